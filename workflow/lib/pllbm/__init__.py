@@ -1,0 +1,39 @@
+"""The Bayesian Plackett-Luce latent block model: clusters of assessors and blocks of items.
+
+The names in `__all__` are the public interface. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pllbm.data.rankings import Rankings
+    from pllbm.data.read import read_rankings
+    from pllbm.errors import InputError
+    from pllbm.fitting import fit
+    from pllbm.posterior.fit import Fit, load
+    from pllbm.posterior.summary import Summary
+
+__version__ = "0.1.0"
+__all__ = ["Fit", "InputError", "Rankings", "Summary", "fit", "load", "read_rankings"]
+
+_HOMES = {
+    "Fit": "posterior.fit",
+    "InputError": "errors",
+    "Rankings": "data.rankings",
+    "Summary": "posterior.summary",
+    "fit": "fitting",
+    "load": "posterior.fit",
+    "read_rankings": "data.read",
+}
+
+
+def __getattr__(name: str) -> object:
+    # Imported on first use, so that `--help` and the Snakefile do not wait for numba.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pllbm' has no attribute {name!r}")
+    return getattr(import_module(f"pllbm.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

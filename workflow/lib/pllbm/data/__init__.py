@@ -1,0 +1,1 @@
+"""Rankings, and the readers of the files that hold them."""

@@ -1,0 +1,24 @@
+"""Which source files a module depends on, so that an edit invalidates just what it affects."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+_ROOT = Path(__file__).parent
+_IMPORT = re.compile(r"^\s*from pllbm\.([\w.]+) import ", re.MULTILINE)
+
+
+@cache
+def _imported_by(file: Path) -> list[Path]:
+    modules = _IMPORT.findall(file.read_text(encoding="utf-8"))
+    return [_ROOT / f"{module.replace('.', '/')}.py" for module in modules]
+
+
+def source_files(file: str | Path) -> list[Path]:
+    """`file` and all of the package that it imports, by `from pllbm.<module> import`."""
+    found, waiting = set(), [Path(file)]
+    while waiting:
+        if (current := waiting.pop()) not in found:
+            found.add(current)
+            waiting += _imported_by(current)
+    return sorted(found)

@@ -1,0 +1,37 @@
+"""The one exception for a user's mistake, and helpers that word it."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """A file or an option cannot be used. The message names the place and the cause."""
+
+
+def check_choice(name: str, value: object, choices: Sequence[object]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def number_between(
+    name: str, value: object, low: float, high: float, *, strictly: bool = False
+) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if low < number < high or (not strictly and number in (low, high)):
+            return number
+    between = "strictly between" if strictly else "between"
+    raise InputError(f"{name} must be a number {between} {low:g} and {high:g}, not {value!r}")
+
+
+def some(names: Iterable[object], most: int = 5) -> str:
+    """The first few of many names, for a message."""
+    listed = [str(name) for name in names]
+    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest

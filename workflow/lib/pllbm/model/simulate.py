@@ -1,0 +1,22 @@
+"""Rankings drawn from the model."""
+
+import numpy as np
+
+from pllbm.arrays import Floats, Ints
+from pllbm.data.rankings import Rankings, pack
+
+
+def shuffled_labels(n_entities: int, n_groups: int, rng: np.random.Generator) -> Ints:
+    """A random partition into groups of equal size, as near as can be."""
+    return rng.permutation(np.arange(n_entities) % n_groups)
+
+
+def simulate_rankings(
+    w: Ints, x: Ints, log_strengths: Floats, depth: int, rng: np.random.Generator
+) -> Rankings:
+    """Sorting log-strengths plus Gumbel noise draws exactly from the Plackett-Luce model."""
+    ranked = np.empty((len(w), depth), np.uint32)
+    for row, cluster in zip(ranked, w, strict=True):
+        row[:] = np.argsort(-log_strengths[cluster, x] - rng.gumbel(size=len(x)))[:depth]
+    items = [f"item {number}" for number in range(1, len(x) + 1)]
+    return Rankings(pack(ranked, np.full(len(w), depth), len(x)), items, None)

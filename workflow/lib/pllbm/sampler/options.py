@@ -1,0 +1,98 @@
+"""The options of a fit, with their defaults and their checks."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pllbm.errors import InputError, check_choice, number_between, whole_number
+
+MODELS = ("joint", "assessor-only", "item-only")
+SAMPLERS = ("default", "paper")
+ANCHORS = ("informed", "balanced", "uniform")
+
+
+@dataclass(frozen=True)
+class Options:
+    """All that decides the draws, but for the data and the starts. `pllbm.fit` explains each."""
+
+    model: str
+    sampler: str
+    shape: float
+    gamma_w: float
+    gamma_x: float
+    iterations: int
+    burn_in: int
+    chains: int
+    seed: int
+    assessor_sweeps: int
+    item_sweeps: int
+    assessor_proposals: int
+    item_proposals: int
+    anchors: str
+    kappa_s: float
+    kappa_m: float
+    split_cap: float
+
+    @property
+    def moves_assessors(self) -> bool:
+        return self.model != "item-only"
+
+    @property
+    def moves_items(self) -> bool:
+        return self.model != "assessor-only"
+
+
+DEFAULTS: dict[str, Any] = {
+    "model": "joint",
+    "sampler": "default",
+    "shape": 5.0,
+    "gamma_w": 0.5,
+    "gamma_x": 0.5,
+    "iterations": 4000,
+    "burn_in": None,
+    "chains": 4,
+    "seed": 1,
+    "assessor_sweeps": 1,
+    "item_sweeps": 1,
+    "assessor_proposals": None,
+    "item_proposals": 2,
+    "anchors": "informed",
+    "kappa_s": 2.0,
+    "kappa_m": 0.5,
+    "split_cap": 40.0,
+}
+
+
+def make_options(**given: Any) -> Options:
+    values = DEFAULTS | given
+    for name, choices in (("model", MODELS), ("sampler", SAMPLERS), ("anchors", ANCHORS)):
+        check_choice(name, values[name], choices)
+    for name in ("iterations", "chains"):
+        values[name] = whole_number(name, values[name], 1)
+    if values["burn_in"] is None:
+        values["burn_in"] = values["iterations"] * 3 // 10
+    if values["assessor_proposals"] is None:
+        values["assessor_proposals"] = 5 if values["model"] == "joint" else 1
+    for name in ("burn_in", "seed"):
+        values[name] = whole_number(name, values[name], 0)
+    for margin in ("assessor", "item"):
+        for name in (f"{margin}_sweeps", f"{margin}_proposals"):
+            values[name] = whole_number(name, values[name], 0)
+    for name in ("gamma_w", "gamma_x"):
+        values[name] = number_between(name, values[name], 0, 1, strictly=True)
+    # Outside these ranges, the prior's rate or a product of two split weights leaves the floats.
+    values["shape"] = number_between("shape", values["shape"], 0.01, 1e6)
+    for name in ("kappa_s", "kappa_m", "split_cap"):
+        values[name] = number_between(name, values[name], 0, 300)
+    options = Options(**values)
+    if options.burn_in >= options.iterations:
+        raise InputError(
+            f"burn_in ({options.burn_in}) must be less than iterations ({options.iterations}), "
+            "which include it"
+        )
+    for margin, moves in (("assessor", options.moves_assessors), ("item", options.moves_items)):
+        if moves and values[f"{margin}_sweeps"] + values[f"{margin}_proposals"] == 0:
+            raise InputError(
+                f"{margin}_sweeps and {margin}_proposals are both 0, "
+                f"so the {options.model} model's {margin}s would never move"
+            )
+    return options

@@ -1,0 +1,70 @@
+"""Where each chain starts."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pllbm.arrays import Ints
+from pllbm.data.rankings import Rankings
+from pllbm.errors import InputError, whole_number
+from pllbm.model.simulate import shuffled_labels
+from pllbm.sampler.options import Options
+
+# Each margin starts from a number of random groups, or from labels.
+Start = tuple[int | Ints, int | Ints]
+
+_DISPERSED = ((3, 3), (15, 100), (1, 1), (30, 300))
+
+
+def chain_starts(init: Any, data: Rankings, options: Options) -> list[Start]:
+    """`init`, as `pllbm.fit` takes it, checked and spelt out for every chain."""
+    starts = list(init) if _is_one_per_chain(init, len(data)) else [init] * options.chains
+    if len(starts) != options.chains:
+        raise InputError(f"init lists {len(starts)} starts, but chains is {options.chains}")
+    return [_checked(start, chain, data, options) for chain, start in enumerate(starts)]
+
+
+def start_labels(start: int | Ints, n_entities: int, rng: np.random.Generator) -> Ints:
+    labels = shuffled_labels(n_entities, start, rng) if isinstance(start, int) else start
+    return pd.factorize(labels)[0].astype(np.int32)
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, tuple | list) and len(value) == 2
+
+
+def _is_one_per_chain(init: Any, n_assessors: int) -> bool:
+    # With two assessors, a tuple of two pairs is their labels and the items'.
+    if isinstance(init, tuple) and n_assessors == 2:
+        return False
+    return isinstance(init, list | tuple) and all(s is None or _is_pair(s) for s in init)
+
+
+def _checked(start: Any, chain: int, data: Rankings, options: Options) -> Start:
+    n_assessors, n_items = len(data), len(data.items)
+    if start is None:
+        clusters, blocks = _DISPERSED[chain % len(_DISPERSED)]
+        start = (min(clusters, -(-n_assessors // 4)), min(blocks, -(-n_items // 4)))
+    if not _is_pair(start):
+        raise InputError(
+            "init must be (clusters, blocks), (assessor labels, item labels), "
+            "or a list with one of these for each chain"
+        )
+    return (
+        _margin_start(start[0], n_assessors, "assessors") if options.moves_assessors else 1,
+        _margin_start(start[1], n_items, "items") if options.moves_items else n_items,
+    )
+
+
+def _margin_start(start: Any, n_entities: int, entities: str) -> int | Ints:
+    if isinstance(start, Integral):
+        n_groups = whole_number(f"init's number of groups of {entities}", start, 1)
+        if n_groups > n_entities:
+            raise InputError(f"init asks for {n_groups} groups of only {n_entities} {entities}")
+        return n_groups
+    labels = np.asarray(start, dtype=object)
+    if labels.shape != (n_entities,) or not all(isinstance(v, Integral) for v in labels):
+        raise InputError(f"init needs one whole-number label for each of {n_entities} {entities}")
+    return labels.astype(np.int64)
