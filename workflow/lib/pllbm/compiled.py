@@ -2,12 +2,14 @@
 
 import hashlib
 import inspect
+import logging
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from platformdirs import user_cache_path
 
 from pllbm.dependencies import source_files
@@ -15,6 +17,25 @@ from pllbm.dependencies import source_files
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _settings: Any = numba.config
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Explains the wait, once, when a kernel is not in the cache."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("pllbm."):
+            self.given = True
+            logging.getLogger(__name__).warning(
+                "Compiling for this machine, which takes a minute or two. Later runs reuse it."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 @cache

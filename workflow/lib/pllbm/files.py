@@ -1,15 +1,25 @@
-"""Writing files so that each appears whole or not at all."""
+"""Opening files with a clear error, and writing them so that each appears whole or not at all."""
 
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 from uuid import uuid4
+
+from pllbm.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def open_binary(path: str | Path) -> IO[bytes]:
+    try:
+        return open(path, "rb")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
 
 
 @contextmanager
@@ -31,7 +41,16 @@ def write_text(text: str, path: str | Path) -> None:
 
 
 def write_json(content: dict[str, Any], path: str | Path) -> None:
-    write_text(json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n", path)
+    write_text(json.dumps(_finite(content), indent=2, ensure_ascii=False) + "\n", path)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _finite(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_finite(inner) for inner in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def read_json(path: str | Path) -> Any:

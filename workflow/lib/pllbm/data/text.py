@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from pllbm.errors import InputError
+from pllbm.files import open_binary
 
 logger = logging.getLogger(__name__)
 
@@ -18,11 +19,8 @@ WORKBOOK_MARK = b"PK\x03\x04"
 
 
 def first_bytes(path: str | Path, count: int) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            return file.read(count)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+    with open_binary(path) as file:
+        return file.read(count)
 
 
 def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:

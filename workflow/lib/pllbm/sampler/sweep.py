@@ -35,7 +35,9 @@ def _reallocate(
     for group in range(n_groups + 1):
         joined[group] = joined_score(margin.totals, group, margin.entities, entity, margin.prior)
     for group in range(n_groups + 1):
-        weights[group] = joined[group] - margin.scores[group] + vector_log(margin.sizes[group] + 1.0)
+        weights[group] = (
+            joined[group] - margin.scores[group] + vector_log(margin.sizes[group] + 1.0)
+        )
     weights[n_groups] += log_new_group_odds(len(margin.labels), n_groups, margin.prior.gamma)
     exponentiate(weights, n_groups + 1)
     chosen = pick(weights, n_groups + 1, uniform)

@@ -1,0 +1,3 @@
+from pllbm.cli import main
+
+main()

@@ -1,0 +1,83 @@
+"""Each draw's strengths in the frame of the estimated clusters and blocks."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+
+from pllbm.arrays import Floats, Ints
+from pllbm.posterior.chain_file import Chain, draws_of
+from pllbm.posterior.recovery import contingency
+
+
+class Frame(NamedTuple):
+    """The estimated partitions, and the draws of each chain that have their dimensions."""
+
+    w: Ints
+    x: Ints
+    chains: list[Chain]
+    exact: list[Ints]
+
+    @property
+    def n_exact(self) -> int:
+        return sum(map(len, self.exact))
+
+
+def make_frame(w: Ints, x: Ints, chains: list[Chain]) -> Frame:
+    exact = [
+        np.flatnonzero(
+            (c.traces["n_clusters"] == w.max() + 1) & (c.traces["n_blocks"] == x.max() + 1)
+        )
+        for c in chains
+    ]
+    return Frame(w, x, chains, exact)
+
+
+def aligned_log_strengths(frame: Frame) -> Iterator[Floats]:
+    """The draws of the frame's dimensions, relabelled by ECR.
+
+    If there are none, every draw: its strengths for assessors and items, averaged in each cell.
+    """
+    if frame.n_exact:
+        rows, columns = _remembering(ecr_matching, frame.w), _remembering(ecr_matching, frame.x)
+        for chain, indices in zip(frame.chains, frame.exact, strict=True):
+            for draw in chain.draws(indices):
+                yield draw.log_strengths[rows(draw.w)][:, columns(draw.x)]
+    else:
+        rows, columns = _remembering(shares, frame.w), _remembering(shares, frame.x)
+        for draw in draws_of(frame.chains):
+            yield np.log(columns(draw.x) @ (rows(draw.w) @ np.exp(draw.log_strengths)).T).T
+
+
+def ecr_matching(pivot: Ints, labels: Ints) -> Ints:
+    """The drawn group for each of the pivot's, one to one, with the most entities in common."""
+    if np.array_equal(pivot, labels):
+        return np.arange(pivot.max() + 1)
+    return np.asarray(linear_sum_assignment(contingency(pivot, labels), maximize=True)[1])
+
+
+def shares(pivot: Ints, labels: Ints) -> csr_array:
+    """The share of each of the pivot's groups that lies in each drawn group."""
+    return csr_array((1.0 / np.bincount(pivot)[pivot], (pivot, labels)))
+
+
+def _remembering(function: Callable[[Ints, Ints], Any], pivot: Ints) -> Callable[[Ints], Any]:
+    """`function` of the pivot and a draw, reused while the next draws are the same."""
+    last: list[Any] = [None, None]
+
+    def remembered(labels: Ints) -> Any:
+        if not np.array_equal(labels, last[0]):
+            last[:] = labels, function(pivot, labels)
+        return last[1]
+
+    return remembered
+
+
+def strength_summary(log_strengths: Iterable[Floats]) -> tuple[Floats, Floats]:
+    """Each cell's mean strength, and the probability that it exceeds one."""
+    count, total, above = 0, np.zeros(()), np.zeros(())
+    for matrix in log_strengths:
+        count, total, above = count + 1, total + np.exp(matrix), above + (matrix > 0)
+    return total / count, above / count

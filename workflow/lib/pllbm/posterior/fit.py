@@ -1,0 +1,86 @@
+"""A fitted model: the data, the options and the draws."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pllbm.arrays import Floats, Ints
+from pllbm.data.rankings import Rankings, describe
+from pllbm.posterior.chain_file import Chain
+from pllbm.posterior.folder import check_destination, read_fit, write_fit
+from pllbm.posterior.summary import Summary
+from pllbm.sampler.options import Options
+
+
+class Fit:
+    """The draws after burn-in. `pllbm.fit` and `pllbm.load` make one.
+
+    Chains and draws are numbered from 0, as are the labels within a draw. A label means nothing
+    outside its own draw: `summary()` gives estimates that can be read.
+    """
+
+    def __init__(self, data: Rankings, options: Options, chains: list[Chain]):
+        self.data, self.options, self._chains = data, options, chains
+
+    @cached_property
+    def w(self) -> Ints:
+        """Each assessor's cluster, shaped (chain, draw, assessor)."""
+        return self._labels("w", len(self.data))
+
+    @cached_property
+    def x(self) -> Ints:
+        """Each item's block, shaped (chain, draw, item)."""
+        return self._labels("x", len(self.data.items))
+
+    @property
+    def n_clusters(self) -> Ints:
+        """C, shaped (chain, draw)."""
+        return self._trace("n_clusters")
+
+    @property
+    def n_blocks(self) -> Ints:
+        """K, shaped (chain, draw)."""
+        return self._trace("n_blocks")
+
+    @property
+    def log_likelihood(self) -> Floats:
+        """The log-likelihood of all rankings, shaped (chain, draw)."""
+        return self._trace("log_likelihood")
+
+    def strengths(self, chain: int, draw: int) -> Floats:
+        """One draw's strengths, clusters by blocks. Each row has geometric mean one."""
+        source = self._chains[chain]
+        return np.exp(next(source.draws(np.array([range(len(source))[draw]]))).log_strengths)
+
+    def summary(self, chains: Iterable[int] | None = None) -> Summary:
+        """Estimates from all chains if they agree, and otherwise from the best one.
+
+        Give `chains` to choose them yourself.
+        """
+        return Summary(self.data, self.options, self._chains, chains)
+
+    def save(self, folder: str | Path, overwrite: bool = False) -> None:
+        """Store the fit for `pllbm.load`. Another fit there is replaced only with `overwrite`."""
+        check_destination(Path(folder), [chain.header for chain in self._chains], overwrite)
+        write_fit(Path(folder), self.data, self.options, self._chains)
+
+    def __repr__(self) -> str:
+        draws = f"{len(self._chains)} x {len(self._chains[0]):,} draws"
+        return f"<Fit: {self.options.model} model, {draws}; {describe(self.data)}>"
+
+    def _trace(self, name: str) -> np.ndarray[Any, Any]:
+        return np.stack([chain.traces[name] for chain in self._chains])
+
+    def _labels(self, margin: str, n_entities: int) -> Ints:
+        labels = np.empty((len(self._chains), len(self._chains[0]), n_entities), np.int32)
+        for target, chain in zip(labels, self._chains, strict=True):
+            np.concatenate(list(chain.labels(margin)), out=target)
+        return labels
+
+
+def load(folder: str | Path) -> Fit:
+    """Open a fit stored by `Fit.save`, by `pllbm fit` or by the workflow."""
+    return Fit(*read_fit(Path(folder)))

@@ -1,0 +1,110 @@
+"""The folder that holds a stored fit: `fit.json`, the rankings and a file for each chain."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pllbm import __version__
+from pllbm.data.rankings import Rankings, digest
+from pllbm.errors import InputError, some
+from pllbm.files import read_json, replacing, write_json
+from pllbm.posterior.chain_file import Chain
+from pllbm.posterior.hdf5 import FORMAT_VERSION, check_version
+from pllbm.posterior.rankings_file import load_rankings, store_rankings
+from pllbm.sampler.options import Options, make_options
+
+MANIFEST = "fit.json"
+RANKINGS = "rankings.h5"
+SUMMARY_FILES = ("summary.json", "assessors.tsv", "items.tsv", "strengths.tsv", "counts.tsv")
+
+Header = dict[str, Any]
+
+
+def chain_path(folder: Path, number: int) -> Path:
+    return folder / f"chain_{number}.h5"
+
+
+def check_destination(folder: Path, headers: list[Header], overwrite: bool) -> None:
+    """Refuse a folder that cannot be written, or where chains with these headers cost a result."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{folder}: cannot hold a fit, as {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{folder}: there is no permission to write in {nearest}")
+    paths = [folder / name for name in (MANIFEST, RANKINGS, *SUMMARY_FILES)]
+    paths += [chain_path(folder, number) for number in range(len(headers))]
+    if folders := [path for path in paths if path.is_dir()]:
+        raise InputError(f"{folders[0]}: a folder stands where the fit needs a file")
+    taken = [path.name for path in paths if path.exists()]
+    if taken and not overwrite and _stored_headers(folder) != headers:
+        raise InputError(
+            f"{folder} holds other results ({some(taken, 3)}); "
+            "choose another folder, or replace them with --overwrite (overwrite=True in Python)"
+        )
+
+
+def write_fit(folder: Path, data: Rankings, options: Options, chains: list[Chain]) -> None:
+    """Every file is written in full before any takes the place of an earlier one."""
+    earlier = _stored_headers(folder)
+    with ExitStack() as files:
+        # Entered first, so renamed last.
+        write_manifest(files.enter_context(replacing(folder / MANIFEST)), data, options, chains)
+        store_rankings(data, files.enter_context(replacing(folder / RANKINGS)))
+        for number, chain in enumerate(chains):
+            with files.enter_context(replacing(chain_path(folder, number))).open("wb") as file:
+                chain.copy_to(file)
+    if earlier and earlier != [chain.header for chain in chains]:
+        stale = [chain_path(folder, number) for number in range(len(chains), len(earlier))]
+        for path in stale + [folder / name for name in SUMMARY_FILES]:
+            path.unlink(missing_ok=True)
+
+
+def write_manifest(path: Path, data: Rankings, options: Options, chains: list[Chain]) -> None:
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "pllbm_version": __version__,
+        "data_sha256": digest(data),
+        "options": asdict(options),
+        "starts": [chain.header["start"] for chain in chains],
+    }
+    write_json(manifest, path)
+
+
+def read_fit(folder: Path) -> tuple[Rankings, Options, list[Chain]]:
+    options, headers = _read_manifest(folder)
+    data = load_rankings(folder / RANKINGS)
+    if digest(data) != headers[0]["data_sha256"]:
+        raise InputError(f"{folder / RANKINGS}: these are not the rankings that were fitted")
+    chains = [Chain.open(chain_path(folder, number)) for number in range(len(headers))]
+    for number, (chain, header) in enumerate(zip(chains, headers, strict=True)):
+        if chain.header != header:
+            raise InputError(f"{chain_path(folder, number)}: this chain belongs to another fit")
+    return data, options, chains
+
+
+def _read_manifest(folder: Path) -> tuple[Options, list[Header]]:
+    path = folder / MANIFEST
+    if not path.is_file():
+        raise InputError(f"{folder}: not a stored fit, as it holds no {MANIFEST}")
+    try:
+        manifest = read_json(path)
+        version = manifest["format_version"]
+        if version == FORMAT_VERSION:
+            options = make_options(**manifest["options"])
+            own = {name: value for name, value in manifest["options"].items() if name != "chains"}
+            shared = {"data_sha256": manifest["data_sha256"], "options": own}
+            starts = zip(range(options.chains), manifest["starts"], strict=True)
+            headers = [{"chain": number, **shared, "start": start} for number, start in starts]
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: the file is damaged or cut off ({error})") from None
+    check_version(version, path)
+    return options, headers
+
+
+def _stored_headers(folder: Path) -> list[Header]:
+    try:
+        return _read_manifest(folder)[1]
+    except InputError:
+        return []

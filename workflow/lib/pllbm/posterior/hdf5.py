@@ -1,0 +1,45 @@
+"""What the HDF5 files of a stored fit share: a format version, a JSON header and checksums."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import h5py
+
+from pllbm.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+def check_version(version: object, name: object) -> None:
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{name}: stored in format {version}, but this pllbm reads format {FORMAT_VERSION}; "
+            "upgrade pllbm"
+        )
+
+
+@contextmanager
+def writing(file: IO[bytes], header: dict[str, Any]) -> Iterator[h5py.File]:
+    # This layout has checksums on its own structure too.
+    with h5py.File(file, "w", libver=("v110", "v110")) as content:
+        content.attrs["format_version"] = FORMAT_VERSION
+        text = json.dumps(header).encode()
+        content.create_dataset("header", data=memoryview(text), fletcher32=True)
+        yield content
+
+
+@contextmanager
+def reading(file: IO[bytes], name: str | Path) -> Iterator[h5py.File]:
+    try:
+        with h5py.File(file, "r") as content:
+            check_version(content.attrs["format_version"], name)
+            yield content
+    except (OSError, KeyError, RuntimeError) as error:
+        raise InputError(f"{name}: the file is damaged or cut off ({error})") from None
+
+
+def read_header(content: h5py.File) -> Any:
+    return json.loads(content["header"][:].tobytes())

@@ -1,0 +1,126 @@
+"""The partition of least expected variation of information (VI).
+
+The search is that of Dahl, Johnson and Mueller's salso: sequential allocation, sweeps, and zealous
+updates that break up a whole group. As there, an estimate has no more groups than some draw.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pllbm.arrays import Floats, Ints
+from pllbm.compiled import kernel
+from pllbm.posterior.overlaps import (
+    UNPLACED,
+    Overlaps,
+    Partitions,
+    drawn_groups_term,
+    empty_overlaps,
+    fill_costs,
+    move,
+    support,
+)
+
+_RUNS = 16
+# The runs see this many draws. Their results are judged, and the best is improved, on all.
+_DRAWS_IN_A_RUN = 200
+_ROUNDING = 1e-9
+
+
+class Estimate(NamedTuple):
+    labels: Ints  # from 0, the largest group first
+    expected_vi: float  # in bits
+    support: Floats
+
+
+def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
+    n_entities, most_groups = len(draws.labels), int(draws.labels.max()) + 1
+    candidates = [draws.labels[:, draws.weights.argmax()].astype(np.int64)]
+    if len(draws.weights) > 1:
+        candidates += [_run(_thinned(draws, rng), most_groups, run, rng) for run in range(_RUNS)]
+    table = empty_overlaps(draws, most_groups)
+    losses = np.cumsum([_become(table, candidate) for candidate in candidates])
+    _become(table, candidates[losses.argmin()])
+    loss = losses.min() + _improve(table, rng) + drawn_groups_term(table)
+    return Estimate(_by_size(table.estimate), max(loss / n_entities, 0.0), support(table))
+
+
+def _thinned(draws: Partitions, rng: np.random.Generator) -> Partitions:
+    if len(draws.weights) <= _DRAWS_IN_A_RUN:
+        return draws
+    times = rng.multinomial(_DRAWS_IN_A_RUN, draws.weights)
+    return Partitions(draws.labels[:, times > 0].copy(), times[times > 0] / _DRAWS_IN_A_RUN)
+
+
+def _run(draws: Partitions, most_groups: int, run: int, rng: np.random.Generator) -> Ints:
+    """Runs start in turn from a draw, from one group, and twice from nothing."""
+    table = empty_overlaps(draws, most_groups)
+    if run % 4 == 0:
+        _become(table, draws.labels[:, rng.choice(len(draws.weights), p=draws.weights)])
+    elif run % 4 == 1:
+        _become(table, np.zeros(len(draws.labels)))
+    else:
+        _place_each(table, rng.permutation(len(draws.labels)))
+    _improve(table, rng)
+    return table.estimate
+
+
+def _improve(table: Overlaps, rng: np.random.Generator) -> float:
+    """Sweep and break up groups until neither helps. Returns the change in N E[VI]."""
+    total = 0.0
+    while True:
+        order = rng.permutation(len(table.estimate))
+        change = _place_each(table, order)
+        if change > -_ROUNDING:
+            for group in rng.permutation(np.flatnonzero(table.sizes)):
+                change += _break_up(table, order[table.estimate[order] == group], group)
+        total += change
+        if change > -_ROUNDING:
+            return total
+
+
+def _break_up(table: Overlaps, members: Ints, group: int) -> float:
+    change = _move_each(table, members, np.full(len(members), UNPLACED))
+    change += _place_each(table, members)
+    if change < -_ROUNDING:
+        return change
+    _move_each(table, members, np.full(len(members), group))
+    return 0.0
+
+
+def _become(table: Overlaps, labels: Ints | Floats) -> float:
+    """Make `labels` the estimate, reusing its present numbers so that few entities move."""
+    labels = pd.factorize(labels)[0]
+    numbers = np.full(labels.max() + 1, UNPLACED)
+    numbers[labels] = table.estimate
+    keeps = ~pd.Index(numbers).duplicated() & (numbers != UNPLACED)
+    numbers[~keeps] = np.setdiff1d(np.arange(len(table.sizes)), numbers[keeps])[: (~keeps).sum()]
+    return _move_each(table, np.arange(len(labels)), numbers[labels])
+
+
+@kernel
+def _move_each(table: Overlaps, entities: Ints, groups: Ints) -> float:
+    change = 0.0
+    for index, entity in enumerate(entities):
+        change += move(table, entity, groups[index])
+    return change
+
+
+@kernel
+def _place_each(table: Overlaps, entities: Ints) -> float:
+    change = 0.0
+    for entity in entities:
+        fill_costs(table, entity)
+        best = max(table.estimate[entity], 0)
+        for group, cost in enumerate(table.costs):
+            if cost < table.costs[best] - _ROUNDING:
+                best = group
+        change += move(table, entity, best)
+    return change
+
+
+def _by_size(labels: Ints) -> Ints:
+    labels = pd.factorize(labels)[0]
+    largest_first = np.argsort(-np.bincount(labels), kind="stable")
+    return np.argsort(largest_first)[labels]

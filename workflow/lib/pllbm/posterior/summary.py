@@ -1,0 +1,195 @@
+"""A fit's estimates and diagnostics, with the names of assessors and items."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pllbm.data.rankings import Rankings, describe, packed
+from pllbm.errors import check_choice
+from pllbm.files import write_json, write_table
+from pllbm.posterior.alignment import Frame, aligned_log_strengths, make_frame, strength_summary
+from pllbm.posterior.chain_file import TRACES, Chain
+from pllbm.posterior.diagnostics import diagnose
+from pllbm.posterior.overlaps import Partitions, distinct_partitions
+from pllbm.posterior.point_estimate import Estimate, estimate_partition
+from pllbm.posterior.pooling import chain_score, choose_chains
+from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
+from pllbm.posterior.waic import waic_of_chains
+from pllbm.sampler.options import Options
+
+_FEW_DRAWS = 100
+
+
+class Summary:
+    """What `Fit.summary` returns. Each table is computed when it is first asked for.
+
+    Clusters and blocks are numbered from 1, the largest first. `verdict` is "agree", "disagree"
+    or "unchecked", and `chains_used` lists the chains behind the estimates.
+    """
+
+    def __init__(
+        self, data: Rankings, options: Options, chains: list[Chain], wanted: Iterable[int] | None
+    ):
+        self._data, self._options, self._chains = data, options, chains
+        self._diagnoses = {
+            name: diagnose(np.stack([chain.traces[name] for chain in chains])) for name in TRACES
+        }
+        self._scores = [chain_score(packed(data), options, chain) for chain in chains]
+        pooling = choose_chains(self._diagnoses, self._scores, wanted)
+        self.verdict, self.chains_used, self._convergence_note = pooling
+        self._used = [chains[number] for number in self.chains_used]
+
+    @property
+    def assessors(self) -> pd.DataFrame:
+        """Each assessor's `cluster` in the VI estimate, and the `support` for it."""
+        columns = {"assessor": self._data.assessors, "cluster": self._w.labels + 1}
+        return pd.DataFrame(columns | {"support": self._w.support})
+
+    @property
+    def items(self) -> pd.DataFrame:
+        """Each item's `block` in the VI estimate, and the `support` for it."""
+        columns = {"item": self._data.items, "block": self._x.labels + 1}
+        return pd.DataFrame(columns | {"support": self._x.support})
+
+    @cached_property
+    def strengths(self) -> pd.DataFrame:
+        """The mean `strength` of each block in each cluster, and `p_above_one`."""
+        means, above = strength_summary(aligned_log_strengths(self._frame))
+        clusters, blocks = np.indices(means.shape).reshape(2, -1) + 1
+        cells = {"cluster": clusters, "block": blocks}
+        return pd.DataFrame(cells | {"strength": means.ravel(), "p_above_one": above.ravel()})
+
+    @cached_property
+    def counts(self) -> pd.DataFrame:
+        """The posterior `probability` of each pair of `n_clusters` and `n_blocks`."""
+        draws = pd.concat([pd.DataFrame(chain.traces) for chain in self._used])
+        sizes = draws.groupby(["n_clusters", "n_blocks"]).size()
+        return (sizes / len(draws)).reset_index(name="probability")
+
+    @property
+    def diagnostics(self) -> pd.DataFrame:
+        """R-hat and bulk ESS over all chains, whichever of them the estimates use."""
+        return pd.DataFrame([{"quantity": q, **d._asdict()} for q, d in self._diagnoses.items()])
+
+    @property
+    def chains(self) -> pd.DataFrame:
+        """Each chain's means and score, and whether the estimates use it."""
+        return pd.DataFrame(
+            {"chain": number, "used": number in self.chains_used, "score": self._scores[number]}
+            | {f"mean_{name}": trace.mean() for name, trace in chain.traces.items()}
+            for number, chain in enumerate(self._chains)
+        )
+
+    @property
+    def acceptance(self) -> pd.DataFrame:
+        """Split and merge proposals after burn-in, in the chains used."""
+        tally = np.sum([chain.tally[1] for chain in self._used], axis=0).reshape(4, 2)
+        moves = [("assessors", "items"), ("split", "merge")]
+        index = pd.MultiIndex.from_product(moves, names=["margin", "move"])
+        table = pd.DataFrame(tally, index, ["proposed", "accepted"]).reset_index()
+        return table.assign(rate=table["accepted"] / table["proposed"])
+
+    @cached_property
+    def waic(self) -> dict[str, float]:
+        """`waic`, its `se`, `p_waic`, and the number of evenly spaced `draws` behind them."""
+        return waic_of_chains(packed(self._data), self._used)._asdict()
+
+    @property
+    def notes(self) -> list[str]:
+        """Whether the chains agree, and which draws the estimates use."""
+        n_exact = self._frame.n_exact
+        dimensions = f"{self._w.labels.max() + 1} x {self._x.labels.max() + 1}"
+        if n_exact == 0:
+            note = (
+                f"No draw has the estimate's {dimensions} dimensions, so strengths are averages "
+                "over the assessors and items of each cell, in all draws used."
+            )
+        else:
+            note = f"Strengths come from the {n_exact:,} draws of {dimensions} dimensions."
+            note += " So few give only rough figures." if n_exact < _FEW_DRAWS else ""
+        return [self._convergence_note, note]
+
+    def similarity(self, margin: str) -> pd.DataFrame:
+        """The posterior probability that two "assessors", or two "items", share a group."""
+        check_choice("margin", margin, ("assessors", "items"))
+        matrix = posterior_similarity(self._partitions("w" if margin == "assessors" else "x"))
+        names = getattr(self._data, margin)
+        return pd.DataFrame(matrix, names, names)
+
+    def correlations(self, groups: str) -> pd.DataFrame:
+        """The mean correlation between the log-strengths of two "clusters", or two "blocks"."""
+        check_choice("groups", groups, ("clusters", "blocks"))
+        draws = aligned_log_strengths(self._frame)
+        matrix = mean_row_correlations(d if groups == "clusters" else d.T for d in draws)
+        numbers = pd.RangeIndex(1, len(matrix) + 1, name=groups.removesuffix("s"))
+        return pd.DataFrame(matrix, numbers, numbers)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return {
+            "model": self._options.model,
+            "data": {"assessors": len(self._data), "items": len(self._data.items)},
+            "options": asdict(self._options),
+            "verdict": self.verdict,
+            "notes": self.notes,
+            "chains_used": self.chains_used,
+            "draws_used": sum(map(len, self._used)),
+            "clusters": self._describe_margin("n_clusters", self._w),
+            "blocks": self._describe_margin("n_blocks", self._x),
+            "exact_frame_draws": self._frame.n_exact,
+            "waic": self.waic,
+            "diagnostics": self.diagnostics.set_index("quantity").to_dict("index"),
+            "chains": self.chains.to_dict("records"),
+            "acceptance": self.acceptance.to_dict("records"),
+        }
+
+    def save(self, folder: str | Path) -> None:
+        """Write `summary.json` and the tables of assessors, items, strengths and counts."""
+        content = self.to_dict()
+        for name in ("strengths", "assessors", "items", "counts"):
+            write_table(getattr(self, name), Path(folder, f"{name}.tsv"))
+        write_json(content, Path(folder, "summary.json"))
+
+    def __repr__(self) -> str:
+        lines = [f"The {self._options.model} model on {describe(self._data)}"]
+        content = self.to_dict()
+        for name in ("clusters", "blocks"):
+            margin = content[name]
+            lines.append(
+                f"{name.title()}: {margin['estimate']} in the estimate; posterior mode "
+                f"{margin['mode']} (probability {margin['posterior'][margin['mode']]:.2f})"
+            )
+        lines.append("WAIC: {waic:,.1f} (SE {se:,.1f}, p_WAIC {p_waic:,.1f})".format(**self.waic))
+        return "\n".join(lines + self.notes)
+
+    @cached_property
+    def _w(self) -> Estimate:
+        return estimate_partition(self._partitions("w"), np.random.default_rng(self._options.seed))
+
+    @cached_property
+    def _x(self) -> Estimate:
+        return estimate_partition(self._partitions("x"), np.random.default_rng(self._options.seed))
+
+    @cached_property
+    def _frame(self) -> Frame:
+        return make_frame(self._w.labels, self._x.labels, self._used)
+
+    def _partitions(self, margin: str) -> Partitions:
+        slabs = (slab for chain in self._used for slab in chain.labels(margin))
+        return distinct_partitions(slabs, self.counts[["n_clusters", "n_blocks"]].max(axis=None))
+
+    def _describe_margin(self, count: str, estimate: Estimate) -> dict[str, Any]:
+        posterior = self.counts.groupby(count)["probability"].sum()
+        return {
+            "estimate": int(estimate.labels.max()) + 1,
+            "sizes": np.bincount(estimate.labels).tolist(),
+            "expected_vi_bits": estimate.expected_vi,
+            "mode": int(posterior.idxmax()),
+            "mean": float(np.sum(posterior.index * posterior)),
+            "posterior": posterior.to_dict(),
+        }
