@@ -66,7 +66,7 @@ def choose_chains(
 
 def _judge(diagnoses: dict[str, Diagnosis], n_chains: int) -> tuple[str, str]:
     named = {_WORDS[name]: diagnosis for name, diagnosis in diagnoses.items()}
-    if failed := [f"{d.rhat:.3f} for {name}" for name, d in named.items() if d.status == "failed"]:
+    if failed := [f"{d.rhat:.4f} for {name}" for name, d in named.items() if d.status == "failed"]:
         return (
             "disagree",
             f"The chains disagree: R-hat is {', '.join(failed)} (limit {RHAT_LIMIT}).",

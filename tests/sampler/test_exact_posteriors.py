@@ -1,0 +1,43 @@
+"""Whole chains against posteriors found by enumeration and quadrature."""
+
+import pytest
+from support import reference, total_variation
+
+import pllbm
+from pllbm.sampler.options import ANCHORS
+
+CASES = {case["name"]: case for case in reference("exact_posteriors")}
+TOP_M = ["joint", "assessor_only", "item_only"]
+
+
+def distances(name, **options):
+    case = CASES[name]
+    data = pllbm.Rankings.from_orderings(case["orderings"], items=range(case["items"]))
+    priors = {key: case[key] for key in ("shape", "gamma_w", "gamma_x")}
+    fit = pllbm.fit(
+        data, case["model"], iterations=150_000, burn_in=500, chains=1, **priors, **options
+    )
+    found = total_variation(fit.w, case["p_w"]), total_variation(fit.x, case["p_x"])
+    print(f"total variation, {name}, {options}: {found[0]:.4f}, {found[1]:.4f}")
+    return found
+
+
+@pytest.mark.parametrize("anchors", ANCHORS)
+@pytest.mark.parametrize("name", TOP_M)
+def test_paper_sampler(name, anchors):
+    assert max(distances(name, sampler="paper", anchors=anchors)) <= 0.02
+
+
+@pytest.mark.parametrize("name", TOP_M)
+def test_default_sampler(name):
+    assert max(distances(name, sampler="default")) <= 0.02
+
+
+def test_sweeps_alone():
+    assert max(distances("joint", sampler="paper", assessor_proposals=0, item_proposals=0)) <= 0.02
+
+
+@pytest.mark.parametrize("anchors", ANCHORS)
+def test_split_merge_alone(anchors):
+    alone = {"assessor_sweeps": 0, "item_sweeps": 0, "item_proposals": 5}
+    assert max(distances("joint", sampler="paper", anchors=anchors, **alone)) <= 0.02

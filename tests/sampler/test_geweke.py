@@ -1,0 +1,111 @@
+"""The joint-distribution test: from a draw of the prior and its data, an iteration keeps the prior.
+
+Replicates are independent, so the mean change in any statistic has a plain z-score.
+"""
+
+from types import FunctionType
+
+import numpy as np
+import pytest
+from scipy.special import gammaln
+from scipy.stats import gamma as gamma_law
+
+from pllbm.data.rankings import pack
+from pllbm.model.likelihood import log_likelihoods
+from pllbm.model.prior import log_gnedin, strength_rate
+from pllbm.sampler.chain import make_schedule
+from pllbm.sampler.options import ANCHORS, make_options
+from pllbm.sampler.scan import restricted_scan
+from pllbm.sampler.schedule import State, iterate, move_margin
+from pllbm.sampler.split_merge import split_merge
+
+ASSESSORS, ITEMS, SHAPE, GAMMA = 14, 12, 1.5, 0.3
+DEPTHS = 2 + np.arange(ASSESSORS) % 9
+# With 10 statistics, a right sampler passes this limit in 999 of 1,000 runs.
+Z_LIMIT = 3.9
+
+
+def prior_of_the_count(n):
+    """P(H = h) = psi(N, h) n! C(n - 1, h - 1) / h!"""
+    h = np.arange(1, n + 1)
+    log_psi = [log_gnedin(np.minimum(np.arange(n), k - 1), GAMMA) for k in h] - gammaln(n - h + 2)
+    ways = gammaln(n + 1) + gammaln(n) - gammaln(h) - gammaln(n - h + 1) - gammaln(h + 1)
+    return np.exp(log_psi + ways)
+
+
+COUNT_PRIORS = {n: prior_of_the_count(n) for n in (ASSESSORS, ITEMS)}
+
+
+def draw_partition(n, rng):
+    cuts = 1 + rng.choice(n - 1, rng.choice(n, p=COUNT_PRIORS[n]), replace=False)
+    return rng.permutation(np.searchsorted(np.sort(cuts), np.arange(n), "right")).astype(np.int32)
+
+
+def draw_joint(rng):
+    w, x = draw_partition(ASSESSORS, rng), draw_partition(ITEMS, rng)
+    logs = np.log(rng.gamma(SHAPE, 1 / strength_rate(SHAPE), (w.max() + 1, x.max() + 1)))
+    orders = np.argsort(-logs[w][:, x] - rng.gumbel(size=(ASSESSORS, ITEMS)))
+    return State(w, x, logs), pack(orders[np.arange(ITEMS) < DEPTHS[:, None]], DEPTHS, ITEMS)
+
+
+def statistics(state, data, rates):
+    first = gamma_law.cdf(
+        np.exp(state.log_strengths[state.w[0], state.x[0]]) * strength_rate(SHAPE), SHAPE
+    )
+    values = [log_likelihoods(data, *state, rates).sum(), first]
+    for labels in (state.w, state.x):
+        sizes = np.bincount(labels)
+        values += [np.log(len(sizes)), sizes.max(), (sizes == 1).sum(), labels[0] == labels[1]]
+    return np.array(values)
+
+
+def largest_z(step, replicates, **options):
+    rng = np.random.default_rng(0)
+    options = make_options(shape=SHAPE, gamma_w=GAMMA, gamma_x=GAMMA, **options)
+    schedule = make_schedule(draw_joint(rng)[1], options)
+    changes, tally, rates = [], np.zeros((2, 2, 2), np.int64), np.empty(DEPTHS.sum())
+    for _ in range(replicates):
+        state, data = draw_joint(rng)
+        before = statistics(state, data, rates)
+        changes.append(
+            statistics(step(data, state, rates, schedule, tally, rng), data, rates) - before
+        )
+    z = np.mean(changes, axis=0) / np.std(changes, axis=0) * np.sqrt(replicates)
+    print(f"largest |z| {np.abs(z).max():.1f}; accepted {tally[..., 1].tolist()}")
+    return np.abs(z).max()
+
+
+def split_merge_only(anchors, proposals):
+    counts = {"assessor_proposals": proposals, "item_proposals": proposals}
+    return {"sampler": "paper", "anchors": anchors, "assessor_sweeps": 0, "item_sweeps": 0} | counts
+
+
+@pytest.mark.parametrize("sampler", ["paper", "default"])
+def test_an_iteration_keeps_the_joint_distribution(sampler):
+    assert largest_z(iterate, 5000, sampler=sampler) < Z_LIMIT
+
+
+@pytest.mark.parametrize("anchors", ANCHORS)
+def test_split_merge_keeps_the_joint_distribution(anchors):
+    assert largest_z(iterate, 5000, **split_merge_only(anchors, 30)) < Z_LIMIT
+
+
+def uncompiled(function, **replaced):
+    source = function.py_func
+    return FunctionType(source.__code__, source.__globals__ | replaced)
+
+
+FAULTS = {
+    "none": {},
+    "no anchor term": {"log_anchor_probability": lambda *_: 0.0},
+    "no scan term": {
+        "restricted_scan": lambda *given: restricted_scan(*given)._replace(log_probability=0.0)
+    },
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_test_fails_just_when_a_proposal_term_is_dropped(fault):
+    move = uncompiled(move_margin, split_merge=uncompiled(split_merge, **FAULTS[fault]))
+    z = largest_z(uncompiled(iterate, move_margin=move), 400, **split_merge_only("informed", 5))
+    assert (z < Z_LIMIT) == (fault == "none")

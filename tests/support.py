@@ -1,0 +1,45 @@
+"""References and brute-force answers that several test files use."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pllbm.model.simulate import shuffled_labels, simulate_rankings
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared" / "data"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real data are not here")
+
+
+def reference(name):
+    return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def all_partitions(n):
+    """Every partition of n entities, labelled in order of first appearance."""
+    found = [(0,)]
+    for _ in range(n - 1):
+        found = [(*labels, new) for labels in found for new in range(max(labels) + 2)]
+    return found
+
+
+def total_variation(draws, exact):
+    """Between rows of labels and a dictionary of probabilities keyed like "00110"."""
+    rows, counts = np.unique(
+        np.reshape(draws, (-1, np.shape(draws)[-1])), axis=0, return_counts=True
+    )
+    seen = Counter(
+        {"".join(map(str, r)): n / counts.sum() for r, n in zip(rows, counts, strict=True)}
+    )
+    return sum(abs(seen[key] - exact.get(key, 0)) for key in {*seen, *exact}) / 2
+
+
+def planted(seed=0):
+    """Rankings with three clear clusters and four clear blocks, and that truth."""
+    rng = np.random.default_rng(seed)
+    w, x = shuffled_labels(60, 3, rng), shuffled_labels(24, 4, rng)
+    log_strengths = 1.5 * (1.5 - (np.arange(4) + np.arange(3)[:, None]) % 4)
+    return simulate_rankings(w, x, log_strengths, 18, rng), w, x, log_strengths

@@ -1,0 +1,51 @@
+import inspect
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import pllbm
+from pllbm import cli
+
+BALLOTS = "# NUMBER ALTERNATIVES: 4\n9: 1,2,3\n7: 4,3\n"
+
+
+def run(folder, *arguments):
+    (folder / "a.soi").write_text(BALLOTS)
+    command = [sys.executable, "-m", "pllbm", *arguments]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def test_fit_writes_what_python_would_have_drawn(tmp_path):
+    flags = "--iterations 50 --burn-in 10 --chains 2 --gamma-w 0.7 --init 2,2".split()  # noqa: SIM905
+    result = run(tmp_path, "fit", "a.soi", "--out", "out", *flags)
+    assert "16 assessors, 4 items" in result.stdout
+    data = pllbm.read_rankings(tmp_path / "a.soi")
+    expected = pllbm.fit(data, iterations=50, burn_in=10, chains=2, gamma_w=0.7, init=(2, 2))
+    assert (pllbm.load(tmp_path / "out").log_likelihood == expected.log_likelihood).all()
+    assert list(pd.read_table(tmp_path / "out" / "assessors.tsv"))[:2] == ["assessor", "cluster"]
+
+    refused = run(tmp_path, "fit", "a.soi", "--out", "out", "--seed", "2")
+    assert "out holds other results" in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["b.soi", "--out", "out"], "b.soi: cannot be read"),
+        (["a.soi", "--out", "a.soi/out"], "is not a folder"),
+        (["a.soi", "--out", "out", "--init", "3"], "--init takes clusters and blocks"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_writes_nothing(tmp_path, arguments, message):
+    result = run(tmp_path, "fit", *arguments)
+    assert (result.returncode, result.stderr.count("\n")) == (1, 1)
+    assert message in result.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_every_option_of_fit_is_a_flag_with_the_same_default():
+    flags = inspect.signature(cli.fit).parameters
+    for name, parameter in list(inspect.signature(pllbm.fit).parameters.items())[1:]:
+        assert flags[name].default == parameter.default

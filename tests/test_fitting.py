@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from support import planted
+
+import pllbm
+from pllbm.posterior.recovery import ari
+
+DATA, W, X, _ = planted()
+
+
+def short(data=DATA, **options):
+    return pllbm.fit(data, **{"iterations": 60, "burn_in": 20, "chains": 2} | options)
+
+
+def test_draws_are_shaped_by_chain_draw_and_entity():
+    fit = short()
+    assert (fit.w.shape, fit.x.shape) == ((2, 40, 60), (2, 40, 24))
+    assert (fit.n_clusters == fit.w.max(axis=2) + 1).all()
+    assert fit.strengths(1, -1).shape == (fit.n_clusters[1, -1], fit.n_blocks[1, -1])
+    np.testing.assert_allclose(np.log(fit.strengths(0, 3)).mean(axis=1), 0, atol=1e-6)
+
+
+def test_the_seed_alone_decides_the_draws():
+    one, two, more = short(threads=1), short(threads=2), short(chains=3, threads=3)
+    assert (one.log_likelihood == two.log_likelihood).all()
+    assert (one.log_likelihood == more.log_likelihood[:2]).all()
+    assert (one.w == two.w).all()
+    assert (one.log_likelihood != short(seed=2).log_likelihood).all()
+    assert (one.log_likelihood[0] != one.log_likelihood[1]).all()
+
+
+def test_the_simpler_models_hold_a_margin_fixed():
+    assert (short(model="item-only").w == 0).all()
+    assert (short(model="assessor-only").x == np.arange(24)).all()
+
+
+def test_a_chain_can_start_from_labels_or_from_every_entity_alone():
+    fit = short(init=[(W + 5, X), (60, 24)], iterations=1, burn_in=0)
+    assert ari(fit.w[0, 0], W) > 0.9
+    assert fit.n_clusters[1, 0] > fit.n_clusters[0, 0]
+
+
+@pytest.mark.parametrize("orderings", [[["a"]], [["a", "b"]] * 5, [["a"], ["b"]]])
+@pytest.mark.parametrize("model", ["joint", "assessor-only", "item-only"])
+def test_the_smallest_data_fit_and_summarise(orderings, model):
+    fit = short(pllbm.Rankings.from_orderings(orderings, items=["a", "b"]), model=model)
+    assert np.isfinite(fit.log_likelihood).all()
+    assert "WAIC" in repr(fit.summary())
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"model": "both"}, "model must be 'joint' or"),
+        ({"gamma_w": 1}, "gamma_w must be a number strictly between 0 and 1"),
+        ({"shape": float("nan")}, "shape must be a number"),
+        ({"burn_in": 60}, r"burn_in \(60\) must be less than iterations"),
+        ({"chains": 2.5}, "chains must be a whole number"),
+        ({"threads": 0}, "threads must be a whole number"),
+        ({"init": (61, 2)}, "61 groups of only 60 assessors"),
+        ({"init": [(1, 1)] * 3}, "init lists 3 starts, but chains is 2"),
+        ({"init": (W[1:], X)}, "one whole-number label for each of 60"),
+        ({"item_sweeps": 0, "item_proposals": 0}, "would never move"),
+        ({"data": [["a", "b"]]}, "data must be Rankings"),
+    ],
+)
+def test_a_bad_option_is_named(options, message):
+    with pytest.raises(pllbm.InputError, match=message):
+        short(**options)
