@@ -1,8 +1,8 @@
 import pytest
 from hypothesis import settings
-from support import planted
 
 import pllbm
+from support import planted
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

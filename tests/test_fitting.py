@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support import planted
 
 import pllbm
 from pllbm.posterior.recovery import ari
+from support import planted
 
 DATA, W, X, _ = planted()
 

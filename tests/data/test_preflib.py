@@ -1,9 +1,9 @@
 import gzip
 
 import pytest
-from support import SHARED, needs_shared
 
 from pllbm import InputError, read_rankings
+from support import SHARED, needs_shared
 
 CURRENT = """\
 # DATA TYPE: soi

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp
 from scipy.stats import chisquare
-from support import all_partitions
 
 from pllbm import Rankings
 from pllbm.data.rankings import packed
@@ -16,6 +15,7 @@ from pllbm.model.likelihood import log_likelihoods
 from pllbm.model.logarithm import vector_log
 from pllbm.model.prior import log_gnedin, log_new_group_odds
 from pllbm.model.simulate import simulate_rankings
+from support import all_partitions
 
 
 def by_definition(ordering, log_strengths):

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from support import reference
 
 from pllbm.posterior.diagnostics import diagnose
 from pllbm.posterior.recovery import ari, cari
 from pllbm.posterior.waic import waic
+from support import reference
 
 R = reference("r_values")
 

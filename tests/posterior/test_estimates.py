@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import entropy
-from support import all_partitions
 
 from pllbm.posterior.alignment import ecr_matching, shares
 from pllbm.posterior.diagnostics import diagnose
@@ -12,6 +11,7 @@ from pllbm.posterior.overlaps import distinct_partitions
 from pllbm.posterior.point_estimate import estimate_partition
 from pllbm.posterior.recovery import ari, cari, contingency, smallest_group_f1
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
+from support import all_partitions
 
 
 def expected_vi(labels, draws):

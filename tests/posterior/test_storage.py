@@ -4,9 +4,9 @@ import shutil
 
 import numpy as np
 import pytest
-from support import ROOT, planted
 
 import pllbm
+from support import ROOT, planted
 
 DATA = planted()[0]
 

@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from support import planted
 
 import pllbm
 from pllbm.posterior.alignment import aligned_log_strengths, make_frame, strength_summary
 from pllbm.posterior.recovery import ari
+from support import planted
 
 DATA, W, X, LOG_STRENGTHS = planted()
 

@@ -1,10 +1,10 @@
 """Whole chains against posteriors found by enumeration and quadrature."""
 
 import pytest
-from support import reference, total_variation
 
 import pllbm
 from pllbm.sampler.options import ANCHORS
+from support import reference, total_variation
 
 CASES = {case["name"]: case for case in reference("exact_posteriors")}
 TOP_M = ["joint", "assessor_only", "item_only"]

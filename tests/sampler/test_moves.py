@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.special import gammaln, softmax
 from scipy.stats import chisquare, kstest
-from support import all_partitions, total_variation
 
 from pllbm import Rankings
 from pllbm.data.rankings import packed
@@ -19,6 +18,7 @@ from pllbm.sampler.schedule import Moves, move_margin
 from pllbm.sampler.split_pairs import SplitWeights
 from pllbm.sampler.statistics import Table, assessor_table, item_table
 from pllbm.sampler.strengths import draw_log_strengths
+from support import all_partitions, total_variation
 
 PRIOR = tabulate_prior(1.5, 0.4, 100, 10)
 TABLE = Table(

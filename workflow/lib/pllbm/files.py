@@ -60,3 +60,13 @@ def read_json(path: str | Path) -> Any:
 def write_table(table: "pd.DataFrame", path: str | Path) -> None:
     text = table.to_csv(sep="\t", index=False, float_format="%.10g", lineterminator="\n")
     write_text(text, path)
+
+
+def read_stored_table(path: str | Path) -> "pd.DataFrame":
+    """A table from `write_table`. A name such as NA or 007 stays as it was."""
+    import pandas as pd
+
+    names = ("assessor", "item", "gene", "label", "collection", "gene_set")
+    return pd.read_table(
+        path, dtype=dict.fromkeys(names, str), keep_default_na=False, na_values=[""]
+    )

@@ -1,1 +1,1 @@
-"""What the rules of the workflow do: files in, files out. Nothing here imports Snakemake."""
+"""The workflow's stages: files and settings in, files out. Nothing here imports Snakemake."""

@@ -26,7 +26,7 @@ class Frame(NamedTuple):
 
 
 def make_frame(w: Ints, x: Ints, chains: list[Chain]) -> Frame:
-    exact = [
+    exact: list[Ints] = [
         np.flatnonzero(
             (c.traces["n_clusters"] == w.max() + 1) & (c.traces["n_blocks"] == x.max() + 1)
         )

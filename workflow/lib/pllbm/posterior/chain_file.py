@@ -41,7 +41,7 @@ def chain_header(data: Rankings, options: Options, start: Start, number: int) ->
         "data_sha256": digest(data),
         "options": {name: value for name, value in asdict(options).items() if name != "chains"},
         "start": [
-            side if isinstance(side, int) else hashlib.sha256(side.astype("<i8")).hexdigest()
+            side if isinstance(side, int) else hashlib.sha256(side.astype("<i8").data).hexdigest()
             for side in start
         ],
     }

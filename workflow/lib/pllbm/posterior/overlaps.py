@@ -6,7 +6,7 @@ With f(n) = n log2 n, N VI(estimate, draw) = sum f(group size) + sum f(drawn gro
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
@@ -29,7 +29,7 @@ def distinct_partitions(slabs: Iterable[Ints], most_groups: int) -> Partitions:
     kind = np.uint16 if most_groups < 2**16 else np.uint32
     times_drawn = Counter(row.tobytes() for slab in slabs for row in slab.astype(kind))
     weights = np.array(list(times_drawn.values())) / times_drawn.total()
-    rows = np.frombuffer(b"".join(times_drawn), kind).reshape(len(weights), -1)
+    rows: Any = np.frombuffer(b"".join(times_drawn), kind).reshape(len(weights), -1)
     del times_drawn
     return Partitions(rows.T.copy(), weights)
 

@@ -36,7 +36,7 @@ class Estimate(NamedTuple):
 
 def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
     n_entities, most_groups = len(draws.labels), int(draws.labels.max()) + 1
-    candidates = [draws.labels[:, draws.weights.argmax()].astype(np.int64)]
+    candidates: list[Ints] = [draws.labels[:, draws.weights.argmax()].astype(np.int64)]
     if len(draws.weights) > 1:
         candidates += [_run(_thinned(draws, rng), most_groups, run, rng) for run in range(_RUNS)]
     table = empty_overlaps(draws, most_groups)
@@ -59,7 +59,7 @@ def _run(draws: Partitions, most_groups: int, run: int, rng: np.random.Generator
     if run % 4 == 0:
         _become(table, draws.labels[:, rng.choice(len(draws.weights), p=draws.weights)])
     elif run % 4 == 1:
-        _become(table, np.zeros(len(draws.labels)))
+        _become(table, np.zeros(len(draws.labels), int))
     else:
         _place_each(table, rng.permutation(len(draws.labels)))
     _improve(table, rng)
@@ -89,7 +89,7 @@ def _break_up(table: Overlaps, members: Ints, group: int) -> float:
     return 0.0
 
 
-def _become(table: Overlaps, labels: Ints | Floats) -> float:
+def _become(table: Overlaps, labels: Ints) -> float:
     """Make `labels` the estimate, reusing its present numbers so that few entities move."""
     labels = pd.factorize(labels)[0]
     numbers = np.full(labels.max() + 1, UNPLACED)

@@ -38,4 +38,4 @@ def waic(log_likelihood: Floats) -> Waic:
 
 
 def _variance(values: Floats) -> Floats:
-    return values.var(axis=0, ddof=1) if len(values) > 1 else values[0] * np.nan
+    return np.asarray(values.var(axis=0, ddof=1) if len(values) > 1 else values[0] * np.nan)

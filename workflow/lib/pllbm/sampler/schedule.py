@@ -62,7 +62,7 @@ def move_margin(entities: Table, labels: Ints, moves: Moves, tally: Ints, rng: G
     margin = gather(entities, labels.copy(), moves.prior)
     for _ in range(moves.sweeps):
         sweep(margin, rng)
-    profiles = np.empty((0, 0))
+    profiles: Floats = np.empty((0, 0))
     if moves.proposals > 0 and moves.anchors.kind == INFORMED:
         profiles = strength_profiles(entities, moves.prior, rng)
     for _ in range(moves.proposals):

@@ -28,7 +28,7 @@ def chain_starts(init: Any, data: Rankings, options: Options) -> list[Start]:
 
 def start_labels(start: int | Ints, n_entities: int, rng: np.random.Generator) -> Ints:
     labels = shuffled_labels(n_entities, start, rng) if isinstance(start, int) else start
-    return pd.factorize(labels)[0].astype(np.int32)
+    return np.asarray(pd.factorize(labels)[0], np.int32)
 
 
 def _is_pair(value: Any) -> bool:

@@ -19,7 +19,7 @@ def sweep(margin: Margin, rng: Generator) -> None:
     shuffle(order, rng)
     joined, weights = np.empty(n_entities), np.empty(n_entities)
     for entity in order:
-        _reallocate(margin, entity, rng.random(), joined, weights)
+        _reallocate(margin, int(entity), rng.random(), joined, weights)
 
 
 @inner_kernel

@@ -1,0 +1,80 @@
+# README.md, beside this file, explains each key.
+
+paper_cohort: pancan12
+
+cohorts:
+  demo:
+    simulated: true
+    expression: results/demo/simulated/expression.tsv
+    labels: {file: results/demo/simulated/labels.tsv}
+    genes: {most_variable: 200}
+    depth: 80
+    fit: {shape: 5, iterations: 4000, chains: 2}
+    gene_sets:
+      collections: {Simulated: results/demo/simulated/gene_sets.gmt}
+      aliases: results/demo/simulated/aliases.tsv
+
+  pancan12: &paper
+    on_request: true
+    note: >-
+      The paper does not list its 2,617 samples or its 1,247 genes, so these are not its exact
+      data, and the results will differ from the published ones.
+    expression: https://legacy.xenahubs.net/download/TCGA.PANCAN12.sampleMap/PanCan12.3602-corrected-v3_syn1715755.gz
+    labels:
+      file: https://legacy.xenahubs.net/download/TCGA.PANCAN12.sampleMap/PANCAN12_clinicalMatrix.gz
+      label_column: _primary_disease
+      rename:
+        acute myeloid leukemia: LAML
+        bladder urothelial carcinoma: BLCA
+        breast invasive carcinoma: BRCA
+        colon adenocarcinoma: COAD
+        glioblastoma multiforme: GBM
+        head & neck squamous cell carcinoma: HNSC
+        kidney clear cell carcinoma: KIRC
+        lung adenocarcinoma: LUAD
+        lung squamous cell carcinoma: LUSC
+        ovarian serous cystadenocarcinoma: OV
+        rectum adenocarcinoma: READ
+        uterine corpus endometrioid carcinoma: UCEC
+        FFPE pilot phase II: ""
+    # With Ciriello's workbook at hand, use {list: resources/ng.2762-S2.xlsx}.
+    genes: {most_variable: 1247}
+    depth: 500
+    fit:
+      sampler: paper
+      shape: 50
+      gamma_w: 0.5
+      gamma_x: 0.99
+      iterations: 10000
+      burn_in: 2000
+      init: [3, 3]
+      chains: 2 # The paper ran one, which cannot be checked.
+    gene_sets:
+      aliases: https://storage.googleapis.com/public-download-files/hgnc/tsv/tsv/hgnc_complete_set.txt
+      collections:
+        GO_Biological_Process_2025: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Biological_Process_2025
+        GO_Cellular_Component_2025: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Cellular_Component_2025
+        GO_Molecular_Function_2025: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Molecular_Function_2025
+        KEGG_2021_Human: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=KEGG_2021_Human
+        KEGG_REST: # KEGG's own service is for academic use.
+          kegg_links: https://rest.kegg.jp/link/hsa/pathway
+          kegg_names: https://rest.kegg.jp/list/pathway/hsa
+        MSigDB_Hallmark_2020: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=MSigDB_Hallmark_2020
+        Reactome_2022: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=Reactome_2022
+
+  # The same matrix from Synapse, which needs a login. Its upper header holds the labels.
+  pancan12_synapse:
+    <<: *paper
+    expression: resources/syn1715755.tsv
+    labels: {}
+
+  pancanatlas:
+    <<: *paper
+    note: PanCanAtlas's tumours of the paper's twelve types. These are not the paper's data.
+    expression: https://tcga-pancan-atlas-hub.s3.us-east-1.amazonaws.com/download/EB%2B%2BAdjustPANCAN_IlluminaHiSeq_RNASeqV2.geneExp.xena.gz
+    labels:
+      file: https://tcga-pancan-atlas-hub.s3.us-east-1.amazonaws.com/download/Survival_SupplementalTable_S1_20171025_xena_sp
+      label_column: cancer type abbreviation
+    samples:
+      labels: [BLCA, BRCA, COAD, GBM, HNSC, KIRC, LAML, LUAD, LUSC, OV, READ, UCEC]
+      pattern: "-0[13]$" # Primary tumours, solid or of the blood.

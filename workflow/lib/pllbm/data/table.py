@@ -1,0 +1,141 @@
+"""Delimited text and workbooks as rows of text, however they were saved."""
+
+import csv
+import warnings
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple
+
+from pllbm.data.text import WORKBOOK_MARK, first_bytes, read_lines
+from pllbm.errors import InputError, some
+from pllbm.files import open_binary
+
+# The delimiter and the header are found among this many rows.
+FIRST_ROWS = 30
+
+
+class Row(NamedTuple):
+    place: str
+    cells: list[str]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.place}: {cause}")
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def column(self, name: str) -> int:
+        """Where this header has that name, in any case."""
+        for exact in (str, str.casefold):
+            found = [i for i, cell in enumerate(self.cells) if exact(cell) == exact(name)]
+            if len(found) > 1:
+                raise self.error(f"{len(found)} columns are called {name!r}")
+            if found:
+                return found[0]
+        raise self.error(f"no column is called {name!r}; there are {some(self.cells, 12)}")
+
+
+def is_workbook(path: str | Path) -> bool:
+    return first_bytes(path, 4) == WORKBOOK_MARK
+
+
+def read_rows(path: str | Path) -> Iterator[Row]:
+    """The rows that hold anything, with their cells stripped. Of a workbook, the first sheet's."""
+    rows = iter(next(read_sheets(path))) if is_workbook(path) else _text_rows(path)
+    first = next(rows, None)
+    if first is None:
+        raise InputError(f"{path}: the file is empty")
+    return chain([first], rows)
+
+
+def read_table(path: str | Path) -> tuple[Row, Iterator[Row]]:
+    """The header and the rows under it. A title above the header is passed over."""
+    rows = read_rows(path)
+    first = list(islice(rows, FIRST_ROWS))
+    widths = [sum(map(bool, row.cells)) for row in first]
+    at = next(
+        index
+        for index, width in enumerate(widths)
+        # An empty corner makes the header of a two-column table as narrow as a title.
+        if 2 * (width + (not first[index].cells[0])) > max(widths)
+    )
+    header, body = first[at], first[at + 1 :]
+    if not body:
+        raise header.error("there is nothing under this header")
+    if all(len(row.cells) == len(header.cells) + 1 for row in body) and any(
+        row.cells[-1] for row in body
+    ):
+        # R leaves out the header of its row names.
+        header = header._replace(cells=["", *header.cells])
+    return header, chain(body, rows)
+
+
+def read_sheets(path: str | Path) -> Iterator[list[Row]]:
+    # Slow to import, and most files are text.
+    from openpyxl import load_workbook
+
+    try:
+        with open_binary(path) as file, warnings.catch_warnings(action="ignore"):
+            book = load_workbook(file, read_only=True, data_only=True)
+            sheets = {}
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()
+                sheets[sheet.title] = list(sheet.values)
+    except Exception as error:  # openpyxl lets through whatever zipfile and its parsers raise
+        raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from None
+    found = False
+    for title, values in sheets.items():
+        width = max(map(len, values), default=0)
+        rows = [
+            Row(f"{path}, sheet {title}, row {number}", cells + [""] * (width - len(cells)))
+            for number, row in enumerate(values, start=1)
+            if any(cells := [_as_text(value) for value in row])
+        ]
+        if rows:
+            found = True
+            yield rows
+    if not found:
+        raise InputError(f"{path}: the file is empty")
+
+
+def _as_text(value: object) -> str:
+    return "" if value is None else str(value).strip()
+
+
+def _text_rows(path: str | Path) -> Iterator[Row]:
+    lines = read_lines(path)
+    first = list(islice(lines, FIRST_ROWS))
+    # Excel's own way to declare the delimiter.
+    if first[0][1].lower().startswith("sep=") and len(first[0][1]) == 5:
+        delimiter = first.pop(0)[1][-1]
+    else:
+        delimiter = _delimiter([line for _, line in first])
+    for number, line in chain(first, lines):
+        if any(cells := split_cells(line, delimiter)):
+            yield Row(f"{path}, line {number}", cells)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first that divides most lines. A comma comes late, since it may be a decimal mark."""
+    lines = [line for line in lines if not line.startswith("#")] or lines
+    for delimiter in "\t;, ":
+        divided = sum(
+            len(split_cells(line, delimiter)) > 1
+            for line in lines
+            # A space may be part of a name, unless names are quoted, as R's are.
+            if delimiter != " " or line.startswith('"')
+        )
+        if 2 * divided > len(lines):
+            return delimiter
+    return "\t"
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    cells = line.split(delimiter)
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            return [line.strip()]
+    return list(map(str.strip, cells))

@@ -1,0 +1,40 @@
+"""The one-sided competitive rank test of gene sets, as limma's `geneSetTest` makes it."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+from scipy.stats import false_discovery_control, rankdata
+
+from pllbm.arrays import Floats
+from pllbm.genomics.gene_sets import GeneSet
+
+SIGNIFICANT = 0.05
+
+
+def enrichment(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
+    """Test every set in every cluster, best first. `scores` is clusters by genes.
+
+    The test is Mann and Whitney's, in its normal approximation with corrections for ties and
+    continuity. The genes are ranked once for all sets. `q` is Benjamini-Hochberg over all tests.
+    """
+    n_clusters, n = scores.shape
+    ranks = rankdata(-scores, axis=1)
+    sizes = np.array([len(gene_set.members) for gene_set in sets])
+    mean_ranks = np.stack([ranks[:, gene_set.members].mean(axis=1) for gene_set in sets], axis=1)
+    lead = sizes * ((n + 1) / 2 - mean_ranks)
+    variance = ranks.var(axis=1, keepdims=True) * sizes * (n - sizes) / (n - 1)
+    # If all genes are tied, nothing varies and p is 1.
+    with np.errstate(divide="ignore"):
+        p = ndtr((0.5 - lead) / np.sqrt(variance)).ravel()
+    table = pd.DataFrame(
+        {
+            "cluster": np.repeat(np.arange(1, n_clusters + 1), len(sets)),
+            "collection": [gene_set.collection for gene_set in sets] * n_clusters,
+            "gene_set": [gene_set.name for gene_set in sets] * n_clusters,
+            "size": np.tile(sizes, n_clusters),
+            "mean_rank": mean_ranks.ravel(),
+            "p": p,
+            "q": false_discovery_control(p),
+        }
+    )
+    return table.sort_values("p", kind="stable", ignore_index=True)

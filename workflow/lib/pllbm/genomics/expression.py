@@ -1,0 +1,80 @@
+"""An expression matrix, with a row for each gene and a column for each sample."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from pllbm.arrays import Floats
+from pllbm.data.numbers import NumberReader, as_number
+from pllbm.data.table import Row, read_table
+from pllbm.errors import some
+from pllbm.genomics.names import gene_name, sample_name
+
+logger = logging.getLogger(__name__)
+
+
+class Expression:
+    """The file is read a gene at a time, once, so that a whole transcriptome needs little memory.
+
+    `labels` holds the upper header of a file that has two, as Synapse's does.
+    """
+
+    def __init__(self, path: str | Path):
+        self.path = path
+        header, rows = read_table(path)
+        # A GCT file describes each gene in its second column.
+        skipped = 2 if header.cell(1).lower() == "description" else 1
+        upper, second = None, next(rows)
+        named = list(filter(None, second.cells[skipped:]))
+        if named and all(as_number(cell) is None for cell in named):
+            upper, header = header, second
+        else:
+            rows = chain([second], rows)
+        self._rows = rows
+        while not header.cells[-1]:
+            header.cells.pop()
+        self._width = len(header.cells)
+        self._columns = _sample_columns(header, skipped)
+        self.samples = list(self._columns)
+        self.labels = {s: upper.cell(at) for s, at in self._columns.items()} if upper else {}
+
+    def genes(self, samples: list[str]) -> Iterator[tuple[str, Floats]]:
+        """Each row's gene, and its values in `samples`, with NaN for those that are missing."""
+        numbers, columns = NumberReader(), [self._columns[sample] for sample in samples]
+        for row in self._rows:
+            if len(row.cells) < self._width or any(row.cells[self._width :]):
+                raise row.error(
+                    f"there are {len(row.cells):,} cells, but the header has {self._width:,}"
+                )
+            if not row.cells[0]:
+                raise row.error("the gene has no name")
+            values = numbers.read(row, [row.cells[at] for at in columns], samples)
+            if np.isinf(values).any():
+                raise row.error(
+                    f"the value under {samples[np.isinf(values).argmax()]} is infinite; "
+                    "take log(x + 1), or write NA"
+                )
+            yield gene_name(row.cells[0]), values
+        numbers.finish()
+
+
+def _sample_columns(header: Row, skipped: int) -> dict[str, int]:
+    names = header.cells[skipped:]
+    if not names:
+        raise header.error("expected a column of genes, then a column for each sample")
+    if "" in names:
+        raise header.error(f"column {names.index('') + skipped + 1} has no sample name")
+    if all(as_number(name) is not None for name in names) and not all(map(str.isdigit, names)):
+        raise header.error("expected the samples' names here, but these are numbers")
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise header.error(f"sample {some(repeated)} appears more than once")
+    columns: dict[str, int] = {}
+    for at, name in enumerate(names, start=skipped):
+        columns.setdefault(sample_name(name), at)
+    if spare := [n for at, n in enumerate(names, skipped) if columns[sample_name(n)] != at]:
+        logger.warning(f"{header.place}: left out {some(spare)}, as later aliquots of a sample")
+    return columns

@@ -1,0 +1,74 @@
+"""The samples of a cohort: their labels, and which of them to keep."""
+
+import logging
+import re
+from pathlib import Path
+
+from pllbm.data.table import read_table
+from pllbm.errors import InputError, some
+from pllbm.genomics.expression import Expression
+from pllbm.genomics.names import read_sample_list, sample_name
+
+logger = logging.getLogger(__name__)
+
+
+def read_labels(
+    path: str | Path, sample_column: str | None = None, label_column: str | None = None
+) -> dict[str, str]:
+    """By default the samples are in the first column and their labels in the second."""
+    header, rows = read_table(path)
+    if len(header.cells) < 2:
+        raise header.error("expected a column of samples and a column of labels")
+    if label_column is None and len(filled := list(filter(None, header.cells[1:]))) > 1:
+        raise header.error(f"set label_column to one of {some(filled, 12)}")
+    samples_at = 0 if sample_column is None else header.column(sample_column)
+    labels_at = int(samples_at == 0) if label_column is None else header.column(label_column)
+    labels: dict[str, str] = {}
+    for row in rows:
+        sample, label = sample_name(row.cell(samples_at)), row.cell(labels_at)
+        if any(row.cells[len(header.cells) :]):
+            raise row.error(f"there are more cells than the header's {len(header.cells)}")
+        if sample and label and labels.setdefault(sample, label) != label:
+            raise row.error(f"{sample} is labelled both {labels[sample]!r} and {label!r}")
+    return labels
+
+
+def select_samples(
+    matrix: Expression,
+    labels: dict[str, str],
+    listed: str | Path | None = None,
+    with_labels: list[str] | None = None,
+    pattern: str | None = None,
+) -> list[str]:
+    """The samples that meet every condition given, in the order of the matrix."""
+    samples = matrix.samples
+    if listed is not None:
+        wanted = read_sample_list(listed)
+        samples = list(filter(set(wanted).__contains__, samples))
+        check_overlap(wanted, samples, "samples", listed, matrix.path)
+    if with_labels is not None:
+        present = {labels[sample] for sample in matrix.samples if sample in labels}
+        if absent := [label for label in with_labels if label not in present]:
+            raise InputError(
+                f"{matrix.path}: no sample is labelled {some(absent)}, as samples.labels asks; "
+                f"the labels are {some(sorted(present), 40) or 'missing'}"
+            )
+        samples = [sample for sample in samples if labels.get(sample) in with_labels]
+    if pattern is not None:
+        samples = list(filter(re.compile(pattern).search, samples))
+    if len(samples) < 2:
+        raise InputError(
+            f"{matrix.path}: {len(samples)} of its {len(matrix.samples):,} samples are selected, "
+            "and at least two are needed"
+        )
+    return samples
+
+
+def check_overlap(
+    wanted: list[str], found: list[str], kind: str, source: str | Path, matrix: str | Path
+) -> None:
+    if not found:
+        raise InputError(f"{source}: none of its {kind} ({some(wanted, 3)}) is in {matrix}")
+    present = set(found)
+    if absent := [name for name in wanted if name not in present]:
+        logger.warning(f"{source}: {len(absent):,} {kind} are not in {matrix}: {some(absent)}")

@@ -1,0 +1,105 @@
+"""One cohort's settings, in the pieces that each stage depends on."""
+
+import hashlib
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from pllbm.errors import InputError
+from pllbm.sampler.options import Options, make_options
+
+DOWNLOADS = "resources/downloads"
+
+# A path, a URL, or {"url": ..., "sha256": ...}.
+Source = str | dict[str, str]
+
+
+def as_download(source: Source) -> dict[str, str] | None:
+    if isinstance(source, dict):
+        return source
+    return {"url": source} if re.match(r"https?://", source) else None
+
+
+def local_path(source: Source) -> str:
+    """A download is named by its URL, so that cohorts share it and a new URL is fetched anew."""
+    if (download := as_download(source)) is None:
+        return str(Path(str(source)).expanduser())
+    key = hashlib.sha256(repr(sorted(download.items())).encode()).hexdigest()[:8]
+    name = re.sub(r"[^\w.-]", "_", re.split("[/=]", unquote(download["url"]).rstrip("/"))[-1])
+    return f"{DOWNLOADS}/{key}-{name[-80:]}"
+
+
+@dataclass(frozen=True)
+class Cohort:
+    name: str
+    settings: dict[str, Any]
+
+    @property
+    def models(self) -> list[str]:
+        return list(self.settings["models"])
+
+    @property
+    def has_gene_sets(self) -> bool:
+        return bool(self.settings["gene_sets"]["collections"])
+
+    @property
+    def about(self) -> dict[str, Any]:
+        """What every result should say of its data."""
+        return {"name": self.name} | {key: self.settings[key] for key in ("simulated", "note")}
+
+    @property
+    def ranking_settings(self) -> dict[str, Any]:
+        keys = ("expression", "labels", "samples", "genes", "centre", "depth", "tie_seed")
+        return {key: self.settings[key] for key in keys}
+
+    @property
+    def ranking_sources(self) -> list[Source]:
+        own = self.settings
+        optional = (own["labels"].get("file"), own["samples"].get("list"), own["genes"].get("list"))
+        return [own["expression"], *filter(None, optional)]
+
+    @property
+    def gene_set_sources(self) -> list[Source]:
+        own = self.settings["gene_sets"]
+        sources = [own["aliases"]] if "aliases" in own and self.has_gene_sets else []
+        for collection in own["collections"].values():
+            sources += kegg_sources(collection) or [collection]
+        return sources
+
+    @property
+    def downloads(self) -> dict[str, dict[str, str]]:
+        sources = self.ranking_sources + self.gene_set_sources
+        return {local_path(source): own for source in sources if (own := as_download(source))}
+
+    def options(self, model: str) -> Options:
+        given = {key: value for key, value in self.settings["fit"].items() if key != "init"}
+        return make_options(model=model, **given)
+
+    def chain_settings(self, model: str, chain: int) -> dict[str, Any]:
+        """What decides one chain's draws. More chains, or another's start, change none of it."""
+        init = self.settings["fit"].get("init")
+        own = init[chain] if init and isinstance(init[0], list) else init
+        return asdict(self.options(model)) | {"chains": chain + 1, "init": own}
+
+    def check(self) -> None:
+        """What the schema cannot say, and what needs no data."""
+        try:
+            chains = max(self.options(model).chains for model in self.models)
+        except InputError as error:
+            raise InputError(f"fit: {error}") from None
+        init, sets = self.settings["fit"].get("init"), self.settings["gene_sets"]
+        if init and isinstance(init[0], list) and len(init) != chains:
+            raise InputError(f"fit: init lists {len(init)} starts, but chains is {chains}")
+        if sets["min_size"] > sets["max_size"]:
+            raise InputError("gene_sets: min_size is greater than max_size")
+        try:
+            re.compile(self.settings["samples"].get("pattern", ""))
+        except re.error as error:
+            raise InputError(f"samples.pattern: not a regular expression ({error})") from None
+
+
+def kegg_sources(collection: Any) -> list[Source]:
+    is_kegg = isinstance(collection, dict) and "kegg_links" in collection
+    return [collection["kegg_links"], collection["kegg_names"]] if is_kegg else []

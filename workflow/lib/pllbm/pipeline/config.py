@@ -1,0 +1,77 @@
+"""The workflow's configuration: checked against its schema, with the defaults filled in."""
+
+import difflib
+import re
+from contextlib import suppress
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+from jsonschema.exceptions import best_match
+
+from pllbm.errors import InputError
+from pllbm.pipeline.cohort import Cohort
+
+_FOLDERS_IN_USE = ("benchmark", "comparison", "logs", "simulation", "README.md")
+
+
+def checked_config(given: dict[str, Any], schema_path: Path, files: list[str]) -> dict[str, Any]:
+    """`files` are the configuration files, which a message names."""
+    schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
+    config: dict[str, Any] = _completed(given, schema)
+    try:
+        if error := best_match(Draft202012Validator(schema).iter_errors(config)):
+            raise InputError(
+                f"{'.'.join(map(str, error.absolute_path)) or 'top level'}: {_cause(error)}"
+            )
+        for name, settings in config["cohorts"].items():
+            _check_cohort(name, settings)
+        if config["paper_cohort"] not in config["cohorts"]:
+            raise InputError(f"paper_cohort: there is no cohort called {config['paper_cohort']!r}")
+    except InputError as error:
+        raise InputError(f"{' + '.join(map(str, files))}: {error}") from None
+    return config
+
+
+def _completed(value: Any, schema: dict[str, Any]) -> Any:
+    """A null stands for the default. Numbers that came as text, as from --config, are read."""
+    kinds = set(_as_list(schema.get("type", [])))
+    if isinstance(value, str) and kinds and "string" not in kinds:
+        with suppress(ValueError, yaml.YAMLError):
+            return float(value) if "number" in kinds else yaml.safe_load(value)
+    if isinstance(value, list):
+        return [_completed(item, schema.get("items", {})) for item in value]
+    if not isinstance(value, dict):
+        return value
+    known, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
+    defaults = {key: deepcopy(own["default"]) for key, own in known.items() if "default" in own}
+    present = {key: inner for key, inner in value.items() if inner is not None}
+    return {k: _completed(v, known.get(k, others)) for k, v in (defaults | present).items()}
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _cause(error: ValidationError) -> str:
+    if error.validator == "additionalProperties":
+        known = list(error.schema["properties"])
+        unknown = next(key for key in error.instance if key not in known)
+        close = difflib.get_close_matches(str(unknown), known, 1)
+        hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+        return f"unknown key {unknown!r}; {hint}"
+    return str(error.message)
+
+
+def _check_cohort(name: str, settings: dict[str, Any]) -> None:
+    if name in _FOLDERS_IN_USE or not re.fullmatch(r"[^./\\{}\s]([^/\\{}\n]*[^/\\{}\s])?", name):
+        raise InputError(
+            f"cohorts: {name!r} cannot name a folder of results; avoid slashes, braces, "
+            f"a leading dot, and {', '.join(_FOLDERS_IN_USE)}"
+        )
+    try:
+        Cohort(name, settings).check()
+    except InputError as error:
+        raise InputError(f"cohorts.{name}.{error}") from None

@@ -1,0 +1,38 @@
+"""The stage that matches a cohort's gene sets to its ranked genes."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from pllbm.errors import InputError, some
+from pllbm.files import write_json
+from pllbm.genomics.aliases import Universe, read_aliases
+from pllbm.genomics.gene_sets import read_gmt, read_kegg, testable_sets
+from pllbm.pipeline.cohort import kegg_sources, local_path
+from pllbm.pipeline.job import collected_warnings
+from pllbm.posterior.rankings_file import load_rankings
+
+logger = logging.getLogger(__name__)
+
+
+def match_gene_sets(settings: dict[str, Any], rankings: Path, output: Path) -> None:
+    sets, libraries, files = [], [], []
+    sizes = settings["min_size"], settings["max_size"]
+    with collected_warnings() as warnings:
+        aliases = read_aliases(local_path(settings["aliases"])) if "aliases" in settings else {}
+        universe = Universe(map(str, load_rankings(rankings).items), aliases)
+        for name, source in settings["collections"].items():
+            paths = [local_path(own) for own in kegg_sources(source) or [source]]
+            collection = read_kegg(*paths) if kegg_sources(source) else read_gmt(*paths)
+            kept = testable_sets(name, collection, universe, *sizes)
+            if not kept:
+                logger.warning(f"{paths[0]}: no set has {sizes[0]} to {sizes[1]} ranked genes")
+            sets += kept
+            files.append(paths[0])
+            libraries.append({"collection": name, "in_file": len(collection), "tested": len(kept)})
+    if not sets:
+        raise InputError(
+            f"{some(files)}: there is no gene set to test. Do the files name genes as the matrix "
+            f"does ({some(universe.genes, 3)})?"
+        )
+    write_json({"libraries": libraries, "warnings": warnings, "sets": sets}, output)

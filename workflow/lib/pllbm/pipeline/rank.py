@@ -1,0 +1,77 @@
+"""The stage that turns a cohort's expression matrix into rankings."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pllbm.data.rankings import describe
+from pllbm.errors import InputError, some
+from pllbm.files import write_json, write_table
+from pllbm.genomics.expression import Expression
+from pllbm.genomics.ranking import Selection, rank_samples, select_genes
+from pllbm.genomics.samples import read_labels, select_samples
+from pllbm.pipeline.cohort import local_path
+from pllbm.pipeline.job import collected_warnings
+from pllbm.posterior.rankings_file import store_rankings
+
+logger = logging.getLogger(__name__)
+
+
+def rank_cohort(settings: dict[str, Any], rankings: Path, labels: Path, account: Path) -> None:
+    by_sample, by_gene = settings["samples"], settings["genes"]
+    with collected_warnings() as warnings:
+        matrix = Expression(local_path(settings["expression"]))
+        known = _labels(settings["labels"], matrix)
+        samples = select_samples(
+            matrix, known, _listed(by_sample), by_sample.get("labels"), by_sample.get("pattern")
+        )
+        if known and (unlabelled := [sample for sample in samples if sample not in known]):
+            logger.warning(f"{len(unlabelled):,} samples have no label: {some(unlabelled)}")
+        genes = select_genes(
+            matrix, samples, _listed(by_gene), by_gene.get("most_variable"), by_gene["max_missing"]
+        )
+    try:
+        data = rank_samples(
+            genes.values, settings["centre"], settings["depth"], settings["tie_seed"]
+        )
+    except InputError as error:
+        raise InputError(f"{matrix.path}: {error}") from None
+    store_rankings(data, rankings)
+    write_table(pd.DataFrame({"assessor": samples, "label": map(known.get, samples)}), labels)
+    steps = _steps(settings, matrix, genes)
+    write_json({"size": describe(data), "steps": steps, "warnings": warnings}, account)
+
+
+def _listed(selection: dict[str, Any]) -> str | None:
+    return local_path(selection["list"]) if "list" in selection else None
+
+
+def _labels(settings: dict[str, Any], matrix: Expression) -> dict[str, str]:
+    labels = matrix.labels
+    if "file" in settings:
+        path = local_path(settings["file"])
+        labels = read_labels(path, settings.get("sample_column"), settings.get("label_column"))
+        if labels.keys().isdisjoint(matrix.samples):
+            raise InputError(
+                f"{path}: none of its samples ({some(labels, 3)}) is in {matrix.path} "
+                f"({some(matrix.samples, 3)})"
+            )
+    renamed = {sample: settings["rename"].get(label, label) for sample, label in labels.items()}
+    return {sample: label for sample, label in renamed.items() if label}
+
+
+def _steps(settings: dict[str, Any], matrix: Expression, genes: Selection) -> list[str]:
+    (n_samples, n_genes), by_gene = genes.values.shape, settings["genes"]
+    pool = f"those listed in {_listed(by_gene)}" if "list" in by_gene else "all in the matrix"
+    chosen = f"the {n_genes:,} most variable of" if "most_variable" in by_gene else f"{n_genes:,},"
+    centring = "Each gene's median is subtracted" if settings["centre"] else "Genes are not centred"
+    return [
+        f"Expression: {matrix.path}, {genes.n_in_matrix:,} genes "
+        f"by {len(matrix.samples):,} samples.",
+        f"Samples: {n_samples:,}.",
+        f"Genes: {chosen} {pool}, after dropping {genes.n_too_missing:,} with more than "
+        f"{by_gene['max_missing']:.0%} of values missing.",
+        f"{centring}. Each sample ranks its top {settings['depth']:,}, with ties broken at random.",
+    ]

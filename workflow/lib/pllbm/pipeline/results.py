@@ -1,0 +1,103 @@
+"""A cohort's stored results, as the tables that its README and figures are made from."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pllbm.files import read_json, read_stored_table
+from pllbm.genomics.enrichment import SIGNIFICANT
+from pllbm.posterior.recovery import ari
+
+UNLABELLED = "unlabelled"
+_RUNNER_UP_SHARE = 0.1
+_TOP_RESULTS = 12
+
+
+class CohortResults:
+    """The clusters, and the enrichment, are those of the first of `models`."""
+
+    def __init__(self, folder: Path, models: list[str], has_gene_sets: bool):
+        self.folder, self.has_gene_sets = folder, has_gene_sets
+        self.summaries = {m: read_json(folder / "fits" / m / "summary.json") for m in models}
+        self.main_fit = folder / "fits" / models[0]
+        self.main = self.summaries[models[0]]
+        about = self.main["cohort"]
+        self.title = about["name"] + (" (simulated)" if about["simulated"] else "")
+
+    @cached_property
+    def preparation(self) -> Any:
+        return read_json(self.folder / "data" / "preparation.json")
+
+    @cached_property
+    def gene_sets(self) -> Any:
+        return read_json(self.folder / "data" / "gene_sets.json")
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        return read_stored_table(self.folder / "enrichment" / "tests.tsv")
+
+    @cached_property
+    def labels(self) -> pd.Series:
+        return read_stored_table(self.folder / "data" / "labels.tsv")["label"]
+
+    def fit_table(self, name: str) -> pd.DataFrame:
+        return read_stored_table(self.main_fit / f"{name}.tsv")
+
+    @cached_property
+    def composition(self) -> pd.DataFrame:
+        """The number of each cluster's assessors with each label."""
+        return pd.crosstab(self.fit_table("assessors")["cluster"], self.labels.fillna(UNLABELLED))
+
+    @cached_property
+    def cluster_names(self) -> pd.Series:
+        """Such as "C3 BRCA", by the most common label."""
+        label = self.composition.idxmax(axis=1)
+        return ("C" + label.index.astype(str) + " " + label).str.removesuffix(f" {UNLABELLED}")
+
+    def waic_table(self) -> pd.DataFrame:
+        rows = []
+        for model, summary in self.summaries.items():
+            clusters = read_stored_table(self.folder / "fits" / model / "assessors.tsv")["cluster"]
+            known, waic = self.labels.notna(), pd.Series(summary["waic"], dtype=float)
+            rows.append(
+                {
+                    "cohort": self.title,
+                    "model": model,
+                    **waic[["waic", "se", "p_waic"]],
+                    "nats_per_ranking": waic["waic"] / 2 / len(clusters),
+                    "clusters": summary["clusters"]["estimate"],
+                    "blocks": summary["blocks"]["estimate"],
+                    "ari_with_labels": ari(clusters[known], self.labels[known])
+                    if known.any()
+                    else None,
+                    "chains": summary["verdict"],
+                }
+            )
+        return pd.DataFrame(rows)
+
+    def cluster_table(self) -> pd.DataFrame:
+        strengths = self.fit_table("strengths").pivot(index="cluster", columns="block")["strength"]
+        rows = []
+        for cluster, counts in self.composition.iterrows():
+            shares = counts.sort_values(ascending=False, kind="stable") / counts.sum()
+            row = {"cluster": cluster, "size": counts.sum()}
+            row |= {"label": shares.index[0], "share": shares.iloc[0]}
+            row |= {"second_label": None, "second_share": None}
+            if len(shares) > 1 and shares.iloc[1] > _RUNNER_UP_SHARE:
+                row |= {"second_label": shares.index[1], "second_share": shares.iloc[1]}
+            block = strengths.loc[cluster].idxmax()
+            size = self.main["blocks"]["sizes"][block - 1]
+            rows.append(row | {"strongest_block": block, "block_size": size})
+        return pd.DataFrame(rows)
+
+    def library_table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.gene_sets["libraries"])
+
+    def significant(self) -> pd.DataFrame:
+        return self.tests[self.tests["q"] < SIGNIFICANT]
+
+    def top_enrichment_table(self) -> pd.DataFrame:
+        top = self.tests.head(_TOP_RESULTS)
+        return top.assign(cluster=top["cluster"].map(self.cluster_names)).drop(columns="p")

@@ -1,0 +1,28 @@
+rule score_genes:
+    input:
+        summary=lambda wildcards: summaries(wildcards)[0],
+        code=code("pipeline.enrich"),
+    output:
+        scores="results/{cohort}/enrichment/scores.tsv",
+        ranked_lists=directory("results/{cohort}/enrichment/rnk"),
+    log:
+        "results/{cohort}/logs/score_genes.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/score_genes.py"
+
+
+rule enrich:
+    input:
+        scores="results/{cohort}/enrichment/scores.tsv",
+        gene_sets="results/{cohort}/data/gene_sets.json",
+        code=code("pipeline.enrich"),
+    output:
+        tests="results/{cohort}/enrichment/tests.tsv",
+    log:
+        "results/{cohort}/logs/enrich.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/enrich.py"

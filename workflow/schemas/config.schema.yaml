@@ -1,0 +1,133 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The configuration of the pllbm workflow. config/README.md explains each key.
+type: object
+additionalProperties: false
+required: [cohorts, paper_cohort]
+
+$defs:
+  source: &source
+    type: [string, object]
+    minLength: 1
+    additionalProperties: false
+    required: [url]
+    properties:
+      url: {type: string, pattern: "^https?://"}
+      sha256: {type: string, pattern: "^[0-9a-fA-F]{64}$"}
+  count: &count {type: integer, minimum: 1}
+  whole: &whole {type: integer, minimum: 0}
+  start: &start {type: array, items: *count, minItems: 2, maxItems: 2}
+
+properties:
+  paper_cohort: {type: string}
+
+  downloads:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      tries: {<<: *count, default: 5}
+      wait: {type: number, minimum: 0, default: 2}
+      timeout: {type: number, exclusiveMinimum: 0, default: 60}
+
+  benchmark:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      iterations: {type: integer, minimum: 10, default: 10000}
+
+  cohorts:
+    type: object
+    propertyNames: {type: string}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [expression, depth]
+      properties:
+        note: {type: string, default: ""}
+        simulated: {type: boolean, default: false}
+        on_request: {type: boolean, default: false}
+        expression: *source
+        labels:
+          type: object
+          default: {}
+          additionalProperties: false
+          properties:
+            file: *source
+            sample_column: {type: string}
+            label_column: {type: string}
+            rename:
+              type: object
+              default: {}
+              propertyNames: {type: string}
+              additionalProperties: {type: string}
+        samples:
+          type: object
+          default: {}
+          additionalProperties: false
+          properties:
+            list: *source
+            labels: {type: array, items: {type: string}, minItems: 1}
+            pattern: {type: string}
+        genes:
+          type: object
+          default: {}
+          additionalProperties: false
+          properties:
+            list: *source
+            most_variable: {type: integer, minimum: 2}
+            max_missing: {type: number, minimum: 0, maximum: 1, default: 0.5}
+        centre: {type: boolean, default: true}
+        depth: *count
+        tie_seed: {<<: *whole, default: 0}
+        models:
+          type: array
+          items: {enum: [joint, assessor-only, item-only]}
+          minItems: 1
+          uniqueItems: true
+          default: [joint, assessor-only, item-only]
+        fit:
+          description: The options of pllbm.fit, which has their defaults and checks their ranges.
+          type: object
+          default: {}
+          additionalProperties: false
+          properties:
+            sampler: {type: string}
+            shape: {type: number}
+            gamma_w: {type: number}
+            gamma_x: {type: number}
+            iterations: *count
+            burn_in: *whole
+            chains: *count
+            seed: *whole
+            init:
+              type: array
+              items: {type: [integer, array], items: *count}
+              anyOf: [*start, {items: *start, minItems: 1}]
+            assessor_sweeps: *whole
+            item_sweeps: *whole
+            assessor_proposals: *whole
+            item_proposals: *whole
+            anchors: {type: string}
+            kappa_s: {type: number}
+            kappa_m: {type: number}
+            split_cap: {type: number}
+        gene_sets:
+          type: object
+          default: {}
+          additionalProperties: false
+          properties:
+            collections:
+              type: object
+              default: {}
+              propertyNames: {type: string}
+              additionalProperties:
+                if: {type: object, anyOf: [{required: [kegg_links]}, {required: [kegg_names]}]}
+                then:
+                  additionalProperties: false
+                  required: [kegg_links, kegg_names]
+                  properties: {kegg_links: *source, kegg_names: *source}
+                else: *source
+            aliases: *source
+            min_size: {<<: *count, default: 3}
+            max_size: {<<: *count, default: 500}

@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from __main__ import snakemake
+from pllbm.pipeline.enrich import enrich_clusters
+from pllbm.pipeline.job import job
+
+with job(snakemake.log[0]):
+    enrich_clusters(
+        Path(snakemake.input.scores), Path(snakemake.input.gene_sets), Path(snakemake.output.tests)
+    )

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from __main__ import snakemake
+from pllbm.pipeline.enrich import score_genes
+from pllbm.pipeline.job import job
+
+with job(snakemake.log[0]):
+    score_genes(
+        Path(snakemake.input.summary).parent,
+        Path(snakemake.output.scores),
+        Path(snakemake.output.ranked_lists),
+    )

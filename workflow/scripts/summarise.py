@@ -1,0 +1,14 @@
+from pathlib import Path
+
+from __main__ import snakemake
+from pllbm.pipeline.job import job
+from pllbm.pipeline.summarise import summarise_chains
+
+with job(snakemake.log[0]):
+    summarise_chains(
+        snakemake.params.about,
+        Path(snakemake.input.rankings),
+        list(map(Path, snakemake.input.chains)),
+        Path(snakemake.output.summary).parent,
+        Path(snakemake.output.similarities),
+    )
