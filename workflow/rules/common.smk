@@ -13,7 +13,7 @@ os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("P
 
 from pllbm.dependencies import source_files
 from pllbm.errors import InputError
-from pllbm.pipeline.cohort import Cohort, local_path
+from pllbm.pipeline.cohort import cohort_of, local_path
 from pllbm.pipeline.config import checked_config
 from pllbm.sampler.options import MODELS
 
@@ -24,7 +24,7 @@ try:
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
-COHORTS = {name: Cohort(name, own) for name, own in config["cohorts"].items()}
+COHORTS = {name: cohort_of(config, name) for name in config["cohorts"]}
 REGULAR_COHORTS = [name for name, own in COHORTS.items() if not own.settings["on_request"]]
 ENVIRONMENT = str(WORKFLOW.parent / "environment.yml")
 RANKINGS = "results/{cohort}/data/rankings.h5"
@@ -48,11 +48,6 @@ def cohort(wildcards):
 
 def overviews(names):
     return [f"results/{name}/README.md" for name in names]
-
-
-def every_chain(wildcards):
-    own = cohort(wildcards)
-    return [own.chain_settings(m, n) for m in own.models for n in range(own.options(m).chains)]
 
 
 def chain_files(wildcards):

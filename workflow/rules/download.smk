@@ -8,6 +8,7 @@ rule download:
         "results/logs/download/{file}.log",
     wildcard_constraints:
         file="|".join(re.escape(Path(path).name) for path in SOURCES) or "(?!)",
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,24 +1,6 @@
-rule check_before_sampling:
-    input:
-        rankings=RANKINGS,
-        gene_sets=if_gene_sets("results/{cohort}/data/gene_sets.json"),
-    output:
-        flag=touch("results/{cohort}/data/.checked"),
-    log:
-        "results/{cohort}/logs/check.log",
-    conda:
-        ENVIRONMENT
-    params:
-        chains=every_chain,
-    script:
-        "../scripts/check.py"
-
-
 rule sample_chain:
     input:
         rankings=RANKINGS,
-        # Waited for, but never a reason to sample again.
-        checked=ancient("results/{cohort}/data/.checked"),
         code=code("pipeline.sample"),
     output:
         chain=update("results/{cohort}/fits/{model}/chain_{chain}.h5"),

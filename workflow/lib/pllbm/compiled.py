@@ -1,18 +1,16 @@
 """The decorators that compile a function with numba and keep the result on disk."""
 
-import hashlib
-import inspect
 import logging
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import UserProvidedCacheLocator
 from platformdirs import user_cache_path
 
-from pllbm.dependencies import source_files
+from pllbm.dependencies import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,22 +36,39 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileNotice())
 
 
-@cache
-def cache_folder(file: str) -> Path:
-    """A folder named by the code itself, as numba misses edits to a callee in another file."""
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in source_files(file)))
-    return Path(_settings.CACHE_DIR or user_cache_path("pllbm")) / digest.hexdigest()[:16]
+class CodeKeyedLocator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """A cache folder named by the code itself, as numba misses edits to a callee in another file.
+
+    Every copy of the same code shares it.
+    """
+
+    def __init__(self, function: Any, file: str):
+        super().__init__(function, file)
+        root = Path(_settings.CACHE_DIR or user_cache_path("pllbm"))
+        self._cache_path = str(root / source_digest(file)[:16])
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> Any:
+        locator = cls(function, file)
+        try:
+            locator.ensure_cache_path()
+        except OSError as error:
+            raise OSError(
+                f"compiled code cannot be kept in {locator.get_cache_path()} ({error.strerror}); "
+                "set NUMBA_CACHE_DIR to a folder that can be written"
+            ) from None
+        return locator
 
 
 def _compile(function: Function, **flags: Any) -> Function:
-    folder = cache_folder(inspect.getfile(function))
     # numba reads its setting while it decorates; other packages get theirs back.
-    theirs, _settings.CACHE_DIR = _settings.CACHE_DIR, str(folder)
+    theirs = _settings.CACHE_LOCATOR_CLASSES
+    _settings.CACHE_LOCATOR_CLASSES = f"{__name__}.{CodeKeyedLocator.__name__}"
     try:
         decorate = numba.njit(cache=True, nogil=True, error_model="numpy", **flags)
         return cast(Function, decorate(function))
     finally:
-        _settings.CACHE_DIR = theirs
+        _settings.CACHE_LOCATOR_CLASSES = theirs
 
 
 def kernel(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """Which source files a module depends on, so that an edit invalidates just what it affects."""
 
+import hashlib
 import re
 from functools import cache
 from pathlib import Path
@@ -22,3 +23,8 @@ def source_files(file: str | Path) -> list[Path]:
             found.add(current)
             waiting += _imported_by(current)
     return sorted(found)
+
+
+@cache
+def source_digest(file: str) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in source_files(file))).hexdigest()

@@ -100,6 +100,10 @@ class Cohort:
             raise InputError(f"samples.pattern: not a regular expression ({error})") from None
 
 
+def cohort_of(config: dict[str, Any], name: str) -> Cohort:
+    return Cohort(name, config["cohorts"][name])
+
+
 def kegg_sources(collection: Any) -> list[Source]:
     is_kegg = isinstance(collection, dict) and "kegg_links" in collection
     return [collection["kegg_links"], collection["kegg_names"]] if is_kegg else []

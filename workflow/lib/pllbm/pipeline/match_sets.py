@@ -4,6 +4,7 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from pllbm.data.rankings import Rankings
 from pllbm.errors import InputError, some
 from pllbm.files import write_json
 from pllbm.genomics.aliases import Universe, read_aliases
@@ -16,11 +17,15 @@ logger = logging.getLogger(__name__)
 
 
 def match_gene_sets(settings: dict[str, Any], rankings: Path, output: Path) -> None:
+    write_json(matched_sets(settings, load_rankings(rankings)), output)
+
+
+def matched_sets(settings: dict[str, Any], data: Rankings) -> dict[str, Any]:
     sets, libraries, files = [], [], []
     sizes = settings["min_size"], settings["max_size"]
     with collected_warnings() as warnings:
         aliases = read_aliases(local_path(settings["aliases"])) if "aliases" in settings else {}
-        universe = Universe(map(str, load_rankings(rankings).items), aliases)
+        universe = Universe(map(str, data.items), aliases)
         for name, source in settings["collections"].items():
             paths = [local_path(own) for own in kegg_sources(source) or [source]]
             collection = read_kegg(*paths) if kegg_sources(source) else read_gmt(*paths)
@@ -35,4 +40,4 @@ def match_gene_sets(settings: dict[str, Any], rankings: Path, output: Path) -> N
             f"{some(files)}: there is no gene set to test. Do the files name genes as the matrix "
             f"does ({some(universe.genes, 3)})?"
         )
-    write_json({"libraries": libraries, "warnings": warnings, "sets": sets}, output)
+    return {"libraries": libraries, "warnings": warnings, "sets": sets}

@@ -1,12 +1,13 @@
 """The stage that turns a cohort's expression matrix into rankings."""
 
 import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from pllbm.data.rankings import describe
+from pllbm.data.rankings import Rankings, describe
 from pllbm.errors import InputError, some
 from pllbm.files import write_json, write_table
 from pllbm.genomics.expression import Expression
@@ -19,7 +20,13 @@ from pllbm.posterior.rankings_file import store_rankings
 logger = logging.getLogger(__name__)
 
 
-def rank_cohort(settings: dict[str, Any], rankings: Path, labels: Path, account: Path) -> None:
+def rank_cohort(
+    settings: dict[str, Any],
+    check: Callable[[Rankings], None],
+    rankings: Path,
+    labels: Path,
+    account: Path,
+) -> None:
     by_sample, by_gene = settings["samples"], settings["genes"]
     with collected_warnings() as warnings:
         matrix = Expression(local_path(settings["expression"]))
@@ -38,6 +45,7 @@ def rank_cohort(settings: dict[str, Any], rankings: Path, labels: Path, account:
         )
     except InputError as error:
         raise InputError(f"{matrix.path}: {error}") from None
+    check(data)
     store_rankings(data, rankings)
     write_table(pd.DataFrame({"assessor": samples, "label": map(known.get, samples)}), labels)
     steps = _steps(settings, matrix, genes)

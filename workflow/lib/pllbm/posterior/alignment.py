@@ -24,6 +24,11 @@ class Frame(NamedTuple):
     def n_exact(self) -> int:
         return sum(map(len, self.exact))
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether enough draws have these dimensions to stand for the posterior: 100, or 10%."""
+        return self.n_exact >= min(100, sum(map(len, self.chains)) / 10)
+
 
 def make_frame(w: Ints, x: Ints, chains: list[Chain]) -> Frame:
     exact: list[Ints] = [
@@ -38,9 +43,9 @@ def make_frame(w: Ints, x: Ints, chains: list[Chain]) -> Frame:
 def aligned_log_strengths(frame: Frame) -> Iterator[Floats]:
     """The draws of the frame's dimensions, relabelled by ECR.
 
-    If there are none, every draw: its strengths for assessors and items, averaged in each cell.
+    If they are too few, every draw: its strengths for assessors and items, averaged in each cell.
     """
-    if frame.n_exact:
+    if frame.is_exact:
         rows, columns = _remembering(ecr_matching, frame.w), _remembering(ecr_matching, frame.x)
         for chain, indices in zip(frame.chains, frame.exact, strict=True):
             for draw in chain.draws(indices):

@@ -15,6 +15,8 @@ import numpy as np
 
 from pllbm.arrays import Floats, Ints
 from pllbm.data.rankings import Rankings, digest, packed
+from pllbm.dependencies import source_digest
+from pllbm.errors import InputError
 from pllbm.files import open_binary
 from pllbm.posterior.hdf5 import read_header, reading, writing
 from pllbm.sampler.chain import run_chain
@@ -57,6 +59,7 @@ def record_chain(
 ) -> None:
     """Run a chain into `file`. Traces and tallies cover the burn-in; draws do not."""
     with writing(file, chain_header(data, options, start, number)) as content:
+        content.attrs["code_sha256"] = source_digest(__file__)
         tally, done = np.zeros((2, 2, 2, 2), np.int64), 0
         for segment in run_chain(packed(data), options, start, number):
             kept = done >= options.burn_in
@@ -66,6 +69,22 @@ def record_chain(
             done += len(segment.log_likelihood)
             on_progress(done)
         content.create_dataset("tally", data=tally, fletcher32=True)
+
+
+def holds_chain(path: Path, header: dict[str, Any]) -> bool:
+    """Whether this very code has already recorded that chain there, and the file is sound."""
+    try:
+        with open_binary(path) as file, reading(file, path) as content:
+            code = content.attrs["code_sha256"]
+            if (read_header(content), code) != (header, source_digest(__file__)):
+                return False
+            # Reading a chunk verifies its checksum.
+            for stored in content.values():
+                for chunk in stored.iter_chunks():
+                    stored[chunk]
+    except InputError:
+        return False
+    return True
 
 
 def _append(content: h5py.File, name: str, values: Any) -> None:

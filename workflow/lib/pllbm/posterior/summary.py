@@ -22,8 +22,6 @@ from pllbm.posterior.similarity import mean_row_correlations, posterior_similari
 from pllbm.posterior.waic import waic_of_chains
 from pllbm.sampler.options import Options
 
-_FEW_DRAWS = 100
-
 
 class Summary:
     """What `Fit.summary` returns. Each table is computed when it is first asked for.
@@ -104,14 +102,13 @@ class Summary:
         """Whether the chains agree, and which draws the estimates use."""
         n_exact = self._frame.n_exact
         dimensions = f"{self._w.labels.max() + 1} x {self._x.labels.max() + 1}"
-        if n_exact == 0:
-            note = (
-                f"No draw has the estimate's {dimensions} dimensions, so strengths are averages "
-                "over the assessors and items of each cell, in all draws used."
-            )
-        else:
+        if self._frame.is_exact:
             note = f"Strengths come from the {n_exact:,} draws of {dimensions} dimensions."
-            note += " So few give only rough figures." if n_exact < _FEW_DRAWS else ""
+        else:
+            note = (
+                f"Too few draws ({n_exact}) have the estimate's {dimensions} dimensions, so "
+                "strengths are averaged over the assessors and items of each cell, in all draws."
+            )
         return [self._convergence_note, note]
 
     def similarity(self, margin: str) -> pd.DataFrame:

@@ -1,0 +1,69 @@
+import re
+import tomllib
+
+import pytest
+import yaml
+
+from pllbm import InputError
+from pllbm.pipeline.config import checked_config
+from pllbm.sampler.options import DEFAULTS
+from support import ROOT
+
+SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
+
+
+def checked(name="mine", **changes):
+    cohort = {"expression": "a.tsv", "depth": 5} | changes
+    config = {"paper_cohort": name, "cohorts": {name: cohort}}
+    return checked_config(config, SCHEMA, ["own.yaml"])["cohorts"][name]
+
+
+def test_defaults_are_filled_in_and_numbers_in_text_are_read():
+    cohort = checked(centre=None, fit={"shape": "1e2", "iterations": "50", "init": ["2", "3"]})
+    assert (cohort["centre"], cohort["genes"]["max_missing"]) == (True, 0.5)
+    assert cohort["fit"] == {"shape": 100, "iterations": 50, "init": [2, 3]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"center": True}, "cohorts.mine: unknown key 'center'; did you mean 'centre'?"),
+        ({"depth": 0}, "cohorts.mine.depth: 0 is less than the minimum of 1"),
+        ({"expression": None}, "cohorts.mine: 'expression' is a required property"),
+        ({"fit": {"gamma_x": 1}}, "cohorts.mine.fit: gamma_x must be a number strictly between"),
+        ({"fit": {"init": [[1, 1]]}}, "cohorts.mine.fit: init lists 1 starts, but chains is 4"),
+        ({"samples": {"pattern": "("}}, "cohorts.mine.samples.pattern: not a regular expression"),
+        ({"name": "a/b"}, "cohorts: 'a/b' cannot name a folder"),
+    ],
+)
+def test_a_mistake_names_the_file_the_key_and_the_cause(changes, message):
+    with pytest.raises(InputError, match=re.escape(f"own.yaml: {message}")):
+        checked(**changes)
+
+
+def keys_of(schema):
+    if not isinstance(schema, dict):
+        return set()
+    return set(schema.get("properties", [])).union(*map(keys_of, schema.values()))
+
+
+def test_the_schema_has_every_option_and_the_readme_explains_every_key():
+    keys = keys_of(yaml.safe_load(SCHEMA.read_text()))
+    assert set(DEFAULTS) - keys == {"model"}
+    explained = set(
+        re.findall(r"\w+", " ".join((ROOT / "config/README.md").read_text().split("`")[1::2]))
+    )
+    assert keys - explained == set()
+
+
+def test_the_conda_route_installs_what_the_pip_route_does():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    pip = [
+        f"python{project['requires-python']}",
+        *project["dependencies"],
+        *extras["workflow"],
+        *extras["test"],
+    ]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert set(conda) == {re.sub(r"\[.*\]", "", name) for name in pip}
