@@ -1,5 +1,6 @@
 """The `pllbm` command."""
 
+import io
 import logging
 import re
 import sys
@@ -127,6 +128,8 @@ def _parse_init(texts: list[str]) -> Any:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="%(message)s")
     try:
         app(prog_name="pllbm")

@@ -1,6 +1,7 @@
 """Delimited text and workbooks as rows of text, however they were saved."""
 
 import csv
+import re
 import warnings
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -111,7 +112,13 @@ def _text_rows(path: str | Path) -> Iterator[Row]:
         delimiter = first.pop(0)[1][-1]
     else:
         delimiter = _delimiter([line for _, line in first])
-    for number, line in chain(first, lines):
+    lines = chain(first, lines)
+    open_quote = re.compile(f'(^|{re.escape(delimiter)})"([^"]|"")*$')
+    for number, line in lines:
+        while line.count('"') % 2 and open_quote.search(line):
+            if (more := next(lines, None)) is None or more[0] > number + FIRST_ROWS:
+                raise InputError(f"{path}, line {number}: a quotation mark is never closed")
+            line += " " + more[1]
         if any(cells := split_cells(line, delimiter)):
             yield Row(f"{path}, line {number}", cells)
 

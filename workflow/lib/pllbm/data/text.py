@@ -44,7 +44,7 @@ def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:
                     line, warned = legacy, True
                 if line.strip():
                     found = True
-                    yield number, line.rstrip("\n")
+                    yield number, line.rstrip("\n").replace("\N{NO-BREAK SPACE}", " ")
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
         raise InputError(f"{path}: the file is damaged or cut off ({error})") from None
     if not found:

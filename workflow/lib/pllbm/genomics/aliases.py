@@ -26,7 +26,7 @@ def read_aliases(path: str | Path) -> dict[str, str]:
         if approved := row.cell(columns[0]).upper():
             for rank, column in zip(ranks, columns, strict=True):
                 for name in filter(None, row.cell(column).upper().split("|")):
-                    rank[name.strip()].add(approved)
+                    rank[name.strip().removesuffix(".0")].add(approved)
     meanings = {name: genes for rank in reversed(ranks) for name, genes in rank.items()}
     return {name: genes.pop() for name, genes in meanings.items() if len(genes) == 1}
 

@@ -16,6 +16,8 @@ from pllbm.genomics.names import gene_name, sample_name
 
 logger = logging.getLogger(__name__)
 
+_NOT_GENES = ("total", "grand total", "sum", "mean", "average")
+
 
 class Expression:
     """The file is read a gene at a time, once, so that a whole transcriptome needs little memory.
@@ -52,6 +54,9 @@ class Expression:
                 )
             if not row.cells[0]:
                 raise row.error("the gene has no name")
+            if row.cells[0].lower() in _NOT_GENES:
+                logger.warning(f"{row.place}: left out {row.cells[0]!r}, which is no gene")
+                continue
             values = numbers.read(row, [row.cells[at] for at in columns], samples)
             if np.isinf(values).any():
                 raise row.error(

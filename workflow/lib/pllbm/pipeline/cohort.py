@@ -56,17 +56,11 @@ class Cohort:
 
     @property
     def ranking_sources(self) -> list[Source]:
-        own = self.settings
-        optional = (own["labels"].get("file"), own["samples"].get("list"), own["genes"].get("list"))
-        return [own["expression"], *filter(None, optional)]
+        return ranking_sources(self.settings)
 
     @property
     def gene_set_sources(self) -> list[Source]:
-        own = self.settings["gene_sets"]
-        sources = [own["aliases"]] if "aliases" in own and self.has_gene_sets else []
-        for collection in own["collections"].values():
-            sources += kegg_sources(collection) or [collection]
-        return sources
+        return gene_set_sources(self.settings["gene_sets"])
 
     @property
     def downloads(self) -> dict[str, dict[str, str]]:
@@ -102,6 +96,18 @@ class Cohort:
 
 def cohort_of(config: dict[str, Any], name: str) -> Cohort:
     return Cohort(name, config["cohorts"][name])
+
+
+def ranking_sources(own: dict[str, Any]) -> list[Source]:
+    optional = (own["labels"].get("file"), own["samples"].get("list"), own["genes"].get("list"))
+    return [own["expression"], *filter(None, optional)]
+
+
+def gene_set_sources(own: dict[str, Any]) -> list[Source]:
+    sources = [own["aliases"]] if "aliases" in own and own["collections"] else []
+    for collection in own["collections"].values():
+        sources += kegg_sources(collection) or [collection]
+    return sources
 
 
 def kegg_sources(collection: Any) -> list[Source]:

@@ -11,8 +11,9 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
-from pllbm.errors import InputError
-from pllbm.pipeline.cohort import Cohort
+from pllbm.errors import InputError, some
+from pllbm.files import read_json
+from pllbm.pipeline.cohort import Cohort, as_download, local_path
 
 _FOLDERS_IN_USE = ("benchmark", "comparison", "logs", "simulation", "README.md")
 
@@ -65,6 +66,19 @@ def _cause(error: ValidationError) -> str:
     return str(error.message)
 
 
+def _check_new_paths(cohort: Cohort) -> None:
+    """Snakemake would call old results up to date if the path of a new input were mistyped."""
+    for record, sources in (
+        ("preparation.json", cohort.ranking_sources),
+        ("gene_sets.json", cohort.gene_set_sources),
+    ):
+        paths = [local_path(source) for source in sources if not as_download(source)]
+        absent = [path for path in paths if not Path(path).exists()]
+        stored = Path("results", cohort.name, "data", record)
+        if absent and stored.exists() and (new := set(absent) - set(read_json(stored)["files"])):
+            raise InputError(f"sources: there is no file {some(sorted(new))}")
+
+
 def _check_cohort(name: str, settings: dict[str, Any]) -> None:
     if name in _FOLDERS_IN_USE or not re.fullmatch(r"[^./\\{}\s]([^/\\{}\n]*[^/\\{}\s])?", name):
         raise InputError(
@@ -73,5 +87,6 @@ def _check_cohort(name: str, settings: dict[str, Any]) -> None:
         )
     try:
         Cohort(name, settings).check()
+        _check_new_paths(Cohort(name, settings))
     except InputError as error:
         raise InputError(f"cohorts.{name}.{error}") from None

@@ -9,7 +9,7 @@ from pllbm.errors import InputError, some
 from pllbm.files import write_json
 from pllbm.genomics.aliases import Universe, read_aliases
 from pllbm.genomics.gene_sets import read_gmt, read_kegg, testable_sets
-from pllbm.pipeline.cohort import kegg_sources, local_path
+from pllbm.pipeline.cohort import gene_set_sources, kegg_sources, local_path
 from pllbm.pipeline.job import collected_warnings
 from pllbm.posterior.rankings_file import load_rankings
 
@@ -21,7 +21,7 @@ def match_gene_sets(settings: dict[str, Any], rankings: Path, output: Path) -> N
 
 
 def matched_sets(settings: dict[str, Any], data: Rankings) -> dict[str, Any]:
-    sets, libraries, files = [], [], []
+    sets, libraries, files = [], [], list(map(local_path, gene_set_sources(settings)))
     sizes = settings["min_size"], settings["max_size"]
     with collected_warnings() as warnings:
         aliases = read_aliases(local_path(settings["aliases"])) if "aliases" in settings else {}
@@ -33,11 +33,10 @@ def matched_sets(settings: dict[str, Any], data: Rankings) -> dict[str, Any]:
             if not kept:
                 logger.warning(f"{paths[0]}: no set has {sizes[0]} to {sizes[1]} ranked genes")
             sets += kept
-            files.append(paths[0])
             libraries.append({"collection": name, "in_file": len(collection), "tested": len(kept)})
     if not sets:
         raise InputError(
             f"{some(files)}: there is no gene set to test. Do the files name genes as the matrix "
             f"does ({some(universe.genes, 3)})?"
         )
-    return {"libraries": libraries, "warnings": warnings, "sets": sets}
+    return {"files": files, "libraries": libraries, "warnings": warnings, "sets": sets}

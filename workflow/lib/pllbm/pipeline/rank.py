@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.data.rankings import Rankings, describe
+from pllbm.data.rankings import Rankings
 from pllbm.errors import InputError, some
 from pllbm.files import write_json, write_table
 from pllbm.genomics.expression import Expression
 from pllbm.genomics.ranking import Selection, rank_samples, select_genes
 from pllbm.genomics.samples import read_labels, select_samples
-from pllbm.pipeline.cohort import local_path
+from pllbm.pipeline.cohort import local_path, ranking_sources
 from pllbm.pipeline.job import collected_warnings
 from pllbm.posterior.rankings_file import store_rankings
 
@@ -49,7 +49,8 @@ def rank_cohort(
     store_rankings(data, rankings)
     write_table(pd.DataFrame({"assessor": samples, "label": map(known.get, samples)}), labels)
     steps = _steps(settings, matrix, genes)
-    write_json({"size": describe(data), "steps": steps, "warnings": warnings}, account)
+    files = list(map(local_path, ranking_sources(settings)))
+    write_json({"files": files, "steps": steps, "warnings": warnings}, account)
 
 
 def _listed(selection: dict[str, Any]) -> str | None:
