@@ -9,6 +9,7 @@ dependencies:
   - h5py>=3.11
   - hypothesis>=6.100
   - jsonschema>=4.21
+  - matplotlib>=3.10
   - numba>=0.62
   - numpy>=2.0
   - openpyxl>=3.1

@@ -2,6 +2,41 @@
 
 paper_cohort: pancan12
 
+# The priors and the scenarios' delta are inferred: see docs/paper.md.
+simulation:
+  seed: 1
+  fit:
+    shape: 5
+    gamma_w: 0.55
+    gamma_x: 0.55
+    iterations: 4000
+    burn_in: 1200
+    init: [[2, 2], [7, 9]]
+  replicates: 8
+  factorial:
+    delta: [0.5, 0.7, 1.1]
+    depth: [16, 64]
+    balance: [balanced, unbalanced]
+  sizes:
+    balanced: {clusters: [40, 40, 40], blocks: [40, 40, 40, 40]}
+    unbalanced: {clusters: [60, 45, 15], blocks: [64, 48, 32, 16]}
+  sensitivity: {delta: 0.7, depth: 64, within_sd: [0.2, 0.4]}
+  scenario_replicates: 5
+  scenarios:
+    small: {assessors: 60, items: 80, depth: 25, clusters: 2, blocks: 3, delta: 1.1}
+    medium: {assessors: 120, items: 160, depth: 40, clusters: 3, blocks: 4, delta: 1.1}
+    large: {assessors: 200, items: 260, depth: 60, clusters: 4, blocks: 5, delta: 1.1}
+  three_chain:
+    scenario: medium
+    fit:
+      iterations: 10000
+      burn_in: 3000
+      init: [[1, 1], [8, 12], [20, 30]]
+      assessor_sweeps: 2
+      item_sweeps: 2
+      assessor_proposals: 2
+      item_proposals: 2
+
 cohorts:
   demo:
     simulated: true
@@ -16,6 +51,7 @@ cohorts:
 
   pancan12: &paper
     on_request: true
+    compare_with_paper: true
     note: >-
       The paper does not list its 2,617 samples or its 1,247 genes, so these are not its exact
       data, and the results will differ from the published ones.
@@ -70,6 +106,7 @@ cohorts:
 
   pancanatlas:
     <<: *paper
+    compare_with_paper: false
     note: PanCanAtlas's tumours of the paper's twelve types. These are not the paper's data.
     expression: https://tcga-pancan-atlas-hub.s3.us-east-1.amazonaws.com/download/EB%2B%2BAdjustPANCAN_IlluminaHiSeq_RNASeqV2.geneExp.xena.gz
     labels:

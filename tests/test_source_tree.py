@@ -8,7 +8,7 @@ from pllbm.dependencies import source_files
 from support import ROOT
 
 PACKAGE = ROOT / "workflow" / "lib" / "pllbm"
-LAYERS = ["data", "model", "sampler", "posterior", "genomics", "pipeline"]
+LAYERS = ["data", "model", "sampler", "posterior", "genomics", "simulation", "plots", "pipeline"]
 
 
 def imports(path):

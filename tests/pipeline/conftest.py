@@ -58,6 +58,11 @@ class Project:
         litter = shutil.ignore_patterns("__pycache__", "*.egg-info")
         for name in ("config", "workflow"):
             shutil.copytree(ROOT / name, folder / name, ignore=litter)
+        shutil.copytree(
+            ROOT / "resources",
+            folder / "resources",
+            ignore=shutil.ignore_patterns("downloads", "syn*"),
+        )
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(ROOT / name, folder)
 

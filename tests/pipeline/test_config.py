@@ -14,7 +14,8 @@ SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 
 def checked(name="mine", **changes):
     cohort = {"expression": "a.tsv", "depth": 5} | changes
-    config = {"paper_cohort": name, "cohorts": {name: cohort}}
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    config |= {"paper_cohort": name, "cohorts": {name: cohort}}
     return checked_config(config, SCHEMA, ["own.yaml"])["cohorts"][name]
 
 

@@ -69,14 +69,16 @@ def test_paper_runs_from_each_source(project, server, cohort):
     for path in re.findall(r"https://[^/]+(\S+)", text):
         server.answers[path] = [503, documented_layout(path)]
     config.write_text(re.sub(r"https://[^/]+", server.url, text))
-    (project.folder / "resources").mkdir(exist_ok=True)
     (project.folder / "resources" / "syn1715755.tsv").write_bytes(
         matrix(["#", *TYPES], ["gene", *(f"{sample}A-11R-A00Z-07" for sample in SAMPLES)])
     )
     assert "download" not in project.planned()
     small = {"depth": 9, "genes": {"most_variable": 25}, "models": ["joint"]}
     small["fit"] = {"iterations": 20, "burn_in": 5, "chains": 1}
-    project.run("paper", paper_cohort=cohort, cohorts={cohort: small}, downloads={"wait": 0})
+    tables = [f"results/{cohort}/tables/gene_set_libraries.tsv"]
+    assert "overview" in project.planned("paper", paper_cohort=cohort)
+    targets = ["paper"] if cohort == "pancan12" else tables
+    project.run(*targets, paper_cohort=cohort, cohorts={cohort: small}, downloads={"wait": 0})
 
     results = project.folder / "results" / cohort
     labels = pd.read_table(results / "data" / "labels.tsv")
@@ -84,9 +86,16 @@ def test_paper_runs_from_each_source(project, server, cohort):
     assert (
         pd.read_table(results / "tables" / "gene_set_libraries.tsv")["tested"].tolist() == [1] * 7
     )
-    readme = (results / "README.md").read_text()
-    assert "the 25 most variable" in readme
-    assert re.search("not (its exact|the paper's) data", readme)
+    if cohort == "pancan12":
+        readme = (results / "README.md").read_text()
+        assert "the 25 most variable" in readme
+        assert "not its exact data" in readme
+        comparison = pd.read_table(results / "tables" / "comparison.tsv", index_col="quantity")
+        assert comparison.loc["genes", ["published", "ours", "verdict"]].tolist() == [
+            1247,
+            25,
+            "far, on other data",
+        ]
 
 
 @needs_shared
@@ -94,7 +103,7 @@ def test_a_short_run_on_real_tumours_gives_the_known_answers(project):
     text = (ROOT / "config" / "tcga531.yaml").read_text().replace("../shared/data", str(SHARED))
     config = yaml.safe_load(text)
     config["cohorts"]["tcga531"]["fit"] |= {"iterations": 500, "burn_in": 400}
-    project.run("results/tcga531/README.md", **config)
+    project.run(*(f"results/tcga531/tables/{name}.tsv" for name in ("waic", "clusters")), **config)
 
     results = project.folder / "results" / "tcga531"
     waic = pd.read_table(results / "tables" / "waic.tsv", index_col="model")

@@ -1,4 +1,4 @@
-"""Snakemake itself, on the demo cohort."""
+"""Snakemake itself, on the demo cohort and on small simulation studies."""
 
 import json
 from contextlib import contextmanager
@@ -10,10 +10,19 @@ import pllbm
 
 pytestmark = pytest.mark.xdist_group("demo")
 FIT = {"iterations": 300, "chains": 2}
+SMALL_STUDIES = {
+    "fit": {"iterations": 200, "burn_in": 50},
+    "replicates": 2,
+    "factorial": {"delta": [1.1], "depth": [64], "balance": ["balanced"]},
+    "sensitivity": {"delta": 1.1, "within_sd": [0.4]},
+    "scenario_replicates": 2,
+    "scenarios": {"medium": None, "large": None},
+    "three_chain": {"scenario": "small", "fit": {"iterations": 100, "burn_in": 30}},
+}
 
 
 def demo(**changes):
-    return {"cohorts": {"demo": {"fit": FIT} | changes}}
+    return {"cohorts": {"demo": {"fit": FIT} | changes}, "simulation": SMALL_STUDIES}
 
 
 @pytest.fixture(scope="module")
@@ -70,6 +79,37 @@ def test_a_change_reruns_only_what_it_affects(finished):
         assert finished.planned(**demo())["sample_chain"] == 6
 
 
+def test_a_new_level_or_an_edited_plot_refits_nothing_else(finished):
+    config = demo()
+    config["simulation"] = SMALL_STUDIES | {
+        "factorial": SMALL_STUDIES["factorial"] | {"depth": [16, 64]}
+    }
+    jobs = finished.planned(**config)
+    assert (jobs["simulate_setting"], jobs.get("simulate_three_chains")) == (1, None)
+    with edited(finished.folder / "workflow/lib/pllbm/plots/style.py"):
+        assert set(finished.planned(**demo())) == {"figure", "overview", "all"}
+
+
+def test_figures_redraws_the_same_files_even_if_the_fits_are_out_of_date(finished):
+    path = finished.folder / "results/demo/figures/strength_map.pdf"
+    before = path.read_bytes()
+    path.unlink()
+    assert "sample_chain" not in finished.run("figures", **demo(fit=FIT | {"seed": 9}))
+    assert path.read_bytes() == before
+
+
+def test_the_report_holds_every_figure_and_table(finished):
+    finished.run("--report", "report.html", **demo())
+    report = (finished.folder / "report.html").read_text()
+    shown = [
+        *finished.folder.glob("results/*/figures/*.png"),
+        *finished.folder.glob("results/*/tables/*.html"),
+    ]
+    assert len(shown) == 18 + 13
+    assert all(path.name in report for path in shown)
+    assert "1. Published against ours" in report
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -90,13 +130,13 @@ def test_bad_input_stops_before_sampling_and_costs_no_result(finished, changes, 
 
     (finished.folder / "bad.tsv").write_text("gene\ts1\ts2\nA\t1\tx\n")
     before = results()
-    said = finished.run(fails=True, **demo(**changes))
+    said = finished.run("cohorts", fails=True, **demo(**changes))
     assert message in said
     assert results() == before
 
 
 def test_new_labels_cost_no_sampling(finished):
-    finished.run(**demo(labels={"rename": {"SimA": "NA"}}))
+    finished.run("results/demo/tables/clusters.tsv", **demo(labels={"rename": {"SimA": "NA"}}))
     results = finished.folder / "results" / "demo"
-    assert "| 1 | 45 | NA |" in (results / "README.md").read_text()
+    assert "1\t45\tNA\t" in (results / "tables" / "clusters.tsv").read_text()
     assert "Kept the chain" in (results / "logs" / "joint_chain_1.log").read_text()

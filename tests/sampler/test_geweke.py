@@ -13,6 +13,7 @@ from scipy.stats import gamma as gamma_law
 from pllbm.data.rankings import pack
 from pllbm.model.likelihood import log_likelihoods
 from pllbm.model.prior import log_gnedin, strength_rate
+from pllbm.model.simulate import gnedin_labels
 from pllbm.sampler.chain import make_schedule
 from pllbm.sampler.options import ANCHORS, make_options
 from pllbm.sampler.scan import restricted_scan
@@ -37,8 +38,7 @@ COUNT_PRIORS = {n: prior_of_the_count(n) for n in (ASSESSORS, ITEMS)}
 
 
 def draw_partition(n, rng):
-    cuts = 1 + rng.choice(n - 1, rng.choice(n, p=COUNT_PRIORS[n]), replace=False)
-    return rng.permutation(np.searchsorted(np.sort(cuts), np.arange(n), "right")).astype(np.int32)
+    return gnedin_labels(n, 1 + rng.choice(n, p=COUNT_PRIORS[n]), rng).astype(np.int32)
 
 
 def draw_joint(rng):

@@ -13,9 +13,11 @@ os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("P
 
 from pllbm.dependencies import source_files
 from pllbm.errors import InputError
+from pllbm.pipeline.catalogue import SIMULATION, exhibits, report_category, view_of
 from pllbm.pipeline.cohort import cohort_of, local_path
 from pllbm.pipeline.config import checked_config
 from pllbm.sampler.options import MODELS
+from pllbm.simulation.plan import simulation_jobs
 
 try:
     config.update(
@@ -26,12 +28,17 @@ except InputError as error:
 
 COHORTS = {name: cohort_of(config, name) for name in config["cohorts"]}
 REGULAR_COHORTS = [name for name, own in COHORTS.items() if not own.settings["on_request"]]
+SIMULATION_JOBS = simulation_jobs(config[SIMULATION])
+RESOURCES = os.path.relpath(WORKFLOW.parent / "resources")
+VIEWS = {name: view_of(config, name, RESOURCES) for name in [SIMULATION, *COHORTS]}
 ENVIRONMENT = str(WORKFLOW.parent / "environment.yml")
 RANKINGS = "results/{cohort}/data/rankings.h5"
 
 
 wildcard_constraints:
     cohort="|".join(map(re.escape, COHORTS)),
+    analysis="|".join(map(re.escape, VIEWS)),
+    name=r"\w+",
     model="|".join(MODELS),
     chain=r"\d+",
 
@@ -63,5 +70,44 @@ def summaries(wildcards):
     )
 
 
-def if_gene_sets(pattern):
-    return lambda wildcards: expand(pattern, **wildcards) if cohort(wildcards).has_gene_sets else []
+def stored_results(wildcards):
+    """What the figures and tables of a cohort, or of the simulation, are made from."""
+    if wildcards.analysis == SIMULATION:
+        names = [*SIMULATION_JOBS, "three_chain_traces"]
+        files = expand("results/simulation/settings/{name}.tsv", name=names)
+        return [*files, view(wildcards)["published"]]
+    own = COHORTS[wildcards.analysis]
+    files = ["data/labels.tsv", "data/preparation.json", "enrichment/scores.tsv"]
+    files += [f"fits/{model}/summary.json" for model in own.models]
+    files.append(f"fits/{own.models[0]}/anchor_acceptance.tsv")
+    if own.has_gene_sets:
+        files += ["data/gene_sets.json", "enrichment/tests.tsv"]
+    published = [view(wildcards)["published"]] if view(wildcards)["compare"] else []
+    return [f"results/{own.name}/{file}" for file in files] + published
+
+
+def view(wildcards):
+    return VIEWS[wildcards.analysis]
+
+
+def every(kind, suffix):
+    pattern = f"results/{{analysis}}/{kind}/{{name}}.{suffix}"
+    return lambda w: expand(pattern, analysis=w.analysis, name=exhibits(view(w), kind))
+
+
+def exhibit(kind):
+    return lambda wildcards: exhibits(view(wildcards), kind)[wildcards.name]._asdict()
+
+
+def in_report(path, kind):
+    return report(
+        path,
+        caption="../report/exhibit.rst",
+        category=lambda wildcards: report_category(wildcards.analysis, wildcards.name),
+        labels=lambda w: {
+            "kind": kind.removesuffix("s"),
+            "name": w.name.replace("_", " "),
+            "of": w.analysis,
+            "in the paper": exhibit(kind)(w)["in_paper"] or "-",
+        },
+    )

@@ -11,6 +11,7 @@ rule summarise:
         blocks=update("results/{cohort}/fits/{model}/items.tsv"),
         strengths=update("results/{cohort}/fits/{model}/strengths.tsv"),
         counts=update("results/{cohort}/fits/{model}/counts.tsv"),
+        traces=update("results/{cohort}/fits/{model}/traces.tsv"),
         similarities=update("results/{cohort}/fits/{model}/similarities.npz"),
     log:
         "results/{cohort}/logs/{model}_summarise.log",
@@ -24,22 +25,15 @@ rule summarise:
         "../scripts/summarise.py"
 
 
-rule overview:
+rule compare_anchors:
     input:
-        summaries=summaries,
-        labels="results/{cohort}/data/labels.tsv",
-        account="results/{cohort}/data/preparation.json",
-        scores="results/{cohort}/enrichment/scores.tsv",
-        tests=if_gene_sets("results/{cohort}/enrichment/tests.tsv"),
-        code=code("pipeline.overview"),
+        summary="results/{cohort}/fits/{model}/summary.json",
+        code=code("pipeline.compare_anchors"),
     output:
-        readme="results/{cohort}/README.md",
-        tables=directory("results/{cohort}/tables"),
+        table="results/{cohort}/fits/{model}/anchor_acceptance.tsv",
     log:
-        "results/{cohort}/logs/overview.log",
+        "results/{cohort}/logs/{model}_compare_anchors.log",
     conda:
         ENVIRONMENT
-    params:
-        models=lambda wildcards: cohort(wildcards).models,
     script:
-        "../scripts/overview.py"
+        "../scripts/compare_anchors.py"

@@ -2,7 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The configuration of the pllbm workflow. config/README.md explains each key.
 type: object
 additionalProperties: false
-required: [cohorts, paper_cohort]
+required: [cohorts, paper_cohort, simulation]
 
 $defs:
   source: &source
@@ -16,6 +16,26 @@ $defs:
   count: &count {type: integer, minimum: 1}
   whole: &whole {type: integer, minimum: 0}
   start: &start {type: array, items: *count, minItems: 2, maxItems: 2}
+  sizes: &sizes {type: array, items: *count, minItems: 1}
+  names: &names {type: string, pattern: "^[A-Za-z]+$"}
+  spread: &spread {type: number, minimum: 0, maximum: 50}
+  levels: &levels {type: array, minItems: 1, uniqueItems: true}
+  study_fit: &study_fit
+    type: object
+    additionalProperties: false
+    required: [init]
+    properties:
+      shape: {type: number}
+      gamma_w: {type: number}
+      gamma_x: {type: number}
+      iterations: *count
+      burn_in: *whole
+      init: {type: array, items: *start, minItems: 2}
+      assessor_sweeps: *whole
+      item_sweeps: *whole
+      assessor_proposals: *whole
+      item_proposals: *whole
+      anchors: {type: string}
 
 properties:
   paper_cohort: {type: string}
@@ -36,6 +56,59 @@ properties:
     properties:
       iterations: {type: integer, minimum: 10, default: 10000}
 
+  simulation:
+    type: object
+    additionalProperties: false
+    required:
+      [seed, fit, replicates, factorial, sizes, sensitivity, scenarios, scenario_replicates, three_chain]
+    properties:
+      seed: *whole
+      fit: *study_fit
+      replicates: *count
+      factorial:
+        type: object
+        additionalProperties: false
+        required: [delta, depth, balance]
+        properties:
+          delta: {<<: *levels, items: *spread}
+          depth: {<<: *levels, items: *count}
+          balance: {<<: *levels, items: *names}
+      sizes:
+        type: object
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [clusters, blocks]
+          properties: {clusters: *sizes, blocks: *sizes}
+      sensitivity:
+        type: object
+        additionalProperties: false
+        required: [delta, depth, within_sd]
+        properties:
+          delta: *spread
+          depth: *count
+          within_sd: {<<: *levels, items: *spread}
+      scenarios:
+        type: object
+        propertyNames: *names
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [assessors, items, depth, clusters, blocks, delta]
+          properties:
+            assessors: {type: integer, minimum: 2}
+            items: {type: integer, minimum: 2}
+            depth: *count
+            clusters: *count
+            blocks: *count
+            delta: *spread
+      scenario_replicates: *count
+      three_chain:
+        type: object
+        additionalProperties: false
+        required: [scenario, fit]
+        properties: {scenario: *names, fit: *study_fit}
+
   cohorts:
     type: object
     propertyNames: {type: string}
@@ -47,6 +120,7 @@ properties:
         note: {type: string, default: ""}
         simulated: {type: boolean, default: false}
         on_request: {type: boolean, default: false}
+        compare_with_paper: {type: boolean, default: false}
         expression: *source
         labels:
           type: object

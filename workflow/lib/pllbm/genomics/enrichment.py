@@ -11,6 +11,11 @@ from pllbm.genomics.gene_sets import GeneSet
 SIGNIFICANT = 0.05
 
 
+def top_count(n_genes: int) -> int:
+    """The size of the top 5%."""
+    return -(-n_genes // 20)
+
+
 def enrichment(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
     """Test every set in every cluster, best first. `scores` is clusters by genes.
 

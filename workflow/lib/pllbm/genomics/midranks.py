@@ -1,16 +1,14 @@
 """Where each cluster ranks each gene, averaged over the posterior."""
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from pllbm.arrays import Floats, Ints
+from pllbm.genomics.enrichment import top_count
 from pllbm.posterior.alignment import shares
 from pllbm.posterior.chain_file import Draw
-
-TOP_PERCENT = 5
 
 
 class GeneScores(NamedTuple):
@@ -18,10 +16,6 @@ class GeneScores(NamedTuple):
 
     midrank: Floats  # (n - midrank + 1/2) / n: near 1 at the top
     in_top: Floats  # the probability of being in the top 5%
-
-
-def top_count(n_genes: int) -> int:
-    return math.ceil(n_genes * TOP_PERCENT / 100)
 
 
 def gene_scores(clusters: Ints, draws: Iterable[Draw]) -> GeneScores:

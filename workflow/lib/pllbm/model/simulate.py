@@ -20,3 +20,9 @@ def simulate_rankings(
         row[:] = np.argsort(-log_strengths[cluster, x] - rng.gumbel(size=len(x)))[:depth]
     items = [f"item {number}" for number in range(1, len(x) + 1)]
     return Rankings(pack(ranked, np.full(len(w), depth), len(x)), items, None)
+
+
+def gnedin_labels(n_entities: int, n_groups: int, rng: np.random.Generator) -> Ints:
+    """A draw of the Gnedin prior given the count, when all lists of sizes are equally likely."""
+    cuts = np.sort(1 + rng.choice(n_entities - 1, n_groups - 1, replace=False))
+    return rng.permutation(np.searchsorted(cuts, np.arange(n_entities), "right"))

@@ -14,8 +14,9 @@ from jsonschema.exceptions import best_match
 from pllbm.errors import InputError, some
 from pllbm.files import read_json
 from pllbm.pipeline.cohort import Cohort, as_download, local_path
+from pllbm.simulation.plan import check_simulation
 
-_FOLDERS_IN_USE = ("benchmark", "comparison", "logs", "simulation", "README.md")
+_FOLDERS_IN_USE = ("benchmark", "logs", "simulation", "README.md")
 
 
 def checked_config(given: dict[str, Any], schema_path: Path, files: list[str]) -> dict[str, Any]:
@@ -29,6 +30,7 @@ def checked_config(given: dict[str, Any], schema_path: Path, files: list[str]) -
             )
         for name, settings in config["cohorts"].items():
             _check_cohort(name, settings)
+        check_simulation(config["simulation"])
         if config["paper_cohort"] not in config["cohorts"]:
             raise InputError(f"paper_cohort: there is no cohort called {config['paper_cohort']!r}")
     except InputError as error:

@@ -1,35 +1,55 @@
-"""The stage that writes a cohort's tables, and the README that leads into its results."""
+"""The stage that writes the README which leads into an analysis's results."""
 
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
-
-from pllbm.files import write_table, write_text
+from pllbm.files import write_text
 from pllbm.genomics.enrichment import SIGNIFICANT
+from pllbm.pipeline.catalogue import exhibits
 from pllbm.pipeline.results import CohortResults
+from pllbm.pipeline.tabulate import open_results
+from pllbm.pipeline.typeset import as_markdown
+from pllbm.simulation.comparison import DIFFERS, headline
+from pllbm.simulation.results import SimulationResults
 
 
-def write_tables(results: CohortResults, folder: Path) -> None:
-    write_table(results.waic_table(), folder / "waic.tsv")
-    write_table(results.cluster_table(), folder / "clusters.tsv")
-    if results.has_gene_sets:
-        write_table(results.library_table(), folder / "gene_set_libraries.tsv")
-        write_table(results.top_enrichment_table(), folder / "top_enrichment.tsv")
+def write_overview(folder: Path, view: dict[str, Any]) -> None:
+    results = open_results(folder, view)
+    parts = _of_cohort(results) if isinstance(results, CohortResults) else _of_simulation(results)
+    for kind, suffix in (("figures", "png"), ("tables", "tsv")):
+        listed = exhibits(view, kind).items()
+        parts += [
+            f"## {kind.title()}",
+            _bullets([f"[{n}]({kind}/{n}.{suffix}): {e.caption}" for n, e in listed]),
+        ]
+    write_text("\n\n".join(filter(None, parts)) + "\n", folder / "README.md")
 
 
-def write_readme(results: CohortResults, path: Path) -> None:
+def _of_simulation(results: SimulationResults) -> list[str]:
+    comparison, passed = results.comparison_table(), results.datasets_table()["passed"]
+    differing = comparison[comparison["verdict"] == DIFFERS]
+    return [
+        "# The simulation studies",
+        f"{passed.sum()} of {len(passed)} data sets pass the screen. {headline(comparison)}",
+        "![Published values against ours](figures/comparison.png)",
+        "## What differs",
+        as_markdown(differing[["study", "setting", "quantity", "published", "ours", "se"]]),
+    ]
+
+
+def _of_cohort(results: CohortResults) -> list[str]:
     about, warnings = results.main["cohort"], results.preparation["warnings"]
     parts = [f"# {results.title}"]
     if about["simulated"]:
         parts.append("**These data are simulated.** No result here is a finding about biology.")
     parts += [about["note"], "## Data", _bullets(results.preparation["steps"])]
-    parts += ["## Models", _markdown(results.waic_table().drop(columns="cohort"))]
+    parts += ["## Models", as_markdown(results.waic_table().drop(columns="cohort"))]
     parts.append(
         _bullets([f"**{m}**: {' '.join(s['notes'])}" for m, s in results.summaries.items()])
     )
     parts += [
         f"## Clusters of the {results.main['model']} model",
-        _markdown(results.cluster_table()),
+        as_markdown(results.clusters_table()),
     ]
     if results.has_gene_sets:
         warnings = warnings + results.gene_sets["warnings"]
@@ -37,25 +57,10 @@ def write_readme(results: CohortResults, path: Path) -> None:
             "## Enrichment",
             f"Of {len(results.tests):,} tests, {len(results.significant()):,} have "
             f"q < {SIGNIFICANT}. All are in `enrichment/tests.tsv`.",
-            _markdown(results.top_enrichment_table()),
+            as_markdown(results.top_enrichment_table()),
         ]
-    if warnings:
-        parts += ["## Warnings", _bullets(warnings)]
-    write_text("\n\n".join(filter(None, parts)) + "\n", path)
+    return parts + (["## Warnings", _bullets(warnings)] if warnings else [])
 
 
 def _bullets(lines: list[str]) -> str:
     return "\n".join(f"- {line}" for line in lines)
-
-
-def _markdown(table: pd.DataFrame) -> str:
-    rows = [list(table), ["---"] * table.shape[1], *table.itertuples(index=False)]
-    return "\n".join("| " + " | ".join(map(_cell, row)) + " |" for row in rows)
-
-
-def _cell(value: object) -> str:
-    if pd.isna(value):
-        return ""
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-    return str(value).replace("|", r"\|").replace("<", "&lt;")

@@ -4,8 +4,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from pllbm.arrays import Floats
 from pllbm.files import read_json, read_stored_table
 from pllbm.genomics.enrichment import SIGNIFICANT
 from pllbm.posterior.recovery import ari
@@ -18,10 +20,9 @@ _TOP_RESULTS = 12
 class CohortResults:
     """The clusters, and the enrichment, are those of the first of `models`."""
 
-    def __init__(self, folder: Path, models: list[str], has_gene_sets: bool):
-        self.folder, self.has_gene_sets = folder, has_gene_sets
+    def __init__(self, folder: Path, models: list[str], has_gene_sets: bool, published: Path):
+        self.folder, self.has_gene_sets, self.published = folder, has_gene_sets, published
         self.summaries = {m: read_json(folder / "fits" / m / "summary.json") for m in models}
-        self.main_fit = folder / "fits" / models[0]
         self.main = self.summaries[models[0]]
         about = self.main["cohort"]
         self.title = about["name"] + (" (simulated)" if about["simulated"] else "")
@@ -42,8 +43,23 @@ class CohortResults:
     def labels(self) -> pd.Series:
         return read_stored_table(self.folder / "data" / "labels.tsv")["label"]
 
-    def fit_table(self, name: str) -> pd.DataFrame:
-        return read_stored_table(self.main_fit / f"{name}.tsv")
+    @property
+    def scores(self) -> pd.DataFrame:
+        return read_stored_table(self.folder / "enrichment" / "scores.tsv")
+
+    @property
+    def traced(self) -> str:
+        """The count worth tracing."""
+        return "clusters" if self.main["model"] == "assessor-only" else "blocks"
+
+    def fit_table(self, name: str, model: str | None = None) -> pd.DataFrame:
+        return read_stored_table(
+            self.folder / "fits" / (model or self.main["model"]) / f"{name}.tsv"
+        )
+
+    def correlations(self, groups: str) -> Floats:
+        with np.load(self.folder / "fits" / self.main["model"] / "similarities.npz") as stored:
+            return np.asarray(stored.get(groups, np.empty((0, 0))), float)
 
     @cached_property
     def composition(self) -> pd.DataFrame:
@@ -59,7 +75,7 @@ class CohortResults:
     def waic_table(self) -> pd.DataFrame:
         rows = []
         for model, summary in self.summaries.items():
-            clusters = read_stored_table(self.folder / "fits" / model / "assessors.tsv")["cluster"]
+            clusters = self.fit_table("assessors", model)["cluster"]
             known, waic = self.labels.notna(), pd.Series(summary["waic"], dtype=float)
             rows.append(
                 {
@@ -77,7 +93,7 @@ class CohortResults:
             )
         return pd.DataFrame(rows)
 
-    def cluster_table(self) -> pd.DataFrame:
+    def clusters_table(self) -> pd.DataFrame:
         strengths = self.fit_table("strengths").pivot(index="cluster", columns="block")["strength"]
         rows = []
         for cluster, counts in self.composition.iterrows():
@@ -92,7 +108,10 @@ class CohortResults:
             rows.append(row | {"strongest_block": block, "block_size": size})
         return pd.DataFrame(rows)
 
-    def library_table(self) -> pd.DataFrame:
+    def anchor_acceptance_table(self) -> pd.DataFrame:
+        return self.fit_table("anchor_acceptance")
+
+    def gene_set_libraries_table(self) -> pd.DataFrame:
         return pd.DataFrame(self.gene_sets["libraries"])
 
     def significant(self) -> pd.DataFrame:

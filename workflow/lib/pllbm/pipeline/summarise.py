@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from pllbm.files import read_json, replacing, write_json
+from pllbm.files import read_json, replacing, write_json, write_table
 from pllbm.posterior.chain_file import Chain
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.folder import MANIFEST, RANKINGS, write_manifest
@@ -28,20 +29,25 @@ def summarise_chains(
     summary = Fit(data, options, chains).summary()
     summary.save(folder)
     write_json({"cohort": about} | read_json(folder / "summary.json"), folder / "summary.json")
+    write_table(pd.concat(_traces(chain) for chain in chains), folder / "traces.tsv")
     with replacing(matrices) as partial:
-        np.savez_compressed(
-            partial, **_similarities(summary, options.moves_assessors, options.moves_items)
-        )
+        np.savez_compressed(partial, **_similarities(summary))
 
 
-def _similarities(summary: Summary, of_assessors: bool, of_items: bool) -> dict[str, Any]:
+def _traces(chain: Chain) -> pd.DataFrame:
+    iteration = np.arange(chain.header["options"]["iterations"]) + 1
+    kept = iteration > chain.header["options"]["burn_in"]
+    places = {"chain": chain.header["chain"], "iteration": iteration, "kept": kept}
+    return pd.DataFrame(places | chain.whole_traces)
+
+
+def _similarities(summary: Summary) -> dict[str, Any]:
     found = {}
-    for margin, groups, moves in (
-        ("assessors", "clusters", of_assessors),
-        ("items", "blocks", of_items),
-    ):
-        if moves:
+    for margin, groups in (("assessors", "clusters"), ("items", "blocks")):
+        labels = getattr(summary, margin)[groups.removesuffix("s")]
+        # With every entity alone, as in the assessor-only model, there are no groups to compare.
+        if labels.max() < len(labels):
             found[groups] = summary.correlations(groups)
-            if len(getattr(summary, margin)) <= _MOST_COMPARED:
-                found[margin] = summary.similarity(margin)
+        if len(labels) <= _MOST_COMPARED and labels.max() < len(labels):
+            found[margin] = summary.similarity(margin)
     return {name: table.to_numpy(np.float32) for name, table in found.items()}

@@ -1,0 +1,36 @@
+"""The stage that writes one table from stored results, as TSV, LaTeX and HTML."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pllbm.files import write_table, write_text
+from pllbm.pipeline.catalogue import SIMULATION, exhibits
+from pllbm.pipeline.results import CohortResults
+from pllbm.pipeline.tcga_comparison import compare_tcga
+from pllbm.pipeline.typeset import as_html, as_latex
+from pllbm.simulation.results import SimulationResults
+
+
+def open_results(folder: Path, view: dict[str, Any]) -> SimulationResults | CohortResults:
+    if SIMULATION in view:
+        return SimulationResults(folder, view[SIMULATION], Path(view["published"]))
+    return CohortResults(folder, view["models"], view["has_gene_sets"], Path(view["published"]))
+
+
+def table_of(results: SimulationResults | CohortResults, name: str) -> pd.DataFrame:
+    if isinstance(results, CohortResults) and name == "comparison":
+        return compare_tcga(results)
+    return getattr(results, f"{name}_table")()
+
+
+def tabulate(folder: Path, view: dict[str, Any], name: str) -> None:
+    results = open_results(folder, view)
+    table, stem = table_of(results, name), folder / "tables" / name
+    caption = exhibits(view, "tables")[name].caption
+    if isinstance(results, CohortResults):
+        caption += f" Data: {results.title}."
+    write_table(table, f"{stem}.tsv")
+    write_text(as_latex(table, caption), f"{stem}.tex")
+    write_text(as_html(table, caption), f"{stem}.html")

@@ -1,0 +1,103 @@
+"""The numbers of clusters and blocks: their posteriors and their traces."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+from pllbm.plots.style import COLUMN, GREY, PAGE, SMALL, colour, panel, panels, whole_ticks
+
+NAMES = {"n_clusters": "Clusters, C", "n_blocks": "Blocks, K"}
+# Never white, which is for pairs that no draw has.
+_SHADES = LinearSegmentedColormap.from_list("shades", ["#DEEBF7", "#08306B"])
+
+
+def joint_posterior(counts: pd.DataFrame) -> Figure:
+    grid = counts.pivot(index="n_clusters", columns="n_blocks", values="probability")
+    rows, columns = (np.arange(own.min(), own.max() + 1) for own in (grid.index, grid.columns))
+    values = grid.reindex(index=rows, columns=columns).to_numpy()
+    figure, axes = panel(COLUMN, 2.5)
+    edges = [np.append(own, own[-1] + 1) - 0.5 for own in (columns, rows)]
+    mesh = axes.pcolormesh(*edges, values, cmap=_SHADES, vmin=0, rasterized=True)
+    if len(columns) <= 7 and len(rows) <= 10:
+        for c, k, p in counts[["n_clusters", "n_blocks", "probability"]].to_numpy():
+            ink = "white" if p > np.nanmax(values) / 2 else "black"
+            text = f"{p:.2f}" if p >= 0.005 else "<0.01"
+            axes.text(k, c, text, ha="center", va="center", size=SMALL, color=ink)
+    whole_ticks(axes.xaxis)
+    whole_ticks(axes.yaxis)
+    axes.set(xlabel=NAMES["n_blocks"], ylabel=NAMES["n_clusters"])
+    figure.colorbar(mesh, label="Posterior probability")
+    return figure
+
+
+def marginals(counts: dict[str, pd.DataFrame]) -> Figure:
+    """A row for each model, since their counts can lie hundreds apart."""
+    figure, grid = panels(COLUMN, 0.5 + 1.2 * len(counts), len(counts), 2, sharey=True)
+    for index, (model, table) in enumerate(counts.items()):
+        for axes, count in zip(grid[index], NAMES, strict=True):
+            posterior = table.groupby(count)["probability"].sum()
+            is_fixed = (model, count) in (
+                ("item-only", "n_clusters"),
+                ("assessor-only", "n_blocks"),
+            )
+            axes.bar(posterior.index, posterior, 0.8, color=GREY if is_fixed else colour(index))
+            axes.set_xlabel(NAMES[count] + (" (fixed)" if is_fixed else ""))
+            axes.set_xlim(posterior.index.min() - 0.9, posterior.index.max() + 0.9)
+            whole_ticks(axes.xaxis, 4)
+        grid[index, 0].set(ylabel=f"Probability,\n{model}", ylim=(0, 1))
+    return figure
+
+
+def count_trace(traces: pd.DataFrame, count: str, mode: int) -> Figure:
+    figure, axes = panel(COLUMN, 2.4)
+    _trace(axes, traces[traces["kept"]], count, mode, "mode")
+    axes.set_xlabel("Iteration")
+    _legend(figure, axes, 3)
+    return figure
+
+
+def traces_from_the_start(traces: pd.DataFrame, truth: dict[str, int]) -> Figure:
+    """Iterations are on a log scale, where the fall from the starts can be seen."""
+    figure, grid = panels(PAGE, 3.4, 2, sharex=True)
+    for axes, count in zip(grid[:, 0], NAMES, strict=True):
+        _trace(axes, traces, count, truth[count], "truth")
+        axes.axvline(
+            traces["iteration"][traces["kept"]].min(), color="black", ls=":", label="end of burn-in"
+        )
+    axes.set(xscale="log", xlabel="Iteration")
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.xaxis.set_minor_formatter("")
+    _legend(figure, axes, 6)
+    return figure
+
+
+def _trace(axes: Axes, traces: pd.DataFrame, count: str, level: int, meaning: str) -> None:
+    chains = traces.groupby("chain")
+    for chain, own in chains:
+        # Chains on the same count are set a little apart, so that none hides another.
+        shifted = own[count] + 0.3 * ((chain + 0.5) / len(chains) - 0.5)
+        axes.plot(
+            own["iteration"],
+            shifted,
+            lw=0.5,
+            alpha=0.85,
+            color=colour(chain),
+            drawstyle="steps-mid",
+            label=f"chain {chain}",
+        )
+    axes.axhline(level, color="black", ls="--", lw=0.7, label=meaning)
+    axes.set(ylabel=NAMES[count], ylim=(traces[count].min() - 0.7, traces[count].max() + 0.7))
+    whole_ticks(axes.yaxis)
+    whole_ticks(axes.xaxis, 5)
+
+
+def _legend(figure: Figure, axes: Axes, columns: int) -> Legend:
+    legend = figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns
+    )
+    for line in legend.get_lines():
+        line.set_linewidth(1.2)
+    return legend

@@ -1,0 +1,101 @@
+"""Which blocks each cluster puts above or below its mean, with tiles in proportion to size."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from scipy.cluster.vq import kmeans, vq
+from scipy.optimize import isotonic_regression
+
+from pllbm.arrays import Floats, Ints
+from pllbm.plots.style import BLUE, GREY, PAGE, RED, SMALL, panel, shortened
+
+_STATES = {"below: P ≤ 0.2": BLUE, "uncertain": "white", "above: P ≥ 0.8": RED}
+_ROW_GROUPS, _COLUMN_GROUPS = 6, 10
+_MOST_NAMED_BLOCKS = 30
+
+
+def strength_map(
+    strengths: pd.DataFrame, cluster_sizes: list[int], block_sizes: list[int], names: pd.Series
+) -> Figure:
+    cells = strengths.pivot(index="cluster", columns="block")
+    above = cells["p_above_one"].to_numpy()
+    left, right = _coordinates(np.log(cells["strength"].to_numpy()))
+    rows, row_ends = display_order(left, _ROW_GROUPS)
+    columns, column_ends = display_order(right, _COLUMN_GROUPS)
+    # With one block, every strength is exactly one.
+    states = (above > 0.2).astype(int) + (above >= 0.8) + (above.shape[1] == 1)
+    ys = np.cumsum([0, *np.take(cluster_sizes, rows)])
+    xs = np.cumsum([0, *np.take(block_sizes, columns)])
+    figure, axes = panel(PAGE, max(2.4, 1.2 + 0.17 * len(rows)))
+    colours = ListedColormap(list(_STATES.values()))
+    axes.pcolormesh(xs, ys, states[rows][:, columns], cmap=colours, vmin=0, vmax=2, rasterized=True)
+    axes.hlines(ys[row_ends], 0, xs[-1], "black", lw=0.7)
+    axes.vlines(xs[column_ends], 0, ys[-1], "black", lw=0.7)
+    axes.spines[:].set_visible(True)
+    axes.set(xlim=(0, xs[-1]), ylim=(ys[-1], 0), xticks=[], yticks=[])
+    _name_tiles(axes, ys, [shortened(name, 20) for name in names.iloc[rows]], beside=True)
+    named = len(columns) <= _MOST_NAMED_BLOCKS
+    if named:
+        _name_tiles(axes, xs, [str(block + 1) for block in columns], beside=False)
+    axes.set_xlabel(
+        f"Blocks ({len(columns):,}), as wide as their sizes", labelpad=20 if named else 4
+    )
+    handles = [Patch(facecolor=own, edgecolor="black", lw=0.5) for own in _STATES.values()]
+    title = "Strength against the cluster's geometric mean"
+    figure.legend(handles, list(_STATES), loc="outside lower center", ncols=3, title=title)
+    return figure
+
+
+def _coordinates(log_strengths: Floats) -> tuple[Floats, Floats]:
+    """Three singular coordinates of the log-strengths, in five bins and doubly centred."""
+    low, high = np.percentile(log_strengths, [5, 95])
+    inner_edges = np.linspace(low, high, 6)[1:-1]
+    scores = np.digitize(log_strengths, inner_edges).astype(float)
+    scores -= scores.mean(axis=0)
+    scores -= scores.mean(axis=1, keepdims=True)
+    left, values, right = np.linalg.svd(scores, full_matrices=False)
+    return (left * values)[:, :3].round(9), (right.T * values)[:, :3].round(9)
+
+
+def display_order(coordinates: Floats, n_groups: int) -> tuple[Ints, Ints]:
+    """An order that keeps each k-means group together, and the places where groups meet."""
+    n_groups = min(n_groups, len(np.unique(coordinates, axis=0)))
+    with warnings.catch_warnings(action="ignore"):
+        centres = kmeans(coordinates, n_groups, seed=0)[0]
+    groups = vq(coordinates, centres[np.argsort(centres[:, 0])])[0]
+    order = np.lexsort((*coordinates.T[1::-1], groups))
+    return order, np.flatnonzero(np.diff(groups[order])) + 1
+
+
+def _name_tiles(axes: Axes, edges: Ints, names: list[str], beside: bool) -> None:
+    """Names are moved as little as keeps them apart, and lines lead to their tiles."""
+    centres = (edges[1:] + edges[:-1]) / 2 / edges[-1]
+    length = axes.get_figure(root=True).get_figheight() - 1.2 if beside else PAGE - 1.5  # type: ignore[union-attr]
+    gap = min((0.125 if beside else 0.17) / length, 1 / len(names))
+    steps = gap * np.arange(len(names))
+    places = isotonic_regression(centres - steps).x.clip(gap / 2, 1 - gap / 2 - steps[-1]) + steps
+    for name, centre, place in zip(names, centres, places, strict=True):
+        tile, text = ((0, 1 - centre), (-12, 1 - place)) if beside else ((centre, 0), (place, -10))
+        axes.annotate(
+            name,
+            tile,
+            text,
+            "axes fraction",
+            ("offset points", "axes fraction") if beside else ("axes fraction", "offset points"),
+            {
+                "arrowstyle": "-",
+                "lw": 0.4,
+                "color": GREY,
+                "relpos": (1, 0.5) if beside else (0.5, 1),
+                "shrinkA": 0,
+                "shrinkB": 0,
+            },
+            ha="right" if beside else "center",
+            va="center" if beside else "top",
+            size=SMALL,
+        )

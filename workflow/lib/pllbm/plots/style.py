@@ -1,0 +1,100 @@
+"""The style that all figures share."""
+
+import textwrap
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from pllbm.files import replacing
+
+# A journal's column and page, in inches. Text is at its printed size.
+COLUMN, PAGE = 3.5, 7.0
+SMALL = 6.5
+# Okabe and Ito's colours, which stay apart with any common colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = COLOURS = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
+)  # fmt: skip
+GREY = "#666666"
+MARKERS = "os^Dv<>"
+
+_STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "figure.titlesize": 7,
+    "figure.labelsize": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7,
+    "legend.title_fontsize": 7,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.formatter.useoffset": False,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 4,
+    "hatch.linewidth": 0.5,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,
+    # A $ in a user's name is a $.
+    "text.parse_math": False,
+}
+
+
+def house_style() -> AbstractContextManager[None]:
+    return mpl.rc_context(_STYLE)
+
+
+def panels(
+    width: float, height: float, rows: int = 1, columns: int = 1, **shared: Any
+) -> tuple[Figure, Any]:
+    """A figure, and its axes as a rows-by-columns array."""
+    figure = Figure((width, height))
+    return figure, figure.subplots(rows, columns, squeeze=False, **shared)
+
+
+def panel(width: float, height: float) -> tuple[Figure, Axes]:
+    figure, axes = panels(width, height)
+    return figure, axes[0, 0]
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def whole_ticks(axis: Any, most: int = 6) -> None:
+    axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
+
+
+def shortened(name: object, most: int) -> str:
+    text = str(name)
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+
+
+def say(axes: Axes, message: str) -> None:
+    """Explain why there is nothing to draw."""
+    axes.set_axis_off()
+    axes.text(
+        0.5, 0.5, textwrap.fill(message, 45), ha="center", va="center", transform=axes.transAxes
+    )
+
+
+def stamp(figure: Figure, source: str) -> None:
+    """Say above the figure which data and chains it shows."""
+    lines = textwrap.fill(source, int(figure.get_figwidth() * 16))
+    figure.suptitle(lines, x=0.01, ha="left", color=GREY)
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """With no date in them, equal figures are equal files."""
+    for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", None)):
+        with replacing(f"{stem}.{suffix}") as partial:
+            figure.savefig(partial, metadata=metadata)

@@ -1,0 +1,1 @@
+"""The paper's simulation studies, and their comparison with the published values."""

@@ -1,0 +1,52 @@
+"""The simulated data sets. Each depends on its own setting and replicate, and on nothing else."""
+
+import hashlib
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pllbm.arrays import Floats, Ints
+from pllbm.data.rankings import Rankings
+from pllbm.model.simulate import gnedin_labels, simulate_rankings
+
+
+class Dataset(NamedTuple):
+    data: Rankings
+    w: Ints
+    x: Ints
+    chain_seed: int
+
+
+def log_strength_template(n_clusters: int, n_blocks: int, delta: float) -> Floats:
+    """Steps of `delta` from block to block, turned by one block from each cluster to the next."""
+    steps = np.add.outer(np.arange(n_clusters), np.arange(n_blocks)) % n_blocks
+    return np.asarray(delta * ((n_blocks - 1) / 2 - steps))
+
+
+def structured_dataset(setting: dict[str, Any], replicate: int, seed: int) -> Dataset:
+    """Groups of fixed sizes. An item has one deviation from its block, in every cluster."""
+    rng = _generator(setting, replicate, seed)
+    w, x = (
+        rng.permutation(np.repeat(np.arange(len(sizes)), sizes))
+        for sizes in (setting["clusters"], setting["blocks"])
+    )
+    by_item = log_strength_template(w.max() + 1, x.max() + 1, setting["delta"])[:, x]
+    deviations = rng.normal(0, setting["within_sd"], len(x))
+    deviations -= (np.bincount(x, deviations) / np.bincount(x))[x]
+    data = simulate_rankings(w, np.arange(len(x)), by_item + deviations, setting["depth"], rng)
+    return Dataset(data, w, x, int(rng.integers(2**32)))
+
+
+def gnedin_dataset(scenario: dict[str, Any], replicate: int, seed: int) -> Dataset:
+    rng = _generator(scenario, replicate, seed)
+    w = gnedin_labels(scenario["assessors"], scenario["clusters"], rng)
+    x = gnedin_labels(scenario["items"], scenario["blocks"], rng)
+    template = log_strength_template(scenario["clusters"], scenario["blocks"], scenario["delta"])
+    data = simulate_rankings(w, x, template, scenario["depth"], rng)
+    return Dataset(data, w, x, int(rng.integers(2**32)))
+
+
+def _generator(setting: dict[str, Any], replicate: int, seed: int) -> np.random.Generator:
+    digest = hashlib.sha256(json.dumps(setting, sort_keys=True).encode()).digest()
+    return np.random.default_rng([seed, replicate, int.from_bytes(digest[:8])])

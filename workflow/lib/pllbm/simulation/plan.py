@@ -1,0 +1,83 @@
+"""The studies that the configuration asks for, as one job for each setting."""
+
+from itertools import product
+from typing import Any
+
+from pllbm.errors import InputError
+from pllbm.sampler.options import make_options
+
+Settings = dict[str, Any]
+
+# The columns that tell the structured settings apart.
+FACTORS = ["delta", "depth", "balance", "within_sd"]
+
+
+def simulation_jobs(config: Settings) -> dict[str, Settings]:
+    """All that each job depends on, by the name of its file."""
+    factorial, sensitivity, scenarios = (
+        config[k] for k in ("factorial", "sensitivity", "scenarios")
+    )
+    levels = list(product(factorial["delta"], factorial["depth"], factorial["balance"], [0.0]))
+    levels += product(
+        [sensitivity["delta"]],
+        [sensitivity["depth"]],
+        factorial["balance"],
+        [0.0, *sensitivity["within_sd"]],
+    )
+    jobs = {}
+
+    def add(
+        name: str, study: str, label: Settings, setting: Settings, count: int, fit: Settings
+    ) -> None:
+        own = {"study": study, "label": label, "setting": setting, "replicates": count}
+        jobs[name] = own | {"seed": config["seed"], "fit": config["fit"] | fit}
+
+    for delta, depth, balance, within_sd in levels:
+        label = dict(zip(FACTORS, (float(delta), depth, balance, float(within_sd)), strict=True))
+        name = f"delta{delta:g}_depth{depth}_{balance}_sd{within_sd:g}"
+        add(
+            name,
+            "datasets",
+            label,
+            label | _named(config, "sizes", balance),
+            config["replicates"],
+            {},
+        )
+    count, long = config["scenario_replicates"], config["three_chain"]
+    for name, scenario in scenarios.items():
+        add(f"end_to_end_{name}", "end_to_end", {"scenario": name}, scenario, count, {})
+    frozen = _named(config, "scenarios", long["scenario"])
+    add("three_chain", "three_chain", {"scenario": long["scenario"]}, frozen, count, long["fit"])
+    return jobs
+
+
+def _named(config: Settings, key: str, name: str) -> Settings:
+    if name not in config[key]:
+        raise InputError(f"simulation.{key} has no entry {name!r}")
+    return dict(config[key][name])
+
+
+def fit_settings(fit: Settings) -> Settings:
+    """A chain for each start, all of the paper's sampler."""
+    return fit | {"sampler": "paper", "chains": len(fit["init"])}
+
+
+def check_simulation(config: Settings) -> None:
+    for name, job in simulation_jobs(config).items():
+        setting, fit = job["setting"], fit_settings(job["fit"])
+        counts = [setting["clusters"], setting["blocks"]]
+        if job["study"] == "datasets":
+            sizes, counts = [sum(own) for own in counts], [len(own) for own in counts]
+        else:
+            sizes = [setting["assessors"], setting["items"]]
+        try:
+            if setting["depth"] > sizes[1]:
+                raise InputError(f"depth is {setting['depth']}, but there are {sizes[1]} items")
+            for pair in (counts, *fit.pop("init")):
+                if pair[0] > sizes[0] or pair[1] > sizes[1]:
+                    raise InputError(
+                        f"{pair} are more groups than {sizes} assessors and items make"
+                    )
+            make_options(**fit)
+        except InputError as error:
+            raise InputError(f"simulation, setting {name}: {error}") from None

@@ -1,0 +1,91 @@
+"""Fitting one simulated data set, and scoring its chains against the truth and each other."""
+
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pllbm.arrays import Ints
+from pllbm.data.rankings import packed
+from pllbm.posterior.diagnostics import diagnose
+from pllbm.posterior.overlaps import distinct_partitions
+from pllbm.posterior.point_estimate import estimate_partition
+from pllbm.posterior.recovery import ari, cari, smallest_group_f1
+from pllbm.posterior.similarity import posterior_similarity
+from pllbm.sampler.chain import run_chain
+from pllbm.sampler.options import make_options
+from pllbm.sampler.start import chain_starts
+from pllbm.simulation.design import Dataset
+
+
+class Draws(NamedTuple):
+    """One margin's draws. `counts` covers the burn-in too, and the others do not."""
+
+    labels: Ints  # chain, draw, entity
+    counts: Ints  # chain, iteration
+    acceptance: float
+
+
+def fit_dataset(dataset: Dataset, fit: dict[str, Any]) -> tuple[Draws, Draws]:
+    """The assessors' draws and the items'. These fits are small, so they stay in memory."""
+    options = make_options(seed=dataset.chain_seed, **{k: v for k, v in fit.items() if k != "init"})
+    starts = chain_starts(fit["init"], dataset.data, options)
+    chains = [list(run_chain(packed(dataset.data), options, s, n)) for n, s in enumerate(starts)]
+    margins = []
+    for margin, name in enumerate("wx"):
+        labels = np.stack([np.concatenate([getattr(s, name) for s in chain]) for chain in chains])
+        tally = np.zeros(2)
+        for chain in chains:
+            ends = np.cumsum([len(segment.w) for segment in chain])
+            for segment, end in zip(chain, ends, strict=True):
+                tally += (end > options.burn_in) * segment.tally[margin].sum(axis=0)
+        rate = tally[1] / tally[0] if tally[0] else np.nan
+        margins.append(Draws(labels[:, options.burn_in :], labels.max(axis=2) + 1, rate))
+    return margins[0], margins[1]
+
+
+def convergence(assessors: Draws, items: Draws) -> dict[str, Any]:
+    """The paper's screen, on R-hat of C and K, and its other comparisons of the chains."""
+    row: dict[str, Any] = {}
+    for draws, margin, count in ((assessors, "w", "c"), (items, "x", "k")):
+        kept = draws.labels.max(axis=2) + 1.0
+        whole = diagnose(kept)
+        estimates = [_estimate(chain) for chain in draws.labels]
+        similarities = [posterior_similarity(_distinct(chain)) for chain in draws.labels]
+        pairs = np.triu_indices(draws.labels.shape[2], 1)
+        row |= {
+            f"flagged_{count}": whole.status not in ("passed", "constant"),
+            f"rhat_{count}": whole.rhat,
+            f"ess_{count}": whole.ess_bulk,
+            f"mean_{count}": kept.mean(),
+            f"acceptance_{margin}": draws.acceptance,
+            f"chain_ari_{margin}": np.mean([ari(*two) for two in combinations(estimates, 2)]),
+            f"psm_mad_{margin}": np.mean(
+                [abs(a - b)[pairs] for a, b in combinations(similarities, 2)]
+            ),
+        }
+    return {"passed": not (row["flagged_c"] or row["flagged_k"])} | row
+
+
+def recovery(dataset: Dataset, w_draws: Ints, x_draws: Ints) -> dict[str, Any]:
+    """Of all the draws given, pooled."""
+    w, x = _estimate(w_draws), _estimate(x_draws)
+    row = {"ari_w": ari(dataset.w, w), "ari_x": ari(dataset.x, x)}
+    row |= {"cari": cari(dataset.w, w, dataset.x, x)}
+    row |= {"f1_w": smallest_group_f1(dataset.w, w), "f1_x": smallest_group_f1(dataset.x, x)}
+    for count, truth, estimate, draws in (
+        ("c", dataset.w, w, w_draws),
+        ("k", dataset.x, x, x_draws),
+    ):
+        row[f"estimate_{count}"] = estimate.max() + 1
+        row[f"exact_{count}"] = int(estimate.max() == truth.max())
+        row[f"p_true_{count}"] = float(np.mean(draws.max(axis=-1) == truth.max()))
+    return row
+
+
+def _distinct(labels: Ints) -> Any:
+    return distinct_partitions([labels.reshape(-1, labels.shape[-1])], labels.shape[-1])
+
+
+def _estimate(labels: Ints) -> Ints:
+    return estimate_partition(_distinct(labels), np.random.default_rng(0)).labels

@@ -1,0 +1,31 @@
+rule simulate_setting:
+    input:
+        code=code("pipeline.simulate"),
+    output:
+        table="results/simulation/settings/{setting}.tsv",
+    log:
+        "results/simulation/logs/{setting}.log",
+    wildcard_constraints:
+        setting="|".join(re.escape(name) for name in SIMULATION_JOBS if name != "three_chain"),
+    conda:
+        ENVIRONMENT
+    params:
+        job=lambda wildcards: SIMULATION_JOBS[wildcards.setting],
+    script:
+        "../scripts/simulate.py"
+
+
+rule simulate_three_chains:
+    input:
+        code=code("pipeline.simulate"),
+    output:
+        table="results/simulation/settings/three_chain.tsv",
+        traces="results/simulation/settings/three_chain_traces.tsv",
+    log:
+        "results/simulation/logs/three_chain.log",
+    conda:
+        ENVIRONMENT
+    params:
+        job=SIMULATION_JOBS["three_chain"],
+    script:
+        "../scripts/simulate.py"

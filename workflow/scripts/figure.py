@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from __main__ import snakemake
+from pllbm.pipeline.draw import draw
+from pllbm.pipeline.job import job
+
+with job(snakemake.log[0]):
+    draw(
+        Path("results", snakemake.wildcards.analysis),
+        snakemake.params.view,
+        snakemake.wildcards.name,
+    )

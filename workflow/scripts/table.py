@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from __main__ import snakemake
+from pllbm.pipeline.job import job
+from pllbm.pipeline.tabulate import tabulate
+
+with job(snakemake.log[0]):
+    tabulate(
+        Path("results", snakemake.wildcards.analysis),
+        snakemake.params.view,
+        snakemake.wildcards.name,
+    )
