@@ -5,6 +5,7 @@ import pytest
 import yaml
 
 from pllbm import InputError
+from pllbm.pipeline.catalogue import exhibits
 from pllbm.pipeline.config import checked_config
 from pllbm.sampler.options import DEFAULTS
 from support import ROOT
@@ -68,3 +69,16 @@ def test_the_conda_route_installs_what_the_pip_route_does():
     ]
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert set(conda) == {re.sub(r"\[.*\]", "", name) for name in pip}
+
+
+def test_the_docs_map_each_of_the_papers_figures_and_tables_to_its_file():
+    page = (ROOT / "docs" / "paper.md").read_text()
+    views = {"simulation": {"simulation": {}}, "<cohort>": {"has_gene_sets": True, "compare": True}}
+    for kind, count in (("figures", 17), ("tables", 11)):
+        lines = [
+            f"| {exhibit.in_paper} | `{folder}/{kind}/{name}` |"
+            for folder, view in views.items()
+            for name, exhibit in exhibits(view, kind).items()
+            if exhibit.in_paper
+        ]
+        assert sum(line in page for line in lines) == count

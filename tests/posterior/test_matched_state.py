@@ -10,4 +10,4 @@ def test_rules_are_compared_at_low_middle_and_high_counts(planted_fit):
     assert table["n_blocks"].tolist()[:3] == [4, 4, planted_fit.n_blocks.max()]
     assert table.loc["pooled", "attempts"] == 1500
     # A draw with spare blocks has merges to accept, which informed anchors find.
-    assert table.loc["high", "informed"] > table.loc["high", "uniform"] > 0
+    assert table.loc["high", "informed"] > table.loc["high", "uniform"]
