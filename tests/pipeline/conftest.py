@@ -68,7 +68,8 @@ class Project:
 
     def run(self, *arguments, fails=False, **config):
         (self.folder / "own.yaml").write_text(yaml.safe_dump(config))
-        command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
+        command = [sys.executable, "-m", "snakemake", *arguments]
+        command += [] if "--report" in arguments else ["--cores", "2"]
         done = subprocess.run(
             [*command, "--configfile", "own.yaml"], cwd=self.folder, capture_output=True, text=True
         )

@@ -9,7 +9,7 @@ rule benchmark:
     conda:
         ENVIRONMENT
     # It takes every core, so that no other job disturbs its times.
-    threads: workflow.cores
+    threads: lambda wildcards: workflow.cores
     params:
         iterations=config["benchmark"]["iterations"],
     script:
