@@ -15,3 +15,6 @@ cohorts:
         GO_Molecular_Function_2025: ../shared/data/gene_sets/GO_Molecular_Function_2025.gmt
         MSigDB_Hallmark_2020: ../shared/data/gene_sets/MSigDB_Hallmark_2020.gmt
         Reactome_Pathways_2024: ../shared/data/gene_sets/Reactome_Pathways_2024.gmt
+
+benchmark:
+  cohorts: [tcga531]

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import pllbm
+from pllbm.data.rankings import packed
+from pllbm.model.likelihood import log_likelihoods
 from pllbm.posterior.recovery import ari
 from support import planted
 
@@ -27,6 +29,23 @@ def test_the_seed_alone_decides_the_draws():
     assert (one.w == two.w).all()
     assert (one.log_likelihood != short(seed=2).log_likelihood).all()
     assert (one.log_likelihood[0] != one.log_likelihood[1]).all()
+
+
+@pytest.mark.parametrize("model", ["joint", "assessor-only", "item-only"])
+def test_threads_within_a_chain_change_no_draw(model, monkeypatch):
+    monkeypatch.setattr("pllbm.sampler.chain.LEAST_POSITIONS", 1)
+    one, three = (short(model=model, chains=1, threads=n, init=(20, 9), burn_in=0) for n in (1, 3))
+    assert (one.log_likelihood == three.log_likelihood).all()
+    assert (one.strengths(0, -1) == three.strengths(0, -1)).all()
+
+
+def test_the_trace_holds_each_draws_own_log_likelihood():
+    fit = short()
+    for draw in (0, 17, 39):
+        state = fit.w[1, draw], fit.x[1, draw], np.log(fit.strengths(1, draw))
+        assert fit.log_likelihood[1, draw] == pytest.approx(
+            log_likelihoods(packed(DATA), *state).sum()
+        )
 
 
 def test_the_simpler_models_hold_a_margin_fixed():

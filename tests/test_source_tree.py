@@ -8,7 +8,17 @@ from pllbm.dependencies import source_files
 from support import ROOT
 
 PACKAGE = ROOT / "workflow" / "lib" / "pllbm"
-LAYERS = ["data", "model", "sampler", "posterior", "genomics", "simulation", "plots", "pipeline"]
+LAYERS = [
+    "data",
+    "model",
+    "sampler",
+    "posterior",
+    "genomics",
+    "simulation",
+    "plots",
+    "benchmark",
+    "pipeline",
+]
 
 
 def imports(path):

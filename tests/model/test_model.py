@@ -11,8 +11,9 @@ from scipy.stats import chisquare
 
 from pllbm import Rankings
 from pllbm.data.rankings import packed
+from pllbm.model.exponential import vector_exp
 from pllbm.model.likelihood import log_likelihoods
-from pllbm.model.logarithm import vector_log
+from pllbm.model.logarithm import rough_log, sum_of_logs, vector_log
 from pllbm.model.prior import log_gnedin, log_new_group_odds
 from pllbm.model.simulate import simulate_rankings
 from support import all_partitions
@@ -36,7 +37,7 @@ def test_likelihood_matches_its_definition_at_every_depth(spread):
         for depth, c in enumerate(w)
     ]
     data = packed(Rankings.from_orderings(orderings, items=range(9)))
-    result = log_likelihoods(data, w, x, log_strengths, np.empty(len(data.ranked)))
+    result = log_likelihoods(data, w, x, log_strengths)
     expected = [by_definition(o, log_strengths[c, x]) for o, c in zip(orderings, w, strict=True)]
     np.testing.assert_allclose(result, expected, atol=1e-9)
 
@@ -55,6 +56,25 @@ def test_simulated_rankings_follow_the_likelihood():
 @given(st.floats(2.3e-308, 1.7e308) | st.floats(0.5, 2.0))
 def test_vector_log_is_within_its_error_bound(value):
     assert vector_log(value) == pytest.approx(math.log(value), rel=1e-15, abs=0)
+    assert rough_log(value) == pytest.approx(math.log(value), abs=0.002)
+
+
+@given(st.floats(-700, 700) | st.floats(-1, 1))
+def test_vector_exp_is_within_its_error_bound(value):
+    assert vector_exp(value) == pytest.approx(
+        math.exp(value), rel=1e-15 * max(1, abs(value)), abs=0
+    )
+    assert vector_exp(-700.1) == vector_exp(-math.inf) == 0
+
+
+@pytest.mark.parametrize(
+    "values", [[1.414] * 5000, [0.7072] * 5000, np.geomspace(1e-300, 1e290, 3000)]
+)
+def test_sum_of_logs_is_within_its_error_bound(values):
+    logs = np.log(values)
+    assert sum_of_logs(np.array(values)) == pytest.approx(
+        math.fsum(logs), rel=0, abs=1e-15 * np.maximum(abs(logs), 1).sum()
+    )
 
 
 @pytest.mark.parametrize("gamma", [0.05, 0.5, 0.99])

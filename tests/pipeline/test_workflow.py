@@ -98,6 +98,14 @@ def test_figures_redraws_the_same_files_even_if_the_fits_are_out_of_date(finishe
     assert path.read_bytes() == before
 
 
+def test_the_benchmark_writes_its_table_and_its_plot(finished):
+    small = {"cases": ["simulation size"], "other_iterations": 50, "rounds": 1}
+    finished.run("benchmark", benchmark=small, **demo())
+    row = pd.read_table(finished.folder / "results/benchmark/speed.tsv").iloc[0]
+    assert (row[["times_floor", "times_faster_than_baseline", "peak_mb"]] > 0).all()
+    assert (finished.folder / "results/benchmark/speed.png").exists()
+
+
 def test_the_report_holds_every_figure_and_table(finished):
     finished.run("--report", "report.html", **demo())
     report = (finished.folder / "report.html").read_text()

@@ -15,9 +15,10 @@ from pllbm.model.likelihood import log_likelihoods
 from pllbm.model.prior import log_gnedin, strength_rate
 from pllbm.model.simulate import gnedin_labels
 from pllbm.sampler.chain import make_schedule
+from pllbm.sampler.latent_times import empty_latent
 from pllbm.sampler.options import ANCHORS, make_options
 from pllbm.sampler.scan import restricted_scan
-from pllbm.sampler.schedule import State, iterate, move_margin
+from pllbm.sampler.schedule import State, iterate, move_items, move_margin
 from pllbm.sampler.split_merge import split_merge
 
 ASSESSORS, ITEMS, SHAPE, GAMMA = 14, 12, 1.5, 0.3
@@ -48,11 +49,11 @@ def draw_joint(rng):
     return State(w, x, logs), pack(orders[np.arange(ITEMS) < DEPTHS[:, None]], DEPTHS, ITEMS)
 
 
-def statistics(state, data, rates):
+def statistics(state, data):
     first = gamma_law.cdf(
         np.exp(state.log_strengths[state.w[0], state.x[0]]) * strength_rate(SHAPE), SHAPE
     )
-    values = [log_likelihoods(data, *state, rates).sum(), first]
+    values = [log_likelihoods(data, *state).sum(), first]
     for labels in (state.w, state.x):
         sizes = np.bincount(labels)
         values += [np.log(len(sizes)), sizes.max(), (sizes == 1).sum(), labels[0] == labels[1]]
@@ -63,13 +64,11 @@ def largest_z(step, replicates, **options):
     rng = np.random.default_rng(0)
     options = make_options(shape=SHAPE, gamma_w=GAMMA, gamma_x=GAMMA, **options)
     schedule = make_schedule(draw_joint(rng)[1], options)
-    changes, tally, rates = [], np.zeros((2, 2, 2), np.int64), np.empty(DEPTHS.sum())
+    changes, tally = [], np.zeros((2, 2, 2), np.int64)
     for _ in range(replicates):
         state, data = draw_joint(rng)
-        before = statistics(state, data, rates)
-        changes.append(
-            statistics(step(data, state, rates, schedule, tally, rng), data, rates) - before
-        )
+        after = step(data, state, empty_latent(data), schedule, tally, rng)[0]
+        changes.append(statistics(after, data) - statistics(state, data))
     z = np.mean(changes, axis=0) / np.std(changes, axis=0) * np.sqrt(replicates)
     print(f"largest |z| {np.abs(z).max():.1f}; accepted {tally[..., 1].tolist()}")
     return np.abs(z).max()
@@ -107,5 +106,8 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_test_fails_just_when_a_proposal_term_is_dropped(fault):
     move = uncompiled(move_margin, split_merge=uncompiled(split_merge, **FAULTS[fault]))
-    z = largest_z(uncompiled(iterate, move_margin=move), 400, **split_merge_only("informed", 5))
+    step = uncompiled(
+        iterate, move_margin=move, move_items=uncompiled(move_items, move_margin=move)
+    )
+    z = largest_z(step, 400, **split_merge_only("informed", 5))
     assert (z < Z_LIMIT) == (fault == "none")

@@ -10,13 +10,15 @@ from scipy.stats import chisquare, kstest
 
 from pllbm import Rankings
 from pllbm.data.rankings import packed
+from pllbm.model.likelihood import tabulate_strengths
 from pllbm.model.prior import log_gnedin
 from pllbm.sampler.anchors import RULES, AnchorRule, draw_anchors, log_anchor_probability
-from pllbm.sampler.latent_times import draw_latent_times
+from pllbm.sampler.choice import draw_key
+from pllbm.sampler.latent_times import draw_latent_times, empty_latent
 from pllbm.sampler.margin import gather, tabulate_prior
 from pllbm.sampler.schedule import Moves, move_margin
 from pllbm.sampler.split_pairs import SplitWeights
-from pllbm.sampler.statistics import Table, assessor_table, item_table
+from pllbm.sampler.statistics import Table, item_table, tally_assessor, zero_table
 from pllbm.sampler.strengths import draw_log_strengths
 from support import all_partitions, total_variation
 
@@ -57,6 +59,15 @@ def test_the_rarer_split_weights_keep_the_collapsed_posterior(rule):
     assert distance_from_posterior(TABLE, Moves(PRIOR, 0, 30, ANCHOR_RULES[rule])) < 0.02
 
 
+@pytest.mark.parametrize(("columns", "contrast"), [(2, 3.0), (40, 0.0), (40, 0.9)])
+def test_a_sweep_keeps_the_collapsed_posterior_where_it_skips_groups(columns, contrast):
+    """With two kinds of entity, a group of the other kind is off the shortlist."""
+    rng = np.random.default_rng(0)
+    means = np.exp(contrast * np.outer([0, 0, 0, 1, 1], rng.choice([-1, 1], columns)))
+    table = Table(rng.poisson(0.4 * means).astype(np.uint32), np.full((5, columns), 0.4))
+    assert distance_from_posterior(table, Moves(PRIOR, 2, 0, ANCHOR_RULES["uniform"])) < 0.02
+
+
 def test_a_sweep_survives_an_exposure_that_swamps_its_group():
     table = TABLE._replace(exposures=TABLE.exposures.copy())
     table.exposures[2, 0] = 1e18
@@ -70,7 +81,11 @@ def test_a_sweep_survives_an_exposure_that_swamps_its_group():
 @pytest.mark.parametrize("labels", [[0, 0, 1, 0, 2], [0, 0, 0, 0, 0], [0, 1, 2, 3, 4]])
 def test_anchors_are_drawn_with_their_stated_probabilities(labels, rule, profiles):
     rng, n = np.random.default_rng(0), 1500
-    given = gather(TABLE, np.array(labels, np.int32), PRIOR), np.c_[profiles], ANCHOR_RULES[rule]
+    given = (
+        gather(TABLE, np.array(labels, np.int32), PRIOR),
+        np.float32(np.c_[profiles]),
+        ANCHOR_RULES[rule],
+    )
     stated = {pair: log_anchor_probability(*given, *pair) for pair in combinations(range(5), 2)}
     seen = dict.fromkeys(stated, 0)
     for _ in range(n):
@@ -84,19 +99,20 @@ def test_anchors_are_drawn_with_their_stated_probabilities(labels, rule, profile
 
 
 def test_informed_splits_weigh_pairs_as_the_paper_does():
-    profiles = np.c_[[0.1, 0.5, -0.3, 0.9, 0.0]]
+    profiles = np.float32(np.c_[[0.1, 0.5, -0.3, 0.9, 0.0]])
     given = gather(TABLE, np.zeros(5, np.int32), PRIOR), profiles, ANCHOR_RULES["capped"]
     pairs = list(combinations(range(5), 2))
     expected = softmax([min(2 * abs(profiles[i, 0] - profiles[j, 0]), 1) for i, j in pairs])
     stated = [math.exp(log_anchor_probability(*given, *pair)) for pair in pairs]
-    np.testing.assert_allclose(stated, expected)
+    np.testing.assert_allclose(stated, expected, rtol=1e-6)
 
 
 def test_latent_times_are_independent_exponentials():
     data = packed(Rankings.from_orderings([[0, 1, 2]] * 5000))
-    rates = np.tile([5.0, 1.0, 0.01], 5000)
-    times = draw_latent_times(data, rates.copy(), np.random.default_rng(0)).reshape(-1, 3)
-    standard = np.diff(times, prepend=0).ravel() * rates
+    w, x, latent = np.zeros(5000, np.int32), np.arange(3, dtype=np.int32), empty_latent(data)
+    strengths = tabulate_strengths(x, np.log([[4, 0.99, 0.01]]))
+    draw_latent_times(data, w, x, strengths, draw_key(np.random.default_rng(0)), latent, 0, 5000)
+    standard = (np.diff(latent.times.reshape(-1, 3), prepend=0) * [5, 1, 0.01]).ravel()
     assert kstest(standard, "expon").pvalue > 0.001
     assert abs(np.corrcoef(standard[1:], standard[:-1])[0, 1]) < 3.3 / len(standard) ** 0.5
 
@@ -112,8 +128,10 @@ def test_counts_and_exposures_match_their_definitions(last_wait):
             exposures[assessor, counts[assessor] == 0] += wait
             counts[assessor, item] = 1
     data = packed(Rankings.from_orderings(orderings))
-    times = np.concatenate([np.cumsum(own) for own in waits])
-    tables = zip(assessor_table(data, times, x), item_table(data, times, w), strict=True)
+    times, by_blocks = np.concatenate(waits), zero_table(3, 3)
+    for row, stages in enumerate(map(slice, data.starts[:-1], data.starts[1:])):
+        tally_assessor(data.ranked[stages], x, np.bincount(x) * 1.0, times[stages], by_blocks, row)
+    tables = zip(by_blocks, item_table(data, times, w), strict=True)
     for (by_assessor, by_item), full in zip(tables, (counts, exposures), strict=True):
         np.testing.assert_allclose(by_assessor, full @ np.eye(3)[x])
         np.testing.assert_allclose(by_item, full.T @ np.eye(2)[w])

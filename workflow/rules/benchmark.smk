@@ -1,16 +1,35 @@
-rule benchmark:
-    """The time and memory of a fit at the paper's size."""
+rule measure_speed:
     input:
+        rankings=expand(RANKINGS, cohort=config["benchmark"]["cohorts"]),
         code=code("pipeline.benchmark"),
     output:
-        table="results/benchmark/paper_size.tsv",
+        table="results/benchmark/speed.tsv",
+        moves="results/benchmark/moves.tsv",
     log:
-        "results/benchmark/benchmark.log",
+        "results/benchmark/logs/measure_speed.log",
     conda:
         ENVIRONMENT
     # It takes every core, so that no other job disturbs its times.
     threads: lambda wildcards: workflow.cores
     params:
-        iterations=config["benchmark"]["iterations"],
+        settings=config["benchmark"],
     script:
         "../scripts/benchmark.py"
+
+
+rule benchmark:
+    """Speed and memory, against NumPy in the same run."""
+    input:
+        table="results/benchmark/speed.tsv",
+        moves="results/benchmark/moves.tsv",
+        code=code("plots.speed"),
+    output:
+        png="results/benchmark/speed.png",
+        pdf="results/benchmark/speed.pdf",
+    log:
+        "results/benchmark/logs/plot.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/plot_speed.py"

@@ -32,6 +32,8 @@ SIMULATION_JOBS = simulation_jobs(config[SIMULATION])
 RESOURCES = os.path.relpath(WORKFLOW.parent / "resources")
 VIEWS = {name: view_of(config, name, RESOURCES) for name in [SIMULATION, *COHORTS]}
 ENVIRONMENT = str(WORKFLOW.parent / "environment.yml")
+# More threads in one chain gain little.
+MOST_THREADS = 4
 RANKINGS = "results/{cohort}/data/rankings.h5"
 
 
@@ -60,6 +62,13 @@ def overviews(names):
 def chain_files(wildcards):
     chains = range(cohort(wildcards).options(wildcards.model).chains)
     return expand("results/{cohort}/fits/{model}/chain_{chain}.h5", chain=chains, **wildcards)
+
+
+def spare_cores(wildcards):
+    """A chain gets more than one thread only if all of the cohort's chains could run at once."""
+    own = cohort(wildcards)
+    n_chains = sum(own.options(model).chains for model in own.models)
+    return min(max((workflow.resource_settings.cores or 1) // n_chains, 1), MOST_THREADS)
 
 
 def summaries(wildcards):

@@ -10,6 +10,7 @@ rule sample_chain:
         "results/{cohort}/logs/{model}_chain_{chain}.benchmark.tsv"
     conda:
         ENVIRONMENT
+    threads: spare_cores
     params:
         settings=lambda w: cohort(w).chain_settings(w.model, int(w.chain)),
     script:

@@ -55,6 +55,21 @@ properties:
     additionalProperties: false
     properties:
       iterations: {type: integer, minimum: 10, default: 10000}
+      other_iterations: {type: integer, minimum: 10, default: 500}
+      rounds: {<<: *count, default: 9}
+      cohorts: {type: array, items: {type: string}, uniqueItems: true, default: []}
+      cases:
+        <<: *levels
+        items:
+          enum: &cases
+            - paper size
+            - paper size, assessor-only
+            - paper size, item-only
+            - simulation size
+            - 10 x assessors
+            - 10 x items
+            - transcriptome
+        default: *cases
 
   simulation:
     type: object

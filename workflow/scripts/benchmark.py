@@ -5,4 +5,7 @@ from pllbm.pipeline.benchmark import run_benchmark
 from pllbm.pipeline.job import job
 
 with job(snakemake.log[0]):
-    run_benchmark(snakemake.params.iterations, Path(snakemake.output.table))
+    rankings = list(map(Path, snakemake.input.rankings))
+    run_benchmark(
+        snakemake.params.settings, rankings, snakemake.threads, *map(Path, snakemake.output)
+    )

@@ -10,4 +10,4 @@ from pllbm.pipeline.sample import sample_chain
 with job(snakemake.log[0]):
     check = partial(preflight, cohort_of(snakemake.config, snakemake.wildcards.cohort))
     rankings, chain = Path(snakemake.input.rankings), Path(snakemake.output.chain)
-    sample_chain(snakemake.params.settings, check, rankings, chain)
+    sample_chain(snakemake.params.settings, check, rankings, chain, snakemake.threads)

@@ -65,7 +65,9 @@ def _compile(function: Function, **flags: Any) -> Function:
     theirs = _settings.CACHE_LOCATOR_CLASSES
     _settings.CACHE_LOCATOR_CLASSES = f"{__name__}.{CodeKeyedLocator.__name__}"
     try:
-        decorate = numba.njit(cache=True, nogil=True, error_model="numpy", **flags)
+        decorate = numba.njit(
+            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags
+        )
         return cast(Function, decorate(function))
     finally:
         _settings.CACHE_LOCATOR_CLASSES = theirs
@@ -73,6 +75,14 @@ def _compile(function: Function, **flags: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     return _compile(function, fastmath=False)
+
+
+def step_kernel(function: Function) -> Function:
+    """A kernel that only calls others in turn.
+
+    It is copied into its caller, since each level of calls optimises all below it once more.
+    """
+    return _compile(function, fastmath=False, inline="always")
 
 
 def inner_kernel(function: Function) -> Function:

@@ -80,6 +80,7 @@ def run_chains(
     data: Rankings, options: Options, starts: list[Start], threads: int | None, progress: bool
 ) -> Fit:
     threads = _usable_cores() if threads is None else whole_number("threads", threads, 1)
+    each = max(threads // len(starts), 1)
     bars, stopping = _progress_bars(progress), threading.Event()
     tasks = [bars.add_task(f"chain {n}", total=options.iterations) for n in range(len(starts))]
 
@@ -91,7 +92,7 @@ def run_chains(
 
         on_progress(0)
         file = SpooledTemporaryFile(SMALL_CHAIN_BYTES)  # noqa: SIM115 (the chain closes it)
-        record_chain(file, data, options, starts[number], number, on_progress)
+        record_chain(file, data, options, starts[number], number, each, on_progress)
         return Chain(file, f"chain {number}")
 
     with bars, ThreadPoolExecutor(threads) as pool:

@@ -1,13 +1,14 @@
 """The Plackett-Luce likelihood of top-m rankings, in O(Lm)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
 from pllbm.data.rankings import Packed
-from pllbm.model.logarithm import vector_log
+from pllbm.model.logarithm import sum_of_logs
 
 # A difference smaller than this share of its terms has lost too many digits, and is summed afresh.
 CANCELLATION = 1e-5
@@ -15,48 +16,62 @@ CANCELLATION = 1e-5
 _LEAST_LOG_STRENGTH = -650.0
 
 
-@kernel
-def log_likelihoods(data: Packed, w: Ints, x: Ints, log_strengths: Floats, rates: Floats) -> Floats:
-    """Each assessor's sum over stages of log(chosen strength / stage rate).
+class Strengths(NamedTuple):
+    """What every ranking's likelihood needs, worked out once."""
 
-    A stage's rate is the total strength of the items still available. The rates are left in
-    `rates`, one for each ranked position, because the latent times need them next.
-    """
+    logs: Floats  # clusters by blocks
+    values: Floats
+    totals: Floats  # of all items, in each cluster
+    block_sizes: Floats
+
+
+@kernel
+def tabulate_strengths(x: Ints, log_strengths: Floats) -> Strengths:
     n_clusters, n_blocks = log_strengths.shape
     block_sizes = np.zeros(n_blocks)
     for block in x:
         block_sizes[block] += 1
-    strengths, totals = np.empty((n_clusters, n_blocks)), np.zeros(n_clusters)
+    values, totals = np.empty((n_clusters, n_blocks)), np.zeros(n_clusters)
     for c in range(n_clusters):
         for k in range(n_blocks):
-            strengths[c, k] = math.exp(max(log_strengths[c, k], _LEAST_LOG_STRENGTH))
-            totals[c] += block_sizes[k] * strengths[c, k]
+            values[c, k] = math.exp(max(log_strengths[c, k], _LEAST_LOG_STRENGTH))
+            totals[c] += block_sizes[k] * values[c, k]
+    return Strengths(log_strengths, values, totals, block_sizes)
 
-    result, scratch = np.empty(len(w)), np.empty(n_blocks)
+
+@kernel
+def log_likelihoods(data: Packed, w: Ints, x: Ints, log_strengths: Floats) -> Floats:
+    strengths, result = tabulate_strengths(x, log_strengths), np.empty(len(w))
+    rates, scratch = np.empty(data.n_items), np.empty(log_strengths.shape[1])
     for assessor, c in enumerate(w):
-        stages = slice(data.starts[assessor], data.starts[assessor + 1])
-        ranked, own_rates = data.ranked[stages], rates[stages]
-        log_chosen = _add_up_from_last(ranked, x, strengths[c], log_strengths[c], own_rates)
-        unranked = totals[c] - own_rates[0]
-        if unranked < CANCELLATION * totals[c]:
-            unranked = _unranked_strength(ranked, x, strengths[c], block_sizes, scratch)
-        result[assessor] = log_chosen - _complete_rates(own_rates, unranked)
+        ranked = data.ranked[data.starts[assessor] : data.starts[assessor + 1]]
+        result[assessor] = stage_rates(ranked, x, strengths, c, rates[: len(ranked)], scratch)
     return result
 
 
 @inner_kernel
-def _add_up_from_last(
-    ranked: Ints, x: Ints, strengths: Floats, log_strengths: Floats, rates: Floats
+def stage_rates(
+    ranked: Ints, x: Ints, strengths: Strengths, c: int, rates: Floats, scratch: Floats
 ) -> float:
-    """Fill in the ranked items' share of each rate, and return the sum of their log-strengths."""
+    """Fill in each stage's rate, the total strength still available, and return the log-likelihood.
+
+    The ranked items' strengths are added up from the last, since subtracting them from the total
+    would lose all digits when they span many orders.
+    """
+    values, logs = strengths.values[c], strengths.logs[c]
     available = log_chosen = 0.0
     for stages_left in range(len(ranked)):
         stage = np.uint64(len(ranked) - 1 - stages_left)
         block = np.uint32(x[ranked[stage]])
-        available += strengths[block]
-        log_chosen += log_strengths[block]
+        available += values[block]
+        log_chosen += logs[block]
         rates[stage] = available
-    return log_chosen
+    unranked = strengths.totals[c] - available
+    if unranked < CANCELLATION * strengths.totals[c]:
+        unranked = _unranked_strength(ranked, x, values, strengths.block_sizes, scratch)
+    for index in range(len(rates)):
+        rates[index] += unranked
+    return log_chosen - sum_of_logs(rates)
 
 
 @inner_kernel
@@ -70,14 +85,4 @@ def _unranked_strength(
     total = 0.0
     for block in range(len(left)):
         total += left[block] * strengths[block]
-    return total
-
-
-@inner_kernel
-def _complete_rates(rates: Floats, unranked: float) -> float:
-    """Add the unranked items' strength to each rate, and return the sum of the log rates."""
-    total = 0.0
-    for stage in range(len(rates)):
-        rates[stage] += unranked
-        total += vector_log(rates[stage])
     return total

@@ -30,6 +30,10 @@ def checked_config(given: dict[str, Any], schema_path: Path, files: list[str]) -
             )
         for name, settings in config["cohorts"].items():
             _check_cohort(name, settings)
+        if unknown := set(config["benchmark"]["cohorts"]) - set(config["cohorts"]):
+            raise InputError(
+                f"benchmark.cohorts: there is no cohort called {some(sorted(unknown))}"
+            )
         check_simulation(config["simulation"])
         if config["paper_cohort"] not in config["cohorts"]:
             raise InputError(f"paper_cohort: there is no cohort called {config['paper_cohort']!r}")

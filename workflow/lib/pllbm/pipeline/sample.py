@@ -16,7 +16,11 @@ logger = logging.getLogger(__name__)
 
 
 def sample_chain(
-    settings: dict[str, Any], check: Callable[[Rankings], None], rankings: Path, output: Path
+    settings: dict[str, Any],
+    check: Callable[[Rankings], None],
+    rankings: Path,
+    output: Path,
+    threads: int,
 ) -> None:
     """Run the last of the chains that `settings` asks for."""
     data = load_rankings(rankings)
@@ -32,4 +36,4 @@ def sample_chain(
         logger.info(f"{done:,} of {options.iterations:,} iterations")
 
     with replacing(output) as partial, partial.open("w+b") as file:
-        record_chain(file, data, options, start, number, on_progress)
+        record_chain(file, data, options, start, number, threads, on_progress)

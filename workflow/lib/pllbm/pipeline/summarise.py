@@ -11,11 +11,8 @@ from pllbm.posterior.chain_file import Chain
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.folder import MANIFEST, RANKINGS, write_manifest
 from pllbm.posterior.rankings_file import load_rankings, store_rankings
-from pllbm.posterior.summary import Summary
+from pllbm.posterior.summary import similarities
 from pllbm.sampler.options import make_options
-
-# Beyond this many assessors or items, their similarity matrix is not stored.
-_MOST_COMPARED = 4000
 
 
 def summarise_chains(
@@ -31,7 +28,7 @@ def summarise_chains(
     write_json({"cohort": about} | read_json(folder / "summary.json"), folder / "summary.json")
     write_table(pd.concat(_traces(chain) for chain in chains), folder / "traces.tsv")
     with replacing(matrices) as partial:
-        np.savez_compressed(partial, **_similarities(summary))
+        np.savez_compressed(partial, **similarities(summary))
 
 
 def _traces(chain: Chain) -> pd.DataFrame:
@@ -39,15 +36,3 @@ def _traces(chain: Chain) -> pd.DataFrame:
     kept = iteration > chain.header["options"]["burn_in"]
     places = {"chain": chain.header["chain"], "iteration": iteration, "kept": kept}
     return pd.DataFrame(places | chain.whole_traces)
-
-
-def _similarities(summary: Summary) -> dict[str, Any]:
-    found = {}
-    for margin, groups in (("assessors", "clusters"), ("items", "blocks")):
-        labels = getattr(summary, margin)[groups.removesuffix("s")]
-        # With every entity alone, as in the assessor-only model, there are no groups to compare.
-        if labels.max() < len(labels):
-            found[groups] = summary.correlations(groups)
-        if len(labels) <= _MOST_COMPARED and labels.max() < len(labels):
-            found[margin] = summary.similarity(margin)
-    return {name: table.to_numpy(np.float32) for name, table in found.items()}

@@ -55,13 +55,14 @@ def record_chain(
     options: Options,
     start: Start,
     number: int,
+    threads: int,
     on_progress: Callable[[int], None],
 ) -> None:
     """Run a chain into `file`. Traces and tallies cover the burn-in; draws do not."""
     with writing(file, chain_header(data, options, start, number)) as content:
         content.attrs["code_sha256"] = source_digest(__file__)
         tally, done = np.zeros((2, 2, 2, 2), np.int64), 0
-        for segment in run_chain(packed(data), options, start, number):
+        for segment in run_chain(packed(data), options, start, number, threads):
             kept = done >= options.burn_in
             tally[int(kept)] += segment.tally
             for name in TRACES + (("w", "x", "log_strengths", "log_scales") if kept else ()):

@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from pllbm.data.rankings import Packed
-from pllbm.model.likelihood import log_likelihoods
+from pllbm.model.likelihood import tabulate_strengths
 from pllbm.posterior.chain_file import Chain, Draw
 from pllbm.sampler.anchors import RULES
 from pllbm.sampler.chain import make_schedule
-from pllbm.sampler.latent_times import draw_latent_times
+from pllbm.sampler.choice import draw_key
+from pllbm.sampler.latent_times import draw_latent_times, empty_latent, with_columns
 from pllbm.sampler.options import Options
 from pllbm.sampler.schedule import move_margin
-from pllbm.sampler.statistics import assessor_table, item_table
+from pllbm.sampler.statistics import item_table
 
 _ATTEMPTS = 500
 
@@ -42,13 +43,21 @@ def _accepted(
         strengths.shape[1] * options.shape, 1 / schedule.items.prior.rate, len(strengths)
     )
     scaled = draw.log_strengths + np.log(sums / strengths.sum(axis=1))[:, None]
-    rates = np.empty(len(data.ranked))
-    log_likelihoods(data, draw.w, draw.x, scaled, rates)
-    times = draw_latent_times(data, rates, rng)
+    latent = with_columns(empty_latent(data), scaled.shape[1])
+    draw_latent_times(
+        data,
+        draw.w,
+        draw.x,
+        tabulate_strengths(draw.x, scaled),
+        draw_key(rng),
+        latent,
+        0,
+        len(draw.w),
+    )
     if options.moves_items:
-        table, labels, moves = item_table(data, times, draw.w), draw.x, schedule.items
+        table, labels, moves = item_table(data, latent.times, draw.w), draw.x, schedule.items
     else:
-        table, labels, moves = assessor_table(data, times, draw.x), draw.w, schedule.assessors
+        table, labels, moves = latent.assessors, draw.w, schedule.assessors
     accepted = {}
     for name, kind in RULES.items():
         one = moves._replace(sweeps=0, proposals=1, anchors=moves.anchors._replace(kind=kind))

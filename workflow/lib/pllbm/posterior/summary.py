@@ -22,6 +22,9 @@ from pllbm.posterior.similarity import mean_row_correlations, posterior_similari
 from pllbm.posterior.waic import waic_of_chains
 from pllbm.sampler.options import Options
 
+# Beyond this many assessors or items, their similarity matrix is not stored.
+_MOST_COMPARED = 4000
+
 
 class Summary:
     """What `Fit.summary` returns. Each table is computed when it is first asked for.
@@ -190,3 +193,16 @@ class Summary:
             "mean": float(np.sum(posterior.index * posterior)),
             "posterior": posterior.to_dict(),
         }
+
+
+def similarities(summary: Summary) -> dict[str, Any]:
+    """The square matrices that are worth storing."""
+    found = {}
+    for margin, groups in (("assessors", "clusters"), ("items", "blocks")):
+        labels = getattr(summary, margin)[groups.removesuffix("s")]
+        # With every entity alone, as in the assessor-only model, there are no groups to compare.
+        if labels.max() < len(labels):
+            found[groups] = summary.correlations(groups)
+        if len(labels) <= _MOST_COMPARED and labels.max() < len(labels):
+            found[margin] = summary.similarity(margin)
+    return {name: table.to_numpy(np.float32) for name, table in found.items()}

@@ -21,7 +21,7 @@ class Waic(NamedTuple):
 
 
 def pointwise_log_likelihood(data: Packed, draw: Draw) -> Floats:
-    return log_likelihoods(data, draw.w, draw.x, draw.log_strengths, np.empty(len(data.ranked)))
+    return log_likelihoods(data, draw.w, draw.x, draw.log_strengths)
 
 
 def waic_of_chains(data: Packed, chains: list[Chain]) -> Waic:

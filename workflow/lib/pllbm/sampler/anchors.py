@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.arrays import Floats
-from pllbm.compiled import kernel
+from pllbm.compiled import inner_kernel, kernel
 from pllbm.sampler.choice import draw_distinct_pair, pick
 from pllbm.sampler.margin import Margin
 from pllbm.sampler.merge_pairs import draw_merge_pair, log_merge_pair_probability
@@ -75,19 +75,19 @@ def log_anchor_probability(
     return _log_kind_probability(margin, split) + log_pair
 
 
-@kernel
+@inner_kernel
 def _log_uniform_probability(margin: Margin) -> float:
     return math.log(2.0 / (len(margin.labels) * (len(margin.labels) - 1)))
 
 
-@kernel
+@inner_kernel
 def _split_probability(margin: Margin) -> float:
     if margin.occupied[0] == 1:
         return 1.0
     return 0.0 if margin.occupied[0] == len(margin.labels) else 0.5
 
 
-@kernel
+@inner_kernel
 def _log_kind_probability(margin: Margin, split: bool) -> float:
     probability = _split_probability(margin)
     return math.log(probability if split else 1.0 - probability)

@@ -1,6 +1,7 @@
 """Running one chain, a segment of iterations at a time."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +12,18 @@ from pllbm.compiled import kernel
 from pllbm.data.rankings import Packed
 from pllbm.model.likelihood import log_likelihoods
 from pllbm.sampler.anchors import RULES, AnchorRule
+from pllbm.sampler.latent_times import Latent, empty_latent
 from pllbm.sampler.margin import tabulate_prior
 from pllbm.sampler.options import Options
 from pllbm.sampler.schedule import Moves, Schedule, State, iterate
 from pllbm.sampler.split_pairs import SplitWeights
 from pllbm.sampler.start import Start, start_labels
+from pllbm.sampler.team import LEAST_POSITIONS, Team
 
 # Iterations that fit the strengths to the starting partitions before those may move.
 _SETTLING = 20
-# A segment visits about this many table cells: a fraction of a second, and a few megabytes.
-_SEGMENT_WORK = 50_000_000
+# A segment visits about this many table cells: a second or so, and a few megabytes.
+_SEGMENT_WORK = 3_000_000_000
 
 
 class Segment(NamedTuple):
@@ -59,64 +62,92 @@ def first_state(data: Packed, schedule: Schedule, start: Start, rng: Generator) 
     return advance(data, state, settling, _SETTLING, rng)[0]
 
 
-def run_chain(data: Packed, options: Options, start: Start, chain: int) -> Iterator[Segment]:
+def run_chain(
+    data: Packed, options: Options, start: Start, chain: int, threads: int = 1
+) -> Iterator[Segment]:
     """Every iteration of a chain. No segment straddles the end of the burn-in.
 
-    The draws depend on the seed and on `chain`, not on other chains or on segments' lengths.
+    The draws depend on the seed and on `chain`; not on threads, other chains or segments' lengths.
     """
     rng = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(chain,)))
     schedule = make_schedule(data, options)
     state = first_state(data, schedule, start, rng)
-    done = 0
-    while done < options.iterations:
-        work = 8 * len(data.ranked) + (len(state.w) + len(state.x)) * state.log_strengths.size
-        end = options.burn_in if done < options.burn_in else options.iterations
-        # Short at first, while the numbers of groups can still grow fast.
-        length = min(max(_SEGMENT_WORK // work, 8), done + 8, 5000, end - done)
-        state, segment = advance(data, state, schedule, length, rng)
-        done += length
-        yield segment
+    done, threads = 0, max(min(threads, len(data.ranked) // LEAST_POSITIONS), 1)
+    with ThreadPoolExecutor(threads) as helpers:
+        team = Team(helpers, threads) if threads > 1 else None
+        while done < options.iterations:
+            work = 32 * len(data.ranked) + (len(state.w) + len(state.x)) * state.log_strengths.size
+            end = options.burn_in if done < options.burn_in else options.iterations
+            # Short at first, while the numbers of groups can still grow fast.
+            length = min(max(_SEGMENT_WORK // work, 8), done + 8, 5000, end - done)
+            state, segment = advance(data, state, schedule, length, rng, team)
+            done += length
+            yield segment
 
 
 def _fixed(moves: Moves) -> Moves:
     return moves._replace(sweeps=0, proposals=0)
 
 
-@kernel
 def advance(
-    data: Packed, state: State, schedule: Schedule, length: int, rng: Generator
+    data: Packed,
+    state: State,
+    schedule: Schedule,
+    length: int,
+    rng: Generator,
+    team: Team | None = None,
 ) -> tuple[State, Segment]:
     w, x = np.empty((length, len(state.w)), np.int32), np.empty((length, len(state.x)), np.int32)
-    n_clusters, n_blocks = np.empty(length, np.int32), np.empty(length, np.int32)
     log_likelihood, tally = np.empty(length), np.zeros((2, 2, 2), np.int64)
-    rates, matrices = np.empty(len(data.ranked)), []
-    log_likelihoods(data, state.w, state.x, state.log_strengths, rates)
-    for row in range(length):
-        state = iterate(data, state, rates, schedule, tally, rng)
-        pointwise = log_likelihoods(data, state.w, state.x, state.log_strengths, rates)
-        log_likelihood[row] = pointwise.sum()
-        n_clusters[row], n_blocks[row] = state.log_strengths.shape
-        for assessor, cluster in enumerate(state.w):
-            w[row, assessor] = cluster
-        for item, block in enumerate(state.x):
-            x[row, item] = block
-        matrices.append(state.log_strengths)
-    centred, scales = _centre_rows(matrices)
+    if team is None:
+        cells, state = _iterate_many(data, state, schedule, tally, rng, w, x, log_likelihood)
+    else:
+        latent, matrices = empty_latent(data), []
+        for row in range(length):
+            state, latent = team.iterate(data, state, latent, schedule, tally, rng)
+            _record(state, latent, row, w, x, log_likelihood)
+            matrices.append(state.log_strengths.ravel())
+        cells = np.concatenate(matrices)
+    log_likelihood[-1] = _total(log_likelihoods(data, *state))
+    n_clusters, n_blocks = w.max(axis=1) + 1, x.max(axis=1) + 1
+    widths = np.repeat(n_blocks, n_clusters)
+    scales = np.add.reduceat(cells, np.cumsum(widths) - widths) / widths
+    centred = (cells - np.repeat(scales, widths)).astype(np.float32)
     return state, Segment(w, x, n_clusters, n_blocks, log_likelihood, tally, centred, scales)
 
 
 @kernel
-def _centre_rows(matrices: list[Floats]) -> tuple[Floats, Floats]:
-    n_cells = n_rows = 0
-    for matrix in matrices:
-        n_cells, n_rows = n_cells + matrix.size, n_rows + len(matrix)
-    centred, scales = np.empty(n_cells, np.float32), np.empty(n_rows)
-    n_cells = n_rows = 0
-    for matrix in matrices:
-        for row in matrix:
-            scales[n_rows] = row.sum() / len(row)
-            for value in row:
-                centred[n_cells] = value - scales[n_rows]
-                n_cells += 1
-            n_rows += 1
-    return centred, scales
+def _iterate_many(
+    data: Packed,
+    state: State,
+    schedule: Schedule,
+    tally: Ints,
+    rng: Generator,
+    w: Ints,
+    x: Ints,
+    log_likelihood: Floats,
+) -> tuple[Floats, State]:
+    latent, cells = empty_latent(data), []
+    for row in range(len(w)):
+        state, latent = iterate(data, state, latent, schedule, tally, rng)
+        _record(state, latent, row, w, x, log_likelihood)
+        for value in state.log_strengths.flat:
+            cells.append(value)
+    return np.array(cells), state
+
+
+@kernel
+def _record(
+    state: State, latent: Latent, row: int, w: Ints, x: Ints, log_likelihood: Floats
+) -> None:
+    """An iteration finds the likelihood of the state before it, on its way to the latent times."""
+    log_likelihood[row - 1] = _total(latent.log_likelihoods)
+    for assessor, cluster in enumerate(state.w):
+        w[row, assessor] = cluster
+    for item, block in enumerate(state.x):
+        x[row, item] = block
+
+
+@kernel
+def _total(values: Floats) -> float:
+    return float(values.sum())

@@ -7,23 +7,21 @@ from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
-
-# A weight this many nats below the largest is lost in the rounding of their sum.
-_NEGLIGIBLE = 40.0
+from pllbm.model.exponential import vector_exp
 
 
-@kernel
+@inner_kernel
 def draw_below(count: int, rng: Generator) -> int:
     return int(rng.random() * count)
 
 
-@kernel
+@inner_kernel
 def draw_distinct_pair(count: int, rng: Generator) -> tuple[int, int]:
     first = draw_below(count, rng)
     return first, (first + 1 + draw_below(count - 1, rng)) % count
 
 
-@kernel
+@inner_kernel
 def shuffle(values: Ints, rng: Generator) -> None:
     for last in range(len(values) - 1, 0, -1):
         other = draw_below(last + 1, rng)
@@ -54,7 +52,25 @@ def exponentiate(log_weights: Floats, count: int) -> float:
         largest = max(largest, log_weights[index])
     total = 0.0
     for index in range(count):
-        gap = log_weights[index] - largest
-        log_weights[index] = math.exp(gap) if gap > -_NEGLIGIBLE else 0.0
+        log_weights[index] = vector_exp(log_weights[index] - largest)
         total += log_weights[index]
     return largest + math.log(total)
+
+
+@kernel
+def draw_key(rng: Generator) -> int:
+    """63 random bits, for `uniform_at`."""
+    return (int(rng.random() * 2.0**31) << 32) | int(rng.random() * 2.0**32)
+
+
+@inner_kernel
+def uniform_at(key: int, position: int) -> float:
+    """That element of the SplitMix64 stream seeded by `key`, strictly between 0 and 1.
+
+    No element waits for the one before it, so a loop over positions vectorises.
+    """
+    bits = np.uint64(key) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    bits ^= bits >> np.uint64(31)
+    return float((np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52)

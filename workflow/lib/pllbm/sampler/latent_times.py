@@ -1,48 +1,92 @@
 """The exponential waiting times that make the strengths conjugate."""
 
-import numpy as np
-from numpy.random import Generator
+from typing import NamedTuple
 
-from pllbm.arrays import Floats
+import numpy as np
+
+from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
 from pllbm.data.rankings import Packed
+from pllbm.model.likelihood import Strengths, stage_rates
 from pllbm.model.logarithm import vector_log
+from pllbm.sampler.choice import uniform_at
+from pllbm.sampler.statistics import Table, tally_assessor
+
+
+class Latent(NamedTuple):
+    """Large arrays that each iteration fills anew. Reusing them spares the system's page faults."""
+
+    times: Floats  # each assessor's running sums: how long each chosen item was available
+    log_likelihoods: Floats
+    assessors: Table  # with no columns, if the assessors never move
 
 
 @kernel
-def draw_latent_times(data: Packed, rates: Floats, rng: Generator) -> Floats:
-    """Draw Z ~ Exp(rate) for every stage, and return each assessor's running sums of Z.
+def empty_latent(data: Packed) -> Latent:
+    n_assessors = len(data.starts) - 1
+    table = Table(np.empty((n_assessors, 0), np.uint32), np.empty((n_assessors, 0)))
+    return Latent(np.empty(len(data.ranked)), np.empty(n_assessors), table)
 
-    The result takes the place of `rates`. A running sum is how long the item chosen at that
-    stage was available: its exposure.
+
+@kernel
+def with_columns(latent: Latent, n_columns: int) -> Latent:
+    if latent.assessors.counts.shape[1] == n_columns:
+        return latent
+    shape = len(latent.log_likelihoods), n_columns
+    return Latent(
+        latent.times, latent.log_likelihoods, Table(np.empty(shape, np.uint32), np.empty(shape))
+    )
+
+
+@kernel
+def draw_latent_times(
+    data: Packed,
+    w: Ints,
+    x: Ints,
+    strengths: Strengths,
+    key: int,
+    latent: Latent,
+    first: int,
+    end: int,
+) -> None:
+    """Draw Z ~ Exp(rate) for every stage of assessors `first` to `end`.
+
+    One visit does all that a ranking needs, while it is in the processor's cache. The draws
+    depend on `key` and the stage alone, so threads may share out the assessors in any way.
     """
-    high, low = np.uint64(rng.random() * 2.0**32), np.uint64(rng.random() * 2.0**32)
-    key = (high << np.uint64(32)) | low
-    for assessor in range(len(data.starts) - 1):
-        start = data.starts[assessor]
-        times = rates[start : data.starts[assessor + 1]]
-        _divide_exponentials(times, key, start)
-        elapsed = 0.0
+    scratch = np.empty(len(strengths.block_sizes))
+    _visit(data, w, x, strengths, key, latent, first, end, scratch)
+
+
+@inner_kernel
+def _visit(
+    data: Packed,
+    w: Ints,
+    x: Ints,
+    strengths: Strengths,
+    key: int,
+    latent: Latent,
+    first: int,
+    end: int,
+    scratch: Floats,
+) -> None:
+    for assessor in range(first, end):
+        start, stop = data.starts[assessor], data.starts[assessor + 1]
+        ranked, times = data.ranked[start:stop], latent.times[start:stop]
+        latent.log_likelihoods[assessor] = stage_rates(
+            ranked, x, strengths, w[assessor], times, scratch
+        )
         for stage in range(len(times)):
-            elapsed += times[stage]
-            times[stage] = elapsed
-    return rates
+            times[stage] = -vector_log(uniform_at(key, start + stage)) / times[stage]
+        if latent.assessors.counts.shape[1] > 0:
+            tally_assessor(ranked, x, strengths.block_sizes, times, latent.assessors, assessor)
+        else:
+            _accumulate(times)
 
 
 @inner_kernel
-def _divide_exponentials(rates: Floats, key: np.uint64, start: int) -> None:
-    for stage in range(len(rates)):
-        rates[stage] = -vector_log(uniform_at(key, start + stage)) / rates[stage]
-
-
-@inner_kernel
-def uniform_at(key: np.uint64, position: int) -> float:
-    """That element of the SplitMix64 stream seeded by `key`, strictly between 0 and 1.
-
-    No element waits for the one before it, so a loop over positions vectorises.
-    """
-    bits = key + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
-    return float((np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52)
+def _accumulate(waits: Floats) -> None:
+    elapsed = 0.0
+    for stage in range(len(waits)):
+        elapsed += waits[stage]
+        waits[stage] = elapsed

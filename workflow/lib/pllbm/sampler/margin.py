@@ -21,12 +21,14 @@ class Prior(NamedTuple):
     gamma: float
     count_terms: Floats  # log(b^a Gamma(a + count) / Gamma(a))
     log_factorials: Floats
+    log_next: Floats  # log(n + 1)
 
 
 def tabulate_prior(shape: float, gamma: float, n_choices: int, n_entities: int) -> Prior:
     rate = strength_rate(shape)
     count_terms = gammaln(shape + np.arange(n_choices + 1)) - gammaln(shape) + shape * np.log(rate)
-    return Prior(shape, rate, gamma, count_terms, gammaln(np.arange(1.0, n_entities + 3)))
+    numbers = np.arange(1.0, n_entities + 3)
+    return Prior(shape, rate, gamma, count_terms, gammaln(numbers), np.log(numbers))
 
 
 class Margin(NamedTuple):
@@ -42,18 +44,24 @@ class Margin(NamedTuple):
 
 
 @inner_kernel
-def joined_score(one: Table, row: int, other: Table, other_row: int, prior: Prior) -> float:
-    """log M of two rows taken as one group.
+def cell_score(count: int, exposure: float, prior: Prior) -> float:
+    """log(b^a Gamma(a + W) / Gamma(a)) - (a + W) log(b + S). A group's log M is their sum."""
+    return float(prior.count_terms[np.uint32(count)] - rate_term(count, exposure, prior))
 
-    log M = sum over columns of log(b^a Gamma(a + W) / Gamma(a)) - (a + W) log(b + S),
-    for counts W and exposures S.
-    """
+
+@inner_kernel
+def rate_term(count: int, exposure: float, prior: Prior) -> float:
+    return float((prior.shape + np.int32(count)) * vector_log(prior.rate + exposure))
+
+
+@inner_kernel
+def joined_score(one: Table, row: int, other: Table, other_row: int, prior: Prior) -> float:
+    """log M of two rows taken as one group."""
     score = 0.0
     for column in range(one.counts.shape[1]):
         count = one.counts[row, column] + other.counts[other_row, column]
         exposure = one.exposures[row, column] + other.exposures[other_row, column]
-        score += prior.count_terms[count]
-        score -= (prior.shape + np.int32(count)) * vector_log(prior.rate + exposure)
+        score += cell_score(count, exposure, prior)
     return score
 
 
@@ -61,43 +69,80 @@ def joined_score(one: Table, row: int, other: Table, other_row: int, prior: Prio
 def gather(entities: Table, labels: Ints, prior: Prior) -> Margin:
     """Total the entities by `labels`, which the result shares."""
     n_groups = labels.max() + 1
-    # Room for every entity to be alone. Rows that are never used are never touched.
-    shape = (len(labels) + 1, entities.counts.shape[1])
+    # A sweep that runs out of spare rows gathers again.
+    shape = (n_groups + n_groups // 4 + 8, entities.counts.shape[1])
     totals = Table(np.empty(shape, np.uint32), np.empty(shape))
     sizes, scores = np.zeros(shape[0], np.int64), np.zeros(shape[0])
     margin = Margin(entities, prior, labels, sizes, totals, scores, np.full(1, n_groups, np.int64))
     for group in range(n_groups + 1):
         clear_row(totals, group)
-    for entity, group in enumerate(labels):
-        add_row(totals, group, entities, entity)
-        sizes[group] += 1
-    for group in range(n_groups):
-        scores[group] = joined_score(totals, group, totals, n_groups, prior)
+    _total_up(margin)
     return margin
 
 
 @inner_kernel
-def remove(margin: Margin, entity: int) -> None:
-    """Take an entity out of its group. The last group takes the place of one that empties."""
-    group, n_groups = margin.labels[entity], margin.occupied[0]
+def _total_up(margin: Margin) -> None:
+    n_groups = margin.occupied[0]
+    for entity in range(len(margin.labels)):
+        add_row(margin.totals, margin.labels[entity], margin.entities, entity)
+        margin.sizes[margin.labels[entity]] += 1
+    for group in range(n_groups):
+        margin.scores[group] = joined_score(
+            margin.totals, group, margin.totals, n_groups, margin.prior
+        )
+
+
+@inner_kernel
+def score_without(margin: Margin, entity: int) -> float:
+    """log M of the entity's group without it."""
+    group, prior = margin.labels[entity], margin.prior
     totals, entities = margin.totals, margin.entities
-    margin.labels[entity] = -1
-    margin.sizes[group] -= 1
-    if margin.sizes[group] == 0:
-        _close(margin, group)
+    score, cancelled = 0.0, False
+    for column in range(totals.counts.shape[1]):
+        count = totals.counts[group, column] - entities.counts[entity, column]
+        removed = entities.exposures[entity, column]
+        exposure = totals.exposures[group, column] - removed
+        cancelled |= exposure + prior.rate < CANCELLATION * removed
+        score += cell_score(count, exposure, prior)
+    if cancelled:
+        empty = margin.occupied[0]
+        _sum_members(margin, group, entity, empty + 1)
+        return joined_score(totals, empty + 1, totals, empty, prior)
+    return score
+
+
+@inner_kernel
+def _sum_members(margin: Margin, group: int, excluded: int, target: int) -> None:
+    clear_row(margin.totals, target)
+    for member in range(len(margin.labels)):
+        if margin.labels[member] == group and member != excluded:
+            add_row(margin.totals, target, margin.entities, member)
+
+
+@inner_kernel
+def relocate(margin: Margin, entity: int, group: int) -> None:
+    """Move an entity. Group H opens a new one, and the last takes the place of one that empties."""
+    own, totals, entities = margin.labels[entity], margin.totals, margin.entities
+    if group == margin.occupied[0]:
+        margin.occupied[0] += 1
+        clear_row(totals, group + 1)
+    margin.scores[group] = joined_score(totals, group, entities, entity, margin.prior)
+    add_row(totals, group, entities, entity)
+    margin.labels[entity] = group
+    margin.sizes[group] += 1
+    margin.sizes[own] -= 1
+    if margin.sizes[own] == 0:
+        _close(margin, own)
         return
     cancelled = False
     for column in range(totals.counts.shape[1]):
         removed = entities.exposures[entity, column]
-        totals.counts[group, column] -= entities.counts[entity, column]
-        totals.exposures[group, column] -= removed
-        cancelled |= totals.exposures[group, column] + margin.prior.rate < CANCELLATION * removed
+        totals.counts[own, column] -= entities.counts[entity, column]
+        totals.exposures[own, column] -= removed
+        cancelled |= totals.exposures[own, column] + margin.prior.rate < CANCELLATION * removed
     if cancelled:
-        clear_row(totals, group)
-        for member in range(len(margin.labels)):
-            if margin.labels[member] == group:
-                add_row(totals, group, entities, member)
-    margin.scores[group] = joined_score(totals, group, totals, n_groups, margin.prior)
+        _sum_members(margin, own, entity, own)
+    margin.scores[own] = joined_score(totals, own, totals, margin.occupied[0], margin.prior)
 
 
 @inner_kernel
@@ -113,17 +158,6 @@ def _close(margin: Margin, group: int) -> None:
     clear_row(margin.totals, last)
     margin.sizes[last], margin.scores[last] = 0, 0.0
     margin.occupied[0] = last
-
-
-@inner_kernel
-def insert(margin: Margin, entity: int, group: int, score: float) -> None:
-    """Put a removed entity in a group, whose log M then is `score`. Group H opens a new one."""
-    add_row(margin.totals, group, margin.entities, entity)
-    margin.labels[entity], margin.scores[group] = group, score
-    margin.sizes[group] += 1
-    if group == margin.occupied[0]:
-        margin.occupied[0] += 1
-        clear_row(margin.totals, group + 1)
 
 
 @inner_kernel

@@ -1,4 +1,8 @@
-"""The standardised strength profiles that the informed anchors compare."""
+"""The standardised strength profiles that the informed anchors compare.
+
+They only steer proposals, so rough logs, single precision and sampled medians leave the move
+exact. All that matters is that none of them depends on the partition being moved.
+"""
 
 import math
 
@@ -7,14 +11,13 @@ from numpy.random import Generator
 
 from pllbm.arrays import Floats
 from pllbm.compiled import inner_kernel, kernel
-from pllbm.model.logarithm import vector_log
+from pllbm.model.logarithm import rough_log
 from pllbm.sampler.choice import draw_below, draw_distinct_pair
 from pllbm.sampler.margin import Prior
 from pllbm.sampler.statistics import Table
 
-# The medians are estimated from this many entities, and this many pairs. The samples do not
-# depend on the partition, so the move stays exact.
-_SAMPLE = 127
+# The medians are of this many random entities, and this many pairs of them.
+_SAMPLE = 31
 
 
 @kernel
@@ -24,44 +27,52 @@ def strength_profiles(entities: Table, prior: Prior, rng: Generator) -> Floats:
     The whole is then scaled so that the median distance between two rows is 1.
     """
     n_entities, n_columns = entities.counts.shape
-    profiles = np.empty((n_entities, n_columns))
-    _fill_log_means(entities, prior, profiles)
-    rows = np.arange(min(n_entities, _SAMPLE))
-    if n_entities > _SAMPLE:
-        for index in range(_SAMPLE):
-            rows[index] = draw_below(n_entities, rng)
-    factors, values = np.empty(n_columns), np.empty(len(rows))
-    for column in range(n_columns):
-        for index, row in enumerate(rows):
-            values[index] = profiles[row, column]
-        factors[column] = 1.0 / _spread(values)
-    _scale_columns(profiles, factors)
+    factors = np.ones(n_columns, np.float32)
+    sample = np.empty((min(n_entities, _SAMPLE), n_columns), np.float32)
+    for index in range(len(sample)):
+        row = draw_below(n_entities, rng) if n_entities > _SAMPLE else index
+        _fill_profile(entities, row, prior, factors, sample, index)
+    _divide_by_spreads(factors, sample.copy())
+    _scale_columns(sample, factors)
 
-    distances = np.empty(_SAMPLE)
+    distances = np.empty((_SAMPLE, 1), np.float32)
     for index in range(_SAMPLE):
-        first, second = draw_distinct_pair(n_entities, rng)
-        distances[index] = distance(profiles, first, profiles, second)
-    typical = _median(distances)
+        first, second = draw_distinct_pair(len(sample), rng)
+        distances[index, 0] = distance(sample, first, sample, second)
+    _sort_to_the_median(distances)
+    typical = distances[_SAMPLE // 2, 0]
     if typical > 0.0:
-        factors[:] = 1.0 / typical
-        _scale_columns(profiles, factors)
+        for column in range(n_columns):
+            factors[column] /= typical
+    profiles = np.empty((n_entities, n_columns), np.float32)
+    _fill_profiles(entities, prior, factors, profiles)
     return profiles
 
 
 @inner_kernel
 def distance(one: Floats, row: int, other: Floats, other_row: int) -> float:
+    """In double precision, so that every way of adding it up gives the same proposal."""
     total = 0.0
     for column in range(one.shape[1]):
-        total += (one[row, column] - other[other_row, column]) ** 2
+        total += (np.float64(one[row, column]) - other[other_row, column]) ** 2
     return math.sqrt(total)
 
 
 @inner_kernel
-def _fill_log_means(entities: Table, prior: Prior, profiles: Floats) -> None:
-    for row in range(profiles.shape[0]):
-        for column in range(profiles.shape[1]):
-            count, exposure = entities.counts[row, column], entities.exposures[row, column]
-            profiles[row, column] = vector_log((prior.shape + count) / (prior.rate + exposure))
+def _fill_profiles(entities: Table, prior: Prior, factors: Floats, profiles: Floats) -> None:
+    for row in range(len(profiles)):
+        _fill_profile(entities, row, prior, factors, profiles, row)
+
+
+@inner_kernel
+def _fill_profile(
+    entities: Table, row: int, prior: Prior, factors: Floats, profiles: Floats, target: int
+) -> None:
+    for column in range(len(factors)):
+        count, exposure = np.int32(entities.counts[row, column]), entities.exposures[row, column]
+        profiles[target, column] = factors[column] * rough_log(
+            (prior.shape + count) / (prior.rate + exposure)
+        )
 
 
 @inner_kernel
@@ -72,21 +83,27 @@ def _scale_columns(profiles: Floats, factors: Floats) -> None:
 
 
 @kernel
-def _spread(values: Floats) -> float:
-    """The MAD; if that is zero, the standard deviation; if that is too, one. Spoils `values`."""
-    centre = _median(values)
-    total = squares = 0.0
-    for index in range(len(values)):
-        deviation = values[index] - centre
-        total, squares = total + deviation, squares + deviation**2
-        values[index] = abs(deviation)
-    mad = _median(values)
-    if mad > 0.0:
-        return mad
-    variance = (squares - total**2 / len(values)) / (len(values) - 1)
-    return math.sqrt(variance) if variance > 0.0 else 1.0
+def _divide_by_spreads(factors: Floats, sample: Floats) -> None:
+    """By each column's MAD; if that is zero, by its largest deviation. Spoils `sample`."""
+    _sort_to_the_median(sample)
+    centres, largest = sample[len(sample) // 2].copy(), np.zeros(len(factors), np.float32)
+    for row in range(len(sample)):
+        for column in range(len(factors)):
+            sample[row, column] = abs(sample[row, column] - centres[column])
+            largest[column] = max(largest[column], sample[row, column])
+    _sort_to_the_median(sample)
+    for column in range(len(factors)):
+        mad = sample[len(sample) // 2, column]
+        spread = mad if mad > 0.0 else largest[column]
+        factors[column] /= spread if spread > 0.0 else 1.0
 
 
-@kernel
-def _median(values: Floats) -> float:
-    return float(np.median(values))
+@inner_kernel
+def _sort_to_the_median(values: Floats) -> None:
+    """Sort the first half of every column at once, by comparisons that have no branch."""
+    for row in range(len(values) // 2 + 1):
+        for other in range(row + 1, len(values)):
+            low, high = values[row], values[other]
+            for column in range(len(low)):
+                one, two = low[column], high[column]
+                low[column], high[column] = min(one, two), max(one, two)

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
-from pllbm.compiled import kernel
+from pllbm.compiled import inner_kernel, kernel
 from pllbm.sampler.margin import Margin, joined_score, log_size_odds
 from pllbm.sampler.profiles import distance
-from pllbm.sampler.statistics import add_row, zero_table
+from pllbm.sampler.statistics import Table, add_row, zero_table
 
 
 class Division(NamedTuple):
@@ -54,20 +54,35 @@ def restricted_scan(
     Anchors in one group get a random division. Anchors in two groups get the present one,
     with the probability that a scan would have restored it.
     """
-    entities, prior, labels = margin.entities, margin.prior, margin.labels
-    sides = zero_table(2, entities.counts.shape[1])
+    members = visit_order(margin, profiles, first, second)
+    with_second = np.full(len(members) + 1, second, np.int64)
+    sides = zero_table(2, margin.entities.counts.shape[1])
+    size, log_probability, score = _scan(margin, members, first, sides, with_second, rng)
+    return Division(with_second[:size], log_probability, score)
+
+
+@inner_kernel
+def _scan(
+    margin: Margin, members: Ints, first: int, sides: Table, with_second: Ints, rng: Generator
+) -> tuple[int, float, float]:
+    entities, prior, labels, second = margin.entities, margin.prior, margin.labels, with_second[0]
     score_a = joined_score(sides, 0, entities, first, prior)
     score_b = joined_score(sides, 1, entities, second, prior)
     add_row(sides, 0, entities, first)
     add_row(sides, 1, entities, second)
-    members = visit_order(margin, profiles, first, second)
-    with_second = np.full(len(members) + 1, second, np.int64)
     size_a = size_b = 1
     log_probability = 0.0
     for entity in members:
         joined_a = joined_score(sides, 0, entities, entity, prior)
         joined_b = joined_score(sides, 1, entities, entity, prior)
-        log_odds = joined_a - score_a - joined_b + score_b + math.log((size_a + 1) / (size_b + 1))
+        log_odds = (
+            joined_a
+            - score_a
+            - joined_b
+            + score_b
+            + prior.log_next[size_a]
+            - prior.log_next[size_b]
+        )
         log_p_a = min(log_odds, 0.0) - math.log1p(math.exp(-abs(log_odds)))
         if labels[first] == labels[second]:
             to_a = rng.random() < math.exp(log_p_a)
@@ -82,4 +97,4 @@ def restricted_scan(
             with_second[size_b] = entity
             score_b, size_b = joined_b, size_b + 1
     score = score_a + score_b - log_size_odds(prior, size_a, size_b)
-    return Division(with_second[:size_b], log_probability, score)
+    return size_b, log_probability, score

@@ -6,14 +6,16 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
-from pllbm.compiled import kernel
+from pllbm.compiled import kernel, step_kernel
 from pllbm.data.rankings import Packed
+from pllbm.model.likelihood import tabulate_strengths
 from pllbm.sampler.anchors import INFORMED, AnchorRule
-from pllbm.sampler.latent_times import draw_latent_times
+from pllbm.sampler.choice import draw_key
+from pllbm.sampler.latent_times import Latent, draw_latent_times, with_columns
 from pllbm.sampler.margin import Prior, gather
 from pllbm.sampler.profiles import strength_profiles
 from pllbm.sampler.split_merge import relabel_by_first_appearance, split_merge
-from pllbm.sampler.statistics import Table, assessor_table, item_table
+from pllbm.sampler.statistics import Table, item_table
 from pllbm.sampler.strengths import draw_log_strengths
 from pllbm.sampler.sweep import sweep
 
@@ -38,31 +40,43 @@ class State(NamedTuple):
     log_strengths: Floats
 
 
-@kernel
+@step_kernel
 def iterate(
-    data: Packed, state: State, rates: Floats, schedule: Schedule, tally: Ints, rng: Generator
-) -> State:
-    """The next state, given this one's stage rates, which are used up.
+    data: Packed, state: State, latent: Latent, schedule: Schedule, tally: Ints, rng: Generator
+) -> tuple[State, Latent]:
+    """The next state, and the latent times and log-likelihoods of this one.
 
     `tally[margin, kind]` counts the proposals made and accepted. The paper refreshes the
     strengths after each move, but no move reads them, so only its last refresh is drawn here.
     """
-    times = draw_latent_times(data, rates, rng)
     w, x = state.w, state.x
-    if schedule.assessors.sweeps + schedule.assessors.proposals > 0:
-        w = move_margin(assessor_table(data, times, x), w, schedule.assessors, tally[0], rng)
-    items = item_table(data, times, w)
-    if schedule.items.sweeps + schedule.items.proposals > 0:
-        x = move_margin(items, x, schedule.items, tally[1], rng)
-    return State(w, x, draw_log_strengths(items, x, schedule.items.prior, rng))
+    strengths = tabulate_strengths(x, state.log_strengths)
+    latent = with_columns(latent, len(strengths.block_sizes) * is_moving(schedule.assessors))
+    draw_latent_times(data, w, x, strengths, draw_key(rng), latent, 0, len(w))
+    w = move_margin(latent.assessors, w, schedule.assessors, tally[0], rng)
+    items = item_table(data, latent.times, w)
+    return move_items(items, w, x, schedule.items, tally[1], rng), latent
+
+
+@step_kernel
+def move_items(items: Table, w: Ints, x: Ints, moves: Moves, tally: Ints, rng: Generator) -> State:
+    x = move_margin(items, x, moves, tally, rng)
+    return State(w, x, draw_log_strengths(items, x, moves.prior, rng))
+
+
+@kernel
+def is_moving(moves: Moves) -> bool:
+    return moves.sweeps + moves.proposals > 0
 
 
 @kernel
 def move_margin(entities: Table, labels: Ints, moves: Moves, tally: Ints, rng: Generator) -> Ints:
+    if not is_moving(moves):
+        return labels
     margin = gather(entities, labels.copy(), moves.prior)
     for _ in range(moves.sweeps):
-        sweep(margin, rng)
-    profiles: Floats = np.empty((0, 0))
+        margin = sweep(margin, rng)
+    profiles: Floats = np.empty((0, 0), np.float32)
     if moves.proposals > 0 and moves.anchors.kind == INFORMED:
         profiles = strength_profiles(entities, moves.prior, rng)
     for _ in range(moves.proposals):

@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
-from pllbm.compiled import kernel
+from pllbm.compiled import kernel, step_kernel
 from pllbm.model.prior import log_new_group_odds
 from pllbm.sampler.anchors import AnchorRule, draw_anchors, log_anchor_probability
 from pllbm.sampler.margin import Margin, gather, merge_gain
@@ -14,7 +14,7 @@ from pllbm.sampler.scan import restricted_scan
 SPLIT, MERGE = range(2)
 
 
-@kernel
+@step_kernel
 def split_merge(
     margin: Margin, profiles: Floats, rule: AnchorRule, rng: Generator
 ) -> tuple[Margin, int, bool]:

@@ -13,10 +13,13 @@ from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
+from pllbm.model.exponential import vector_exp
 from pllbm.sampler.choice import pick
 from pllbm.sampler.profiles import distance
 
 _REJECTION_TRIES = 32
+# Keeps the triangle inequality true of rounded distances.
+_ROUNDING = 1.000001
 
 
 class SplitWeights(NamedTuple):
@@ -46,7 +49,7 @@ def draw_split_pair(
             break
     else:
         # The bound is loose here, as when two outliers lie close together.
-        first = pick(_listed_totals(labels, profiles, weights), len(labels), rng.random())
+        first = pick(_listed_totals(labels, sizes, profiles, weights), len(labels), rng.random())
         _fill_partners(labels, profiles, weights, first, partners)
         second = pick(partners, first, rng.random())
     return first, second, _log_weight(profiles, first, second, weights) - math.log(bounds.sum())
@@ -59,7 +62,7 @@ def log_split_pair_probability(
     if len(labels) > weights.most_listed:
         factors = _bounding_factors(labels, sizes, profiles, weights)
         return math.log(factors[first] * factors[second] / _product_totals(labels, factors).sum())
-    total = _listed_totals(labels, profiles, weights).sum()
+    total = _listed_totals(labels, sizes, profiles, weights).sum()
     return _log_weight(profiles, first, second, weights) - math.log(total)
 
 
@@ -70,16 +73,28 @@ def _log_weight(profiles: Floats, first: int, second: int, weights: SplitWeights
 
 @kernel
 def _bounding_factors(labels: Ints, sizes: Ints, profiles: Floats, weights: SplitWeights) -> Floats:
-    centres = np.zeros((labels.max() + 1, profiles.shape[1]))
-    for entity, group in enumerate(labels):
-        share = 1.0 / sizes[group]
+    centres, factors = np.zeros((len(sizes), profiles.shape[1]), np.float32), np.empty(len(labels))
+    _fill_factors(labels, sizes, profiles, weights, centres, factors)
+    return factors
+
+
+@inner_kernel
+def _fill_factors(
+    labels: Ints,
+    sizes: Ints,
+    profiles: Floats,
+    weights: SplitWeights,
+    centres: Floats,
+    factors: Floats,
+) -> None:
+    for entity in range(len(labels)):
+        group = labels[entity]
+        share = np.float32(1.0 / sizes[group])
         for column in range(profiles.shape[1]):
             centres[group, column] += share * profiles[entity, column]
-    factors = np.empty(len(labels))
-    for entity, group in enumerate(labels):
-        radius = distance(profiles, entity, centres, group)
-        factors[entity] = math.exp(min(weights.kappa * radius, weights.cap))
-    return factors
+    for entity in range(len(labels)):
+        radius = _ROUNDING * distance(profiles, entity, centres, labels[entity])
+        factors[entity] = vector_exp(min(weights.kappa * radius, weights.cap))
 
 
 @kernel
@@ -93,22 +108,58 @@ def _product_totals(labels: Ints, factors: Floats) -> Floats:
 
 
 @kernel
-def _listed_totals(labels: Ints, profiles: Floats, weights: SplitWeights) -> Floats:
+def _listed_totals(labels: Ints, sizes: Ints, profiles: Floats, weights: SplitWeights) -> Floats:
     """Each entity's total weight over its pairs with earlier members of its group."""
-    partners, totals = np.empty(len(labels)), np.empty(len(labels))
-    for entity in range(len(labels)):
-        totals[entity] = _fill_partners(labels, profiles, weights, entity, partners)
+    # Each group's members lie side by side, so that a loop over partners vectorises.
+    by_column = np.empty((profiles.shape[1], len(labels)), np.float32)
+    starts, totals = np.cumsum(sizes) - sizes, np.empty(len(labels))
+    _fill_totals(labels, profiles, weights, by_column, starts, starts.copy(), totals, totals.copy())
     return totals
+
+
+@inner_kernel
+def _fill_totals(
+    labels: Ints,
+    profiles: Floats,
+    weights: SplitWeights,
+    by_column: Floats,
+    starts: Ints,
+    ends: Ints,
+    totals: Floats,
+    squares: Floats,
+) -> None:
+    for entity in range(len(labels)):
+        group = labels[entity]
+        earlier = slice(starts[group], ends[group])
+        totals[entity] = _total_weight(profiles[entity], by_column, earlier, weights, squares)
+        for column in range(len(by_column)):
+            by_column[column, ends[group]] = profiles[entity, column]
+        ends[group] += 1
+
+
+@inner_kernel
+def _total_weight(
+    profile: Floats, by_column: Floats, partners: slice, weights: SplitWeights, squares: Floats
+) -> float:
+    count = partners.stop - partners.start
+    for other in range(count):
+        squares[other] = 0.0
+    for column in range(len(profile)):
+        own, theirs = np.float64(profile[column]), by_column[column][partners]
+        for other in range(count):
+            squares[other] += (own - theirs[other]) ** 2
+    total = 0.0
+    for other in range(count):
+        total += vector_exp(min(weights.kappa * math.sqrt(squares[other]), weights.cap))
+    return total
 
 
 @inner_kernel
 def _fill_partners(
     labels: Ints, profiles: Floats, weights: SplitWeights, entity: int, partners: Floats
-) -> float:
-    total = 0.0
+) -> None:
     for other in range(entity):
-        partners[other] = 0.0
-        if labels[other] == labels[entity]:
-            partners[other] = math.exp(_log_weight(profiles, entity, other, weights))
-            total += partners[other]
-    return total
+        is_partner = labels[other] == labels[entity]
+        partners[other] = (
+            math.exp(_log_weight(profiles, entity, other, weights)) if is_partner else 0.0
+        )

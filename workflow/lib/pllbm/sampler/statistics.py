@@ -40,62 +40,80 @@ def clear_row(table: Table, row: int) -> None:
         table.exposures[row, column] = 0.0
 
 
-@kernel
-def group_sizes(labels: Ints) -> Ints:
-    sizes = np.zeros(labels.max() + 1, np.int64)
-    for label in labels:
-        sizes[label] += 1
-    return sizes
+@inner_kernel
+def tally_assessor(
+    ranked: Ints, x: Ints, block_sizes: Floats, times: Floats, table: Table, row: int
+) -> None:
+    """Turn an assessor's waits into running sums, and fill in its row of assessors by blocks.
 
-
-@kernel
-def assessor_table(data: Packed, times: Floats, x: Ints) -> Table:
-    """Assessors by blocks. An unranked item is exposed until the assessor's last choice."""
-    block_sizes = group_sizes(x)
-    table = zero_table(len(data.starts) - 1, len(block_sizes))
-    for assessor in range(len(data.starts) - 1):
-        stages = slice(data.starts[assessor], data.starts[assessor + 1])
-        ranked, own_times = data.ranked[stages], times[stages]
-        counts, exposures = table.counts[assessor], table.exposures[assessor]
-        for stage in range(len(ranked)):
-            block = np.uint32(x[ranked[stage]])
-            counts[block] += 1
-            exposures[block] += own_times[stage]
-        last = own_times[-1]
-        for k in range(len(block_sizes)):
-            exposures[k] += (block_sizes[k] - counts[k]) * last
-    return table
+    An unranked item is exposed until the assessor's last choice.
+    """
+    clear_row(table, row)
+    counts, exposures, elapsed = table.counts[row], table.exposures[row], 0.0
+    for stage in range(len(ranked)):
+        block = np.uint32(x[ranked[stage]])
+        elapsed += times[stage]
+        times[stage] = elapsed
+        counts[block] += 1
+        exposures[block] += elapsed
+    for k in range(len(block_sizes)):
+        exposures[k] += (block_sizes[k] - np.int32(counts[k])) * elapsed
 
 
 @kernel
 def item_table(data: Packed, times: Floats, w: Ints) -> Table:
-    """Items by clusters.
+    """Items by clusters."""
+    by_cluster = zero_table(w.max() + 1, data.n_items)
+    tally_clusters(data, times, w, by_cluster, 0, len(by_cluster.counts))
+    return transposed(by_cluster)
+
+
+@kernel
+def transposed(table: Table) -> Table:
+    n_rows, n_columns = table.counts.shape
+    result = Table(np.empty((n_columns, n_rows), np.uint32), np.empty((n_columns, n_rows)))
+    for column in range(n_columns):
+        for row in range(n_rows):
+            result.counts[column, row] = table.counts[row, column]
+            result.exposures[column, row] = table.exposures[row, column]
+    return result
+
+
+@kernel
+def tally_clusters(
+    data: Packed, times: Floats, w: Ints, table: Table, first: int, end: int
+) -> None:
+    """Fill in rows `first` to `end` of a zeroed table of clusters by items.
 
     An exposure is the cluster's total time less the time after the item was chosen, so the
     unranked items are never visited.
     """
-    cluster_sizes = group_sizes(w)
-    after = zero_table(len(cluster_sizes), data.n_items)
-    totals = np.zeros(len(cluster_sizes))
-    for assessor, c in enumerate(w):
-        stages = slice(data.starts[assessor], data.starts[assessor + 1])
-        ranked, own_times = data.ranked[stages], times[stages]
-        counts, exposures, last = after.counts[c], after.exposures[c], own_times[-1]
-        totals[c] += last
-        for stage in range(len(ranked)):
-            counts[ranked[stage]] += 1
-            exposures[ranked[stage]] += last - own_times[stage]
-
-    table = zero_table(data.n_items, len(cluster_sizes))
-    for c, total in enumerate(totals):
-        cancelled = False
+    for c in range(first, end):
+        exposures, cancelled = table.exposures[c], False
+        total = _add_times_after(data, times, w, c, table.counts[c], exposures)
         for item in range(data.n_items):
-            table.counts[item, c] = after.counts[c, item]
-            table.exposures[item, c] = total - after.exposures[c, item]
-            cancelled |= table.exposures[item, c] < CANCELLATION * total
+            exposures[item] = total - exposures[item]
+            cancelled |= exposures[item] < CANCELLATION * total
         if cancelled:
-            _sum_exposures_in_full(data, times, w, c, table.exposures)
-    return table
+            _sum_exposures_in_full(data, times, w, c, exposures)
+
+
+@inner_kernel
+def _add_times_after(
+    data: Packed, times: Floats, w: Ints, c: int, counts: Ints, after: Floats
+) -> float:
+    total = 0.0
+    for assessor in range(len(w)):
+        if w[assessor] == c:
+            stages = slice(data.starts[assessor], data.starts[assessor + 1])
+            ranked, own_times = data.ranked[stages], times[stages]
+            last = own_times[len(ranked) - 1]
+            total += last
+            for stage in range(len(ranked)):
+                item = ranked[stage]
+                counts[item] += 1
+                after[item] += last - own_times[stage]
+    return total
 
 
 @kernel
@@ -111,4 +129,4 @@ def _sum_exposures_in_full(
             for item in range(data.n_items):
                 totals[item] += own[item]
     for item in range(data.n_items):
-        exposures[item, cluster] = totals[item]
+        exposures[item] = totals[item]

@@ -1,44 +1,135 @@
-"""The collapsed Gibbs sweep."""
+"""The collapsed Gibbs sweep.
+
+P(group) is proportional to (size + 1) M(group with the entity) / M(group). For a new group, the
+prior odds of one more take the place of size + 1. Most groups are hopeless, so only those on a
+shortlist are scored. The rest are reached by rejection sampling, which keeps the draw exact.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.arrays import Floats
+from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
 from pllbm.model.logarithm import vector_log
 from pllbm.model.prior import log_new_group_odds
-from pllbm.sampler.choice import exponentiate, pick, shuffle
-from pllbm.sampler.margin import Margin, insert, joined_score, remove
+from pllbm.sampler.bounds import Bounds, fill_bounds, least_own_fit, make_bounds, refresh_bound
+from pllbm.sampler.choice import draw_key, exponentiate, pick, shuffle, uniform_at
+from pllbm.sampler.margin import Margin, gather, joined_score, relocate, score_without
+
+# Together, the groups off the shortlist weigh at most this share of the entity's own.
+_TAIL = 0.05
+
+
+class _Shortlist(NamedTuple):
+    groups: Ints
+    weights: Floats
 
 
 @kernel
-def sweep(margin: Margin, rng: Generator) -> None:
+def sweep(margin: Margin, rng: Generator) -> Margin:
     """Draw each entity's group from its full conditional, in random order."""
-    n_entities = len(margin.labels)
-    order = np.arange(n_entities)
+    order, key = np.arange(len(margin.labels)), draw_key(rng)
     shuffle(order, rng)
-    joined, weights = np.empty(n_entities), np.empty(n_entities)
-    for entity in order:
-        _reallocate(margin, int(entity), rng.random(), joined, weights)
+    while True:
+        capacity = len(margin.sizes)
+        shortlist = _Shortlist(np.empty(capacity, np.int64), np.empty(capacity))
+        order = order[_sweep_while_room(margin, make_bounds(margin), shortlist, order, key) :]
+        if margin.occupied[0] + 2 >= capacity:
+            margin = gather(margin.entities, margin.labels, margin.prior)
+        if len(order) == 0:
+            return margin
 
 
 @inner_kernel
-def _reallocate(
-    margin: Margin, entity: int, uniform: float, joined: Floats, weights: Floats
-) -> None:
-    """P(group) is proportional to (size + 1) M(group with the entity) / M(group).
+def _sweep_while_room(
+    margin: Margin, bounds: Bounds, shortlist: _Shortlist, order: Ints, key: int
+) -> int:
+    """Returns how many entities were visited before the groups' arrays filled up."""
+    for done in range(len(order)):
+        if margin.occupied[0] + 2 >= len(margin.sizes):
+            return done
+        entity = order[done]
+        own, chosen = margin.labels[entity], _draw_group(margin, bounds, shortlist, entity, key)
+        if chosen != own:
+            relocate(margin, entity, chosen)
+            for group in (np.int64(own), chosen, margin.occupied[0]):
+                refresh_bound(bounds, margin, int(group))
+    return len(order)
 
-    For a new group, the prior odds of one more group take the place of size + 1.
-    """
-    remove(margin, entity)
-    n_groups = margin.occupied[0]
-    for group in range(n_groups + 1):
-        joined[group] = joined_score(margin.totals, group, margin.entities, entity, margin.prior)
-    for group in range(n_groups + 1):
-        weights[group] = (
-            joined[group] - margin.scores[group] + vector_log(margin.sizes[group] + 1.0)
+
+@inner_kernel
+def _draw_group(
+    margin: Margin, bounds: Bounds, shortlist: _Shortlist, entity: int, key: int
+) -> int:
+    own, n_groups = margin.labels[entity], margin.occupied[0]
+    # For an entity that is alone, its own group is the new one.
+    is_alone = margin.sizes[own] == 1
+    n_candidates = n_groups + (not is_alone)
+    new_odds = log_new_group_odds(len(margin.labels), n_groups - is_alone, margin.prior.gamma)
+    position = entity << 32
+    fill_bounds(bounds, margin, entity)
+    # What follows would end the same way, but only after scoring the entity's own group.
+    if uniform_at(key, position) * (1.0 + _TAIL) < 1.0 and _has_no_rival(
+        margin, bounds, own, new_odds
+    ):
+        return int(own)
+    log_own = margin.scores[own] + new_odds
+    if not is_alone:
+        log_own = (
+            margin.scores[own]
+            - score_without(margin, entity)
+            + margin.prior.log_next[margin.sizes[own] - 1]
         )
-    weights[n_groups] += log_new_group_odds(len(margin.labels), n_groups, margin.prior.gamma)
-    exponentiate(weights, n_groups + 1)
-    chosen = pick(weights, n_groups + 1, uniform)
-    insert(margin, entity, chosen, joined[chosen])
+    cut = log_own + vector_log(_TAIL / n_candidates)
+
+    shortlist.groups[0], shortlist.weights[0], length = own, log_own, 1
+    for group in range(n_candidates):
+        log_prior = new_odds if group == n_groups else margin.prior.log_next[margin.sizes[group]]
+        if not bounds.values[group] + log_prior <= cut and group != own:
+            shortlist.groups[length] = group
+            shortlist.weights[length] = log_prior + _log_fit(margin, entity, group)
+            length += 1
+    log_listed = exponentiate(shortlist.weights, length) if length > 1 else log_own
+    tail = _TAIL * math.exp(log_own - log_listed) if length > 1 else _TAIL
+
+    while True:
+        # Each candidate is offered the weight exp(cut), and keeps its own share of that.
+        uniform = uniform_at(key, position) * (1.0 + tail)
+        if uniform < 1.0:
+            return int(
+                shortlist.groups[pick(shortlist.weights, length, uniform) if length > 1 else 0]
+            )
+        group = int(uniform_at(key, position + 1) * n_candidates)
+        log_prior = new_odds if group == n_groups else margin.prior.log_next[margin.sizes[group]]
+        needed = cut + math.log(uniform_at(key, position + 2)) - log_prior
+        in_reach = (
+            group != own
+            and needed < bounds.values[group]
+            and bounds.values[group] + log_prior <= cut
+        )
+        if in_reach and needed < _log_fit(margin, entity, group):
+            return group
+        position += 3
+
+
+@inner_kernel
+def _has_no_rival(margin: Margin, bounds: Bounds, own: int, new_odds: float) -> bool:
+    """Whether the bounds alone show that the shortlist holds only the entity's own group."""
+    n_groups, log_next = margin.occupied[0], margin.prior.log_next
+    if not bounds.is_wide or margin.sizes[own] == 1:
+        return False
+    least_own = least_own_fit(bounds, own) + log_next[margin.sizes[own] - 1]
+    cut = least_own + vector_log(_TAIL / (n_groups + 1))
+    for group in range(n_groups):
+        if group != own and not bounds.values[group] + log_next[margin.sizes[group]] <= cut:
+            return False
+    return bool(bounds.values[n_groups] + new_odds <= cut)
+
+
+@inner_kernel
+def _log_fit(margin: Margin, entity: int, group: int) -> float:
+    joined = joined_score(margin.totals, group, margin.entities, entity, margin.prior)
+    return float(joined - margin.scores[group])

@@ -1,0 +1,1 @@
+"""Speed and memory, as ratios to work done in the same run."""

@@ -1,0 +1,72 @@
+"""The data that are timed, each with its model and a start at the truth."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pllbm.arrays import Floats
+from pllbm.data.rankings import Rankings
+from pllbm.model.simulate import shuffled_labels, simulate_rankings
+from pllbm.sampler.options import MODELS, Options, make_options
+from pllbm.sampler.start import Start, chain_starts
+from pllbm.simulation.design import log_strength_template
+
+_TCGA_PRIORS = {"shape": 50.0, "gamma_w": 0.5, "gamma_x": 0.99}
+
+
+class Size(NamedTuple):
+    model: str
+    assessors: int
+    items: int
+    depth: int
+    clusters: int
+    blocks: int
+
+
+PAPER = Size("joint", 2617, 1247, 500, 19, 259)
+SIZES = {
+    "paper size": PAPER,
+    "paper size, assessor-only": PAPER._replace(model="assessor-only", clusters=12, blocks=1247),
+    "paper size, item-only": PAPER._replace(model="item-only", clusters=1),
+    "simulation size": Size("joint", 120, 160, 64, 3, 4),
+    "10 x assessors": PAPER._replace(assessors=26_170),
+    "10 x items": PAPER._replace(items=12_470),
+    "transcriptome": PAPER._replace(assessors=11_000, items=20_000, depth=2000),
+}
+
+
+class Case(NamedTuple):
+    name: str
+    data: Rankings
+    options: Options
+    start: Start
+
+
+def simulated_case(name: str, iterations: int) -> Case:
+    """Log-strengths have SD 0.7, or at the simulations' size follow their moderate template."""
+    size, rng = SIZES[name], np.random.default_rng(0)
+    w = shuffled_labels(size.assessors, size.clusters, rng)
+    x = shuffled_labels(size.items, size.blocks, rng)
+    logs: Floats = rng.normal(0, 0.7, (size.clusters, size.blocks))
+    priors = _TCGA_PRIORS
+    if name == "simulation size":
+        logs = log_strength_template(size.clusters, size.blocks, 0.7)
+        priors = {"shape": 5.0, "gamma_w": 0.55, "gamma_x": 0.55}
+    data = simulate_rankings(w, x, logs, size.depth, rng)
+    options = _options(size.model, iterations, priors)
+    return Case(name, data, options, chain_starts((w, x), data, options)[0])
+
+
+def cohort_cases(name: str, data: Rankings, iterations: int) -> list[Case]:
+    """Real data have no truth, so these start from many groups."""
+    cases = []
+    for model in MODELS:
+        options = _options(model, iterations, _TCGA_PRIORS)
+        start = chain_starts((min(15, len(data)), min(100, len(data.items))), data, options)[0]
+        cases.append(Case(f"{name}, {model}", data, options, start))
+    return cases
+
+
+def _options(model: str, iterations: int, priors: dict[str, float]) -> Options:
+    lengths = {"iterations": iterations, "burn_in": iterations // 5, "chains": 1}
+    return make_options(model=model, sampler="paper", **lengths, **priors)

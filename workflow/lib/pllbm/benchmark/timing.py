@@ -1,0 +1,139 @@
+"""The time of an iteration and of its moves, against the floor and the baseline."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pllbm.benchmark.baseline import baseline_iteration
+from pllbm.benchmark.cases import Case
+from pllbm.data.rankings import packed
+from pllbm.model.likelihood import tabulate_strengths
+from pllbm.sampler.chain import advance, first_state, make_schedule
+from pllbm.sampler.latent_times import draw_latent_times, empty_latent, with_columns
+from pllbm.sampler.schedule import is_moving, move_margin
+from pllbm.sampler.statistics import item_table
+from pllbm.sampler.strengths import draw_log_strengths
+from pllbm.sampler.team import Team
+
+Task = Callable[[], Any]
+
+# A timed batch of iterations covers about this many ranked positions.
+_BATCH_POSITIONS = 30_000_000
+# Beyond this many assessors times items, the baseline's dense tables take too long.
+_MOST_BASELINE_CELLS = 5_000_000
+
+
+def in_turns(tasks: dict[str, Task], rounds: int) -> pd.DataFrame:
+    """Seconds for each task in each round. They take turns, so that all meet the same noise."""
+    rows: list[dict[str, float]] = []
+    for _ in range(rounds + 1):
+        rows.append({})
+        for name, task in tasks.items():
+            start = perf_counter()
+            task()
+            rows[-1][name] = perf_counter() - start
+    # The first round compiles, and fills the caches.
+    return pd.DataFrame(rows[1:])
+
+
+def _repeated(task: Task, times: int) -> Task:
+    def run() -> None:
+        for _ in range(times):
+            task()
+
+    return run
+
+
+class Stopwatch:
+    """Times one case, from a state that has settled."""
+
+    def __init__(self, case: Case, rounds: int):
+        self._options, self._rounds, self._rng = case.options, rounds, np.random.default_rng(0)
+        self._data = packed(case.data)
+        self._schedule = make_schedule(self._data, case.options)
+        self._batch = int(np.clip(_BATCH_POSITIONS // len(self._data.ranked), 8, 500))
+        self._state = first_state(self._data, self._schedule, case.start, self._rng)
+        self._state = self._advance()
+        exponentials = np.empty(len(self._data.ranked))
+        self._floor = _repeated(
+            lambda: self._rng.standard_exponential(out=exponentials), self._batch
+        )
+
+    def _advance(self, team: Team | None = None) -> Any:
+        rng = np.random.default_rng(1)
+        return advance(self._data, self._state, self._schedule, self._batch, rng, team)[0]
+
+    def iteration(self) -> dict[str, float]:
+        times = in_turns({"floor": self._floor, "ours": self._advance}, self._rounds) / self._batch
+        ratios = times["ours"] / times["floor"]
+        row = dict(zip(("clusters", "blocks"), self._state.log_strengths.shape, strict=True))
+        row |= {
+            "floor_ms": 1e3 * times["floor"].median(),
+            "iteration_ms": 1e3 * times["ours"].median(),
+        }
+        return (
+            row
+            | {"times_floor": ratios.median(), "worst_times_floor": ratios.max()}
+            | self._baseline()
+        )
+
+    def _baseline(self) -> dict[str, float]:
+        data, (w, x, logs) = self._data, self._state
+        if len(w) * len(x) > _MOST_BASELINE_CELLS or np.ptp(np.diff(data.starts)):
+            return {}
+        ranked = data.ranked.reshape(len(w), -1)
+        tasks: dict[str, Task] = {
+            "ours": self._advance,
+            "baseline": lambda: baseline_iteration(
+                ranked, w, x, np.exp(logs), self._options, self._rng
+            ),
+        }
+        times = in_turns(tasks, min(self._rounds, 3))
+        return {
+            "times_faster_than_baseline": (self._batch * times["baseline"] / times["ours"]).median()
+        }
+
+    def moves(self) -> dict[str, float]:
+        """Each move's time over the floor, at one state. A margin's moves each total its groups."""
+        data, (w, x, logs), schedule, rng = self._data, self._state, self._schedule, self._rng
+        strengths, tally = tabulate_strengths(x, logs), np.zeros((2, 2), np.int64)
+        latent = with_columns(empty_latent(data), logs.shape[1] * is_moving(schedule.assessors))
+        tasks: dict[str, Task] = {
+            "latent times": lambda: draw_latent_times(data, w, x, strengths, 1, latent, 0, len(w)),
+            "item table": lambda: item_table(data, latent.times, w),
+        }
+        tasks["latent times"]()
+        items = tasks["item table"]()
+        for name, table, labels, moves in (
+            ("assessor", latent.assessors, w, schedule.assessors),
+            ("item", items, x, schedule.items),
+        ):
+            if is_moving(moves):
+                tasks[f"{name} sweep"] = partial(
+                    move_margin, table, labels, moves._replace(proposals=0), tally, rng
+                )
+                tasks[f"{name} split-merge"] = partial(
+                    move_margin, table, labels, moves._replace(sweeps=0), tally, rng
+                )
+        tasks["strengths"] = lambda: draw_log_strengths(items, x, schedule.items.prior, rng)
+        batches = {name: _repeated(task, self._batch) for name, task in tasks.items()}
+        times = in_turns(batches | {"floor": self._floor}, min(self._rounds, 5))
+        return dict(times[list(tasks)].div(times["floor"], axis=0).median())
+
+    def on_two_cores(self) -> dict[str, float]:
+        with ThreadPoolExecutor(2) as pool:
+            tasks: dict[str, Task] = {
+                "one": self._advance,
+                "threads": lambda: self._advance(Team(pool, 2)),
+                "chains": lambda: list(pool.map(self._advance, [None, None])),
+            }
+            times = in_turns(tasks, self._rounds)
+        return {
+            "speed_up_of_two_threads": (times["one"] / times["threads"]).median(),
+            "speed_up_of_two_chains": (2 * times["one"] / times["chains"]).median(),
+        }

@@ -1,0 +1,48 @@
+"""A whole chain and all its summaries: their time, their memory and their effective draws."""
+
+import json
+import pickle
+import resource
+import subprocess
+import sys
+from pathlib import Path
+from time import perf_counter
+
+from pllbm.benchmark.cases import Case
+from pllbm.fitting import run_chains
+from pllbm.genomics.midranks import gene_scores
+from pllbm.posterior.chain_file import draws_of
+from pllbm.posterior.summary import similarities
+
+
+def measure_whole_fit(case: Case) -> dict[str, float]:
+    """In a process of its own, so that the peak memory is this fit's alone."""
+    command = [sys.executable, "-m", __name__]
+    done = subprocess.run(command, input=pickle.dumps(case), stdout=subprocess.PIPE, check=True)
+    return dict(json.loads(done.stdout))
+
+
+def _measure(case: Case) -> dict[str, float]:
+    start = perf_counter()
+    fit = run_chains(case.data, case.options, [case.start], threads=1, progress=False)
+    sampled = perf_counter()
+    summary = fit.summary()
+    _ = summary.to_dict(), summary.strengths, similarities(summary)
+    gene_scores(summary.assessors["cluster"].to_numpy() - 1, draws_of(fit._chains))
+    row = {"iterations": case.options.iterations, "chain_s": sampled - start}
+    row["summaries_over_chain"] = (perf_counter() - sampled) / row["chain_s"]
+    ess = summary.diagnostics.set_index("quantity")["ess_bulk"] / row["chain_s"]
+    row |= {"ess_k_per_s": ess["n_blocks"], "ess_log_likelihood_per_s": ess["log_likelihood"]}
+    return row | {"peak_mb": _peak_bytes() / 1e6}
+
+
+def _peak_bytes() -> int:
+    # On Linux, getrusage also counts the parent's memory at the time of the fork.
+    status = Path("/proc/self/status")
+    if status.exists():
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+if __name__ == "__main__":
+    print(json.dumps(_measure(pickle.load(sys.stdin.buffer))))
