@@ -62,7 +62,7 @@ def test_the_bounds_hold(seed, columns, groups, shape, level, spread):
         assert not least_own_fit(bounds, 0) > own + 1e-6
 
 
-@pytest.mark.parametrize(("columns", "groups", "spread"), [(3, 20, 1.5), (40, 12, 0.25)])
+@pytest.mark.parametrize(("columns", "groups", "spread"), [(3, 20, 1.5), (20, 12, 0.5)])
 def test_groups_off_the_shortlist_are_drawn_as_often_as_they_should_be(columns, groups, spread):
     margin, n = random_margin(0, columns, groups, 20.0, 6.0, spread), 30_000
     logs = []

@@ -18,7 +18,7 @@ from pllbm.sampler.chain import make_schedule
 from pllbm.sampler.latent_times import empty_latent
 from pllbm.sampler.options import ANCHORS, make_options
 from pllbm.sampler.scan import restricted_scan
-from pllbm.sampler.schedule import State, iterate, move_items, move_margin
+from pllbm.sampler.schedule import State, iterate, move_margin, propose
 from pllbm.sampler.split_merge import split_merge
 
 ASSESSORS, ITEMS, SHAPE, GAMMA = 14, 12, 1.5, 0.3
@@ -105,9 +105,7 @@ FAULTS = {
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_test_fails_just_when_a_proposal_term_is_dropped(fault):
-    move = uncompiled(move_margin, split_merge=uncompiled(split_merge, **FAULTS[fault]))
-    step = uncompiled(
-        iterate, move_margin=move, move_items=uncompiled(move_items, move_margin=move)
-    )
+    proposals = uncompiled(propose, split_merge=uncompiled(split_merge, **FAULTS[fault]))
+    step = uncompiled(iterate, move_margin=uncompiled(move_margin, propose=proposals))
     z = largest_z(step, 400, **split_merge_only("informed", 5))
     assert (z < Z_LIMIT) == (fault == "none")

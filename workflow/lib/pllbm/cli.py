@@ -1,5 +1,7 @@
 """The `pllbm` command."""
 
+import atexit
+import gc
 import io
 import logging
 import re
@@ -130,6 +132,9 @@ def _parse_init(texts: list[str]) -> Any:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Importing makes many lasting objects, and looking through them for garbage costs a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     logging.basicConfig(format="%(message)s")
     try:
         app(prog_name="pllbm")

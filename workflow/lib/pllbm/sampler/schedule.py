@@ -12,12 +12,12 @@ from pllbm.model.likelihood import tabulate_strengths
 from pllbm.sampler.anchors import INFORMED, AnchorRule
 from pllbm.sampler.choice import draw_key
 from pllbm.sampler.latent_times import Latent, draw_latent_times, with_columns
-from pllbm.sampler.margin import Prior, gather
+from pllbm.sampler.margin import Margin, Prior, gather
 from pllbm.sampler.profiles import strength_profiles
 from pllbm.sampler.split_merge import relabel_by_first_appearance, split_merge
 from pllbm.sampler.statistics import Table, item_table
 from pllbm.sampler.strengths import draw_log_strengths
-from pllbm.sampler.sweep import sweep
+from pllbm.sampler.sweep import plan_sweep, sweep
 
 
 class Moves(NamedTuple):
@@ -55,13 +55,8 @@ def iterate(
     draw_latent_times(data, w, x, strengths, draw_key(rng), latent, 0, len(w))
     w = move_margin(latent.assessors, w, schedule.assessors, tally[0], rng)
     items = item_table(data, latent.times, w)
-    return move_items(items, w, x, schedule.items, tally[1], rng), latent
-
-
-@step_kernel
-def move_items(items: Table, w: Ints, x: Ints, moves: Moves, tally: Ints, rng: Generator) -> State:
-    x = move_margin(items, x, moves, tally, rng)
-    return State(w, x, draw_log_strengths(items, x, moves.prior, rng))
+    x = move_margin(items, x, schedule.items, tally[1], rng)
+    return State(w, x, draw_log_strengths(items, x, schedule.items.prior, rng)), latent
 
 
 @kernel
@@ -69,16 +64,23 @@ def is_moving(moves: Moves) -> bool:
     return moves.sweeps + moves.proposals > 0
 
 
-@kernel
+@step_kernel
 def move_margin(entities: Table, labels: Ints, moves: Moves, tally: Ints, rng: Generator) -> Ints:
     if not is_moving(moves):
         return labels
     margin = gather(entities, labels.copy(), moves.prior)
     for _ in range(moves.sweeps):
-        margin = sweep(margin, rng)
+        order, key = plan_sweep(len(labels), rng)
+        margin = sweep(margin, order, key)
+    return propose(margin, moves, tally, rng)
+
+
+@kernel
+def propose(margin: Margin, moves: Moves, tally: Ints, rng: Generator) -> Ints:
+    """The labels after the margin's split-merge proposals."""
     profiles: Floats = np.empty((0, 0), np.float32)
     if moves.proposals > 0 and moves.anchors.kind == INFORMED:
-        profiles = strength_profiles(entities, moves.prior, rng)
+        profiles = strength_profiles(margin.entities, moves.prior, rng)
     for _ in range(moves.proposals):
         margin, kind, accepted = split_merge(margin, profiles, moves.anchors, rng)
         tally[kind, 0] += 1

@@ -29,31 +29,42 @@ class _Shortlist(NamedTuple):
 
 
 @kernel
-def sweep(margin: Margin, rng: Generator) -> Margin:
-    """Draw each entity's group from its full conditional, in random order."""
-    order, key = np.arange(len(margin.labels)), draw_key(rng)
+def plan_sweep(n_entities: int, rng: Generator) -> tuple[Ints, int]:
+    """All of a sweep's randomness: the order of the entities, and a key."""
+    order = np.arange(n_entities)
     shuffle(order, rng)
-    while True:
-        capacity = len(margin.sizes)
-        shortlist = _Shortlist(np.empty(capacity, np.int64), np.empty(capacity))
-        order = order[_sweep_while_room(margin, make_bounds(margin), shortlist, order, key) :]
-        if margin.occupied[0] + 2 >= capacity:
+    return order, draw_key(rng)
+
+
+@kernel
+def sweep(margin: Margin, order: Ints, key: int) -> Margin:
+    """Draw each entity's group from its full conditional."""
+    while len(order) > 0:
+        order = order[visit(margin, order, key, np.bool_(True)) :]
+        if margin.occupied[0] + 2 >= len(margin.sizes):
             margin = gather(margin.entities, margin.labels, margin.prior)
-        if len(order) == 0:
-            return margin
+    return margin
+
+
+@kernel
+def visit(margin: Margin, order: Ints, key: int, may_move: np.bool_) -> int:
+    """How many entities were done before the groups' arrays filled up, or one could not move."""
+    shortlist = _Shortlist(np.empty(len(margin.sizes), np.int64), np.empty(len(margin.sizes)))
+    return _visit(margin, make_bounds(margin), shortlist, order, key, may_move)
 
 
 @inner_kernel
-def _sweep_while_room(
-    margin: Margin, bounds: Bounds, shortlist: _Shortlist, order: Ints, key: int
+def _visit(
+    margin: Margin, bounds: Bounds, shortlist: _Shortlist, order: Ints, key: int, may_move: np.bool_
 ) -> int:
-    """Returns how many entities were visited before the groups' arrays filled up."""
     for done in range(len(order)):
         if margin.occupied[0] + 2 >= len(margin.sizes):
             return done
         entity = order[done]
         own, chosen = margin.labels[entity], _draw_group(margin, bounds, shortlist, entity, key)
         if chosen != own:
+            if not may_move:
+                return done
             relocate(margin, entity, chosen)
             for group in (np.int64(own), chosen, margin.occupied[0]):
                 refresh_bound(bounds, margin, int(group))
