@@ -55,7 +55,7 @@ properties:
     additionalProperties: false
     properties:
       iterations: {type: integer, minimum: 10, default: 10000}
-      other_iterations: {type: integer, minimum: 10, default: 500}
+      other_iterations: {type: integer, minimum: 10, default: 300}
       rounds: {<<: *count, default: 9}
       cohorts: {type: array, items: {type: string}, uniqueItems: true, default: []}
       cases:

@@ -132,7 +132,8 @@ class Stopwatch:
                 "threads": lambda: self._advance(Team(pool, 2)),
                 "chains": lambda: list(pool.map(self._advance, [None, None])),
             }
-            times = in_turns(tasks, self._rounds)
+            # A ratio near one needs more turns.
+            times = in_turns(tasks, 4 * self._rounds)
         return {
             "speed_up_of_two_threads": (times["one"] / times["threads"]).median(),
             "speed_up_of_two_chains": (2 * times["one"] / times["chains"]).median(),

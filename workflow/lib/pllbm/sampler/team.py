@@ -71,7 +71,8 @@ class Team(NamedTuple):
 
     def _share(self, task: Callable[[int, int], Result], work_before: Ints) -> list[Result]:
         """Run `task(first, end)` over ranges of about equal work."""
-        cuts = np.searchsorted(work_before, np.linspace(0, work_before[-1], self.size + 1)).tolist()
+        shares = [work_before[-1] * part // self.size for part in range(self.size + 1)]
+        cuts = work_before.searchsorted(shares).tolist()
         own, *others = pairwise(cuts)
         running = [self.helpers.submit(task, *part) for part in others]
         return [task(*own), *(helper.result() for helper in running)]
