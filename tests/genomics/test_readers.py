@@ -27,6 +27,7 @@ SAVED = {
     "broken line": MATRIX.replace("gene", '"gene\nname"'),
     "dotted": MATRIX.replace(A, A.replace("-", ".")),
     "entrez": MATRIX.replace("TP53", "TP53|7157"),
+    "cbioportal": f"Hugo_Symbol\tEntrez_Gene_Id\t{A}\t{B}\nTP53\t7157\t1.5\t-2\nNA\t9\t\t0.25\n",
     "gct": f"#1.2\n2\t2\nName\tDescription\t{A}\t{B}\nTP53\tx\t1.5\t-2\nNA\ty\t\t0.25\n",
     "synapse": "#\tLAML\tBRCA\n" + MATRIX.replace(A, f"{A}A-01T-0734-13"),
 }
@@ -93,7 +94,7 @@ def test_a_fault_in_a_matrix_is_placed_and_explained(saved, content, message):
 
 
 def test_labels_come_from_the_named_columns(saved):
-    path = saved(f"age,id,type\n3,{A}A,LAML\n4,{B},\n")
+    path = saved(f"age,id,type\n3,{A}A,LAML\n4,{B},\n5,other,NA\n")
     assert read_labels(path, "id", "Type") == {A: "LAML"}
     with pytest.raises(InputError, match="set label_column to one of id, type"):
         read_labels(path)

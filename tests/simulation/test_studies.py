@@ -11,7 +11,7 @@ from pllbm import InputError
 from pllbm.model.prior import log_gnedin
 from pllbm.model.simulate import gnedin_labels
 from pllbm.pipeline.simulate import run_setting
-from pllbm.simulation.comparison import judge
+from pllbm.simulation.comparison import compare_simulations, judge
 from pllbm.simulation.design import log_strength_template, structured_dataset
 from pllbm.simulation.plan import check_simulation, simulation_jobs
 from support import ROOT, all_partitions
@@ -61,6 +61,20 @@ def test_only_chains_that_pass_the_screen_are_scored(tmp_path):
     failing = row(iterations=10, burn_in=0, init=[[1, 1], [100, 100]], item_sweeps=0)
     assert not failing["passed"]
     assert np.isnan(failing["cari"])
+
+
+def test_a_level_that_the_paper_lacks_stays_out_of_the_comparison(tmp_path):
+    rows = [
+        "study setting statistic quantity published n",
+        "a delta=0.5 share passed 2 2",
+        "a all share passed 2 2",
+    ]
+    (tmp_path / "published").write_text("\n".join(rows).replace(" ", "\t"))
+    datasets = pd.DataFrame({"delta": [0.5, 0.5, 0.1], "passed": [True, True, False]})
+    assert compare_simulations(tmp_path / "published", lambda _: datasets)["ours"].tolist() == [
+        1,
+        1,
+    ]
 
 
 def test_an_impossible_setting_is_named():

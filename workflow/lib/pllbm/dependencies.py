@@ -9,9 +9,14 @@ _ROOT = Path(__file__).parent
 _IMPORT = re.compile(r"^\s*from pllbm\.([\w.]+) import ", re.MULTILINE)
 
 
-@cache
 def _imported_by(file: Path) -> list[Path]:
-    modules = _IMPORT.findall(file.read_text(encoding="utf-8"))
+    return _imports_in(file.read_text(encoding="utf-8"))
+
+
+# Keyed by the text, so that a module that is edited and reloaded is seen anew.
+@cache
+def _imports_in(source: str) -> list[Path]:
+    modules = _IMPORT.findall(source)
     return [_ROOT / f"{module.replace('.', '/')}.py" for module in modules]
 
 
@@ -25,6 +30,5 @@ def source_files(file: str | Path) -> list[Path]:
     return sorted(found)
 
 
-@cache
 def source_digest(file: str) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in source_files(file))).hexdigest()

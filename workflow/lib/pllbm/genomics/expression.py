@@ -1,6 +1,7 @@
 """An expression matrix, with a row for each gene and a column for each sample."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
@@ -17,6 +18,12 @@ from pllbm.genomics.names import gene_name, sample_name
 logger = logging.getLogger(__name__)
 
 _NOT_GENES = ("total", "grand total", "sum", "mean", "average")
+# Columns that describe a gene, as GCT, cBioPortal and featureCounts put before the samples.
+_ABOUT_GENES = re.compile(
+    r"description|entrez.*|(gene|hugo)[ _.]?(id|name|symbol|length)|symbol|chr(omosome)?"
+    r"|start|end|strand|length",
+    re.IGNORECASE,
+)
 
 
 class Expression:
@@ -28,8 +35,9 @@ class Expression:
     def __init__(self, path: str | Path):
         self.path = path
         header, rows = read_table(path)
-        # A GCT file describes each gene in its second column.
-        skipped = 2 if header.cell(1).lower() == "description" else 1
+        skipped = 1
+        while _ABOUT_GENES.fullmatch(header.cell(skipped)):
+            skipped += 1
         upper, second = None, next(rows)
         named = list(filter(None, second.cells[skipped:]))
         if named and all(as_number(cell) is None for cell in named):

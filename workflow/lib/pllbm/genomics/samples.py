@@ -11,6 +11,8 @@ from pllbm.genomics.names import read_sample_list, sample_name
 
 logger = logging.getLogger(__name__)
 
+_NO_LABEL = ("", "NA", "N/A", "#N/A", "NaN")
+
 
 def read_labels(
     path: str | Path, sample_column: str | None = None, label_column: str | None = None
@@ -28,7 +30,7 @@ def read_labels(
         sample, label = sample_name(row.cell(samples_at)), row.cell(labels_at)
         if any(row.cells[len(header.cells) :]):
             raise row.error(f"there are more cells than the header's {len(header.cells)}")
-        if sample and label and labels.setdefault(sample, label) != label:
+        if sample and label not in _NO_LABEL and labels.setdefault(sample, label) != label:
             raise row.error(f"{sample} is labelled both {labels[sample]!r} and {label!r}")
     return labels
 

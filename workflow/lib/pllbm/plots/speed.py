@@ -4,10 +4,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pllbm.plots.style import GREY, PAGE, SMALL, colour, panels
+from pllbm.plots.style import GREY, PAGE, SMALL, colour, panel, panels, say
 
 
 def speed(cases: pd.DataFrame, moves: pd.DataFrame) -> Figure:
+    if moves.empty:
+        figure, axes = panel(PAGE, 1.5)
+        say(axes, "These cases are too large for the baseline: see speed.tsv.")
+        return figure
     cases = cases.set_index("case").loc[moves["case"].unique()]
     by_move = moves.pivot(index="case", columns="move", values="times_floor")
     by_move = by_move.loc[cases.index, moves["move"].unique()].fillna(0)

@@ -26,6 +26,8 @@ from pllbm.sampler.start import Start
 TRACES = ("n_clusters", "n_blocks", "log_likelihood")
 # A smaller chain stays in memory, where it holds no file open.
 SMALL_CHAIN_BYTES = 2**24
+# Taken on import: an edit made later is not the code that runs.
+_CODE = source_digest(__file__)
 _SLAB_VALUES = 2**21
 _CHUNK_VALUES = 2**15
 
@@ -60,7 +62,7 @@ def record_chain(
 ) -> None:
     """Run a chain into `file`. Traces and tallies cover the burn-in; draws do not."""
     with writing(file, chain_header(data, options, start, number)) as content:
-        content.attrs["code_sha256"] = source_digest(__file__)
+        content.attrs["code_sha256"] = _CODE
         tally, done = np.zeros((2, 2, 2, 2), np.int64), 0
         for segment in run_chain(packed(data), options, start, number, threads):
             kept = done >= options.burn_in
@@ -77,7 +79,7 @@ def holds_chain(path: Path, header: dict[str, Any]) -> bool:
     try:
         with open_binary(path) as file, reading(file, path) as content:
             code = content.attrs["code_sha256"]
-            if (read_header(content), code) != (header, source_digest(__file__)):
+            if (read_header(content), code) != (header, _CODE):
                 return False
             # Reading a chunk verifies its checksum.
             for stored in content.values():

@@ -24,9 +24,12 @@ def compare_simulations(published: Path, study: Callable[[str], pd.DataFrame]) -
     studies = {name: study(name) for name in table["study"].unique()}
     rows = []
     for row in table.itertuples():
-        own = studies[row.study]
-        for factor, level in (pair.split("=") for pair in row.setting.split() if "=" in pair):
-            own = own[own[factor] == (level if level.isalpha() else float(level))]
+        # "all" is all of the paper's settings, whatever others were run.
+        listed = set(table["setting"][table["study"] == row.study]) - {"all"}
+        data = studies[row.study]
+        own = data[
+            sum(_is_in(data, s) for s in (listed if row.setting == "all" else [row.setting])) > 0
+        ]
         judged = judge(
             own[row.quantity].dropna().astype(float), row.statistic, row.published, row.n
         )
@@ -34,6 +37,12 @@ def compare_simulations(published: Path, study: Callable[[str], pd.DataFrame]) -
             {"setting": row.setting, "quantity": row.quantity, "statistic": row.statistic} | judged
         )
     return pd.concat([table[["study"]], pd.DataFrame(rows)], axis=1)
+
+
+def _is_in(datasets: pd.DataFrame, setting: str) -> pd.Series:
+    levels = dict(pair.split("=") for pair in setting.split())
+    wanted = [level if level.isalpha() else float(level) for level in levels.values()]
+    return (datasets[list(levels)] == wanted).all(axis=1)
 
 
 def judge(values: pd.Series, statistic: str, published: str, n: int) -> dict[str, Any]:
