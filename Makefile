@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 .PHONY: all test lint
 
 all: .venv/installed
-	.venv/bin/snakemake --cores $(CORES)
+	.venv/bin/snakemake --cores $(CORES) --quiet rules
 
 test: .venv/installed
 	.venv/bin/pytest --numprocesses auto --maxprocesses 4

@@ -10,7 +10,27 @@ from pllbm.pipeline.catalogue import SIMULATION, exhibits
 from pllbm.pipeline.results import CohortResults
 from pllbm.pipeline.tcga_comparison import compare_tcga
 from pllbm.pipeline.typeset import as_html, as_latex
+from pllbm.simulation.plan import FACTORS
 from pllbm.simulation.results import SimulationResults
+
+# The TSV files of these tables have more columns than fit a page.
+_TYPESET_COLUMNS = {
+    "comparison": ["verdict", "setting", "quantity", "published", "ours", "se", "published_se"],
+    "datasets": [
+        *FACTORS,
+        "replicate",
+        "passed",
+        "rhat_c",
+        "rhat_k",
+        "ess_c",
+        "ess_k",
+        "ari_w",
+        "ari_x",
+        "cari",
+        "p_true_c",
+        "p_true_k",
+    ],
+}
 
 
 def open_results(folder: Path, view: dict[str, Any]) -> SimulationResults | CohortResults:
@@ -32,5 +52,7 @@ def tabulate(folder: Path, view: dict[str, Any], name: str) -> None:
     if isinstance(results, CohortResults):
         caption += f" Data: {results.title}."
     write_table(table, f"{stem}.tsv")
+    if isinstance(results, SimulationResults):
+        table = table[_TYPESET_COLUMNS.get(name, table.columns)]
     write_text(as_latex(table, caption), f"{stem}.tex")
     write_text(as_html(table, caption), f"{stem}.html")

@@ -93,7 +93,7 @@ def as_latex(table: pd.DataFrame, caption: str) -> str:
     else:
         lines = [
             r"\begin{table}[htbp]",
-            r"\centering",
+            r"\centering\setlength{\belowcaptionskip}{4pt}",
             title,
             _SHRINK_TO_FIT,
         ]
