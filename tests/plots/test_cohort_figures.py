@@ -98,3 +98,10 @@ def test_orders_keep_like_with_like():
     order, ends = display_order(np.c_[kinds * 9 + np.arange(12) / 99, kinds], 2)
     assert (kinds[order].tolist(), ends.tolist()) == ([0] * 6 + [1] * 6, [6])
     assert np.count_nonzero(np.diff(kinds[ward_order(np.equal.outer(kinds, kinds) * 1.0)[0]])) == 1
+
+
+@pytest.mark.parametrize("p_above_one", [0.0, 0.5, 1.0])
+def test_a_lone_block_is_neither_above_nor_below(p_above_one):
+    cell = pd.DataFrame([{"cluster": 1, "block": 1, "strength": 1.0, "p_above_one": p_above_one}])
+    tiles = strength_map(cell, [9], [9], pd.Series(["C1"])).axes[0].collections[0]
+    assert tiles.to_rgba(tiles.get_array()).ravel().tolist() == [1, 1, 1, 1]

@@ -27,8 +27,10 @@ def strength_map(
     left, right = _coordinates(np.log(cells["strength"].to_numpy()))
     rows, row_ends = display_order(left, _ROW_GROUPS)
     columns, column_ends = display_order(right, _COLUMN_GROUPS)
-    # With one block, every strength is exactly one.
-    states = (above > 0.2).astype(int) + (above >= 0.8) + (above.shape[1] == 1)
+    states = (above > 0.2).astype(int) + (above >= 0.8)
+    if len(block_sizes) == 1:
+        # A lone block is the cluster's mean, so it lies neither above nor below.
+        states[:] = 1
     ys = np.cumsum([0, *np.take(cluster_sizes, rows)])
     xs = np.cumsum([0, *np.take(block_sizes, columns)])
     figure, axes = panel(PAGE, max(2.4, 1.2 + 0.17 * len(rows)))
