@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from pllbm.pipeline.cohort import cohort_of
+
 SIMULATION = "simulation"
 
 
@@ -119,12 +121,11 @@ def view_of(config: dict[str, Any], analysis: str, resources: str) -> dict[str, 
             SIMULATION: config[SIMULATION],
             "published": f"{resources}/published_simulation.tsv",
         }
-    own = config["cohorts"][analysis]
-    has_gene_sets = bool(own["gene_sets"]["collections"])
+    cohort = cohort_of(config, analysis)
     return {
-        "models": own["models"],
-        "has_gene_sets": has_gene_sets,
-        "compare": own["compare_with_paper"],
+        "models": cohort.models,
+        "has_gene_sets": cohort.has_gene_sets,
+        "compare": cohort.settings["compare_with_paper"],
         "published": f"{resources}/published_tcga.tsv",
     }
 

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from pllbm.errors import InputError
-from pllbm.sampler.options import Options, make_options
+from pllbm.sampler.options import Options, options_in
 
 DOWNLOADS = "resources/downloads"
 
@@ -68,8 +68,7 @@ class Cohort:
         return {local_path(source): own for source in sources if (own := as_download(source))}
 
     def options(self, model: str) -> Options:
-        given = {key: value for key, value in self.settings["fit"].items() if key != "init"}
-        return make_options(model=model, **given)
+        return options_in(self.settings["fit"], model=model)
 
     def chain_settings(self, model: str, chain: int) -> dict[str, Any]:
         """What decides one chain's draws. More chains, or another's start, change none of it."""

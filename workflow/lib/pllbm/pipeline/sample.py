@@ -9,7 +9,7 @@ from pllbm.data.rankings import Rankings
 from pllbm.files import replacing
 from pllbm.posterior.chain_file import chain_header, holds_chain, record_chain
 from pllbm.posterior.rankings_file import load_rankings
-from pllbm.sampler.options import make_options
+from pllbm.sampler.options import options_in
 from pllbm.sampler.start import chain_starts
 
 logger = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ def sample_chain(
     """Run the last of the chains that `settings` asks for."""
     data = load_rankings(rankings)
     check(data)
-    options = make_options(**{key: value for key, value in settings.items() if key != "init"})
+    options = options_in(settings)
     start, number = chain_starts(settings["init"], data, options)[-1], options.chains - 1
     # Snakemake also asks again when the rankings were written anew but came out the same.
     if holds_chain(output, chain_header(data, options, start, number)):

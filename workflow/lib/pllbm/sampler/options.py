@@ -96,3 +96,8 @@ def make_options(**given: Any) -> Options:
                 f"so the {options.model} model's {margin}s would never move"
             )
     return options
+
+
+def options_in(settings: dict[str, Any], **more: Any) -> Options:
+    """The options among a configuration's settings for a fit, which also hold its starts."""
+    return make_options(**{key: value for key, value in settings.items() if key != "init"}, **more)

@@ -4,7 +4,7 @@ from itertools import product
 from typing import Any
 
 from pllbm.errors import InputError
-from pllbm.sampler.options import make_options
+from pllbm.sampler.options import options_in
 
 Settings = dict[str, Any]
 
@@ -73,11 +73,11 @@ def check_simulation(config: Settings) -> None:
         try:
             if setting["depth"] > sizes[1]:
                 raise InputError(f"depth is {setting['depth']}, but there are {sizes[1]} items")
-            for pair in (counts, *fit.pop("init")):
+            for pair in (counts, *fit["init"]):
                 if pair[0] > sizes[0] or pair[1] > sizes[1]:
                     raise InputError(
                         f"{pair} are more groups than {sizes} assessors and items make"
                     )
-            make_options(**fit)
+            options_in(fit)
         except InputError as error:
             raise InputError(f"simulation, setting {name}: {error}") from None

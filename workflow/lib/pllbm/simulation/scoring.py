@@ -8,12 +8,12 @@ import numpy as np
 from pllbm.arrays import Ints
 from pllbm.data.rankings import packed
 from pllbm.posterior.diagnostics import diagnose
-from pllbm.posterior.overlaps import distinct_partitions
+from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import estimate_partition
 from pllbm.posterior.recovery import ari, cari, smallest_group_f1
 from pllbm.posterior.similarity import posterior_similarity
 from pllbm.sampler.chain import run_chain
-from pllbm.sampler.options import make_options
+from pllbm.sampler.options import options_in
 from pllbm.sampler.start import chain_starts
 from pllbm.simulation.design import Dataset
 
@@ -28,7 +28,7 @@ class Draws(NamedTuple):
 
 def fit_dataset(dataset: Dataset, fit: dict[str, Any]) -> tuple[Draws, Draws]:
     """The assessors' draws and the items'. These fits are small, so they stay in memory."""
-    options = make_options(seed=dataset.chain_seed, **{k: v for k, v in fit.items() if k != "init"})
+    options = options_in(fit, seed=dataset.chain_seed)
     starts = chain_starts(fit["init"], dataset.data, options)
     chains = [list(run_chain(packed(dataset.data), options, s, n)) for n, s in enumerate(starts)]
     margins = []
@@ -50,8 +50,9 @@ def convergence(assessors: Draws, items: Draws) -> dict[str, Any]:
     for draws, margin, count in ((assessors, "w", "c"), (items, "x", "k")):
         kept = draws.labels.max(axis=2) + 1.0
         whole = diagnose(kept)
-        estimates = [_estimate(chain) for chain in draws.labels]
-        similarities = [posterior_similarity(_distinct(chain)) for chain in draws.labels]
+        chains = [_distinct(chain) for chain in draws.labels]
+        estimates = [_estimate(chain) for chain in chains]
+        similarities = [posterior_similarity(chain) for chain in chains]
         pairs = np.triu_indices(draws.labels.shape[2], 1)
         row |= {
             f"flagged_{count}": whole.status not in ("passed", "constant"),
@@ -69,7 +70,7 @@ def convergence(assessors: Draws, items: Draws) -> dict[str, Any]:
 
 def recovery(dataset: Dataset, w_draws: Ints, x_draws: Ints) -> dict[str, Any]:
     """Of all the draws given, pooled."""
-    w, x = _estimate(w_draws), _estimate(x_draws)
+    w, x = _estimate(_distinct(w_draws)), _estimate(_distinct(x_draws))
     row = {"ari_w": ari(dataset.w, w), "ari_x": ari(dataset.x, x)}
     row |= {"cari": cari(dataset.w, w, dataset.x, x)}
     row |= {"f1_w": smallest_group_f1(dataset.w, w), "f1_x": smallest_group_f1(dataset.x, x)}
@@ -83,9 +84,9 @@ def recovery(dataset: Dataset, w_draws: Ints, x_draws: Ints) -> dict[str, Any]:
     return row
 
 
-def _distinct(labels: Ints) -> Any:
+def _distinct(labels: Ints) -> Partitions:
     return distinct_partitions([labels.reshape(-1, labels.shape[-1])], labels.shape[-1])
 
 
-def _estimate(labels: Ints) -> Ints:
-    return estimate_partition(_distinct(labels), np.random.default_rng(0)).labels
+def _estimate(draws: Partitions) -> Ints:
+    return estimate_partition(draws, np.random.default_rng(0)).labels
