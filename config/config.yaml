@@ -77,14 +77,12 @@ cohorts:
     genes: {most_variable: 1247}
     depth: 500
     fit:
-      sampler: paper
       shape: 50
       gamma_w: 0.5
       gamma_x: 0.99
       iterations: 10000
       burn_in: 2000
-      init: [3, 3]
-      chains: 2 # The paper ran one, which cannot be checked.
+      chains: 2 # The paper ran one, which cannot be checked. The first starts where it did.
     gene_sets:
       aliases: https://storage.googleapis.com/public-download-files/hgnc/tsv/tsv/hgnc_complete_set.txt
       collections:

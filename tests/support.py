@@ -43,3 +43,8 @@ def planted(seed=0):
     w, x = shuffled_labels(60, 3, rng), shuffled_labels(24, 4, rng)
     log_strengths = 1.5 * (1.5 - (np.arange(4) + np.arange(3)[:, None]) % 4)
     return simulate_rankings(w, x, log_strengths, 18, rng), w, x, log_strengths
+
+
+def births_only(schedule):
+    assessors, items = (moves._replace(sweeps=0, proposals=0) for moves in schedule[:2])
+    return schedule._replace(assessors=assessors, items=items)

@@ -48,6 +48,27 @@ def test_the_trace_holds_each_draws_own_log_likelihood():
         )
 
 
+def test_an_extended_fit_has_the_draws_of_a_longer_run(tmp_path):
+    short(iterations=500, burn_in=400).save(tmp_path)
+    extended = pllbm.load(tmp_path).extend(70)
+    extended.save(tmp_path)
+    whole, stored = short(iterations=570, burn_in=400), pllbm.load(tmp_path)
+    assert (stored.log_likelihood == whole.log_likelihood).all()
+    assert stored.summary().to_dict()["acceptance"] == whole.summary().to_dict()["acceptance"]
+    with pytest.raises(pllbm.InputError, match="holds other results"):
+        short(iterations=500, burn_in=400).save(tmp_path)
+
+
+def test_a_run_to_target_stops_there_or_at_its_budget(caplog):
+    fit = short(target_ess=300, max_iterations=50_000)
+    assert 60 < fit.options.iterations < 50_000
+    assert fit.summary().verdict == "agree"
+    assert fit.summary().diagnostics["ess_bulk"].min() >= 300
+    assert "not met" not in caplog.text
+    assert short(target_ess=1e6).options.iterations == 600
+    assert "not met within 600 iterations" in caplog.text
+
+
 def test_the_simpler_models_hold_a_margin_fixed():
     assert (short(model="item-only").w == 0).all()
     assert (short(model="assessor-only").x == np.arange(24)).all()
@@ -80,6 +101,8 @@ def test_the_smallest_data_fit_and_summarise(orderings, model):
         ({"init": [(1, 1)] * 3}, "init lists 3 starts, but chains is 2"),
         ({"init": (W[1:], X)}, "one whole-number label for each of 60"),
         ({"item_sweeps": 0, "item_proposals": 0}, "would never move"),
+        ({"max_iterations": 59}, "max_iterations must be a whole number of at least 60"),
+        ({"target_rhat": 0.99}, "target_rhat must be a number strictly between 1"),
         ({"data": [["a", "b"]]}, "data must be Rankings"),
     ],
 )

@@ -13,7 +13,9 @@ from support import reference
 
 def table_for(scores, members):
     sets = [GeneSet("mine", number, own) for number, own in enumerate(members)]
-    return enrichment(np.array(scores), sets).sort_values(["cluster", "gene_set"])
+    return enrichment(np.array(scores), np.array([scores]), sets).sort_values(
+        ["cluster", "gene_set"]
+    )
 
 
 def test_p_and_q_match_limma():

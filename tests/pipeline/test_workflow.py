@@ -44,11 +44,15 @@ def test_the_demo_finds_what_was_planted_and_says_that_it_is_simulated(finished)
     waic = pd.read_table(results / "tables" / "waic.tsv", index_col="model")
     assert waic.loc["joint", "ari_with_labels"] > 0.95
     assert waic["waic"].sort_values().index.tolist() == ["joint", "assessor-only", "item-only"]
+    assert waic["held_out_nats"].idxmax() == "item-only"
+    assert len(pllbm.load(results / "fits/joint_held-out").data) == 120
+    assert pd.read_table(results / "tables" / "chain_support.tsv")["every_chain"].all()
     tests = pd.read_table(results / "enrichment" / "tests.tsv")
     labels = pd.read_table(results / "tables" / "clusters.tsv")["label"]
     best = tests.groupby("cluster").first()
     assert best["gene_set"].tolist() == [f"Simulated programme of {label}" for label in labels]
     assert (best["size"] == 15).all()
+    assert best["every_chain"].all()
     assert "These data are simulated" in (results / "README.md").read_text()
     assert json.loads((results / "fits/joint/summary.json").read_text())["cohort"]["simulated"]
 
@@ -69,14 +73,14 @@ def test_the_workflow_draws_what_python_does(finished):
 
 def test_a_change_reruns_only_what_it_affects(finished):
     assert finished.planned(**demo()) == {}
-    assert finished.planned(**demo(fit=FIT | {"chains": 3}))["sample_chain"] == 3
+    assert finished.planned(**demo(fit=FIT | {"chains": 3}))["sample_chain"] == 6
     after_sets = finished.planned(**demo(gene_sets={"min_size": 9}))
     assert "enrich" in after_sets
     assert "sample_chain" not in after_sets
     with edited(finished.folder / "workflow/lib/pllbm/posterior/waic.py"):
         assert {"summarise", "sample_chain"} & set(finished.planned(**demo())) == {"summarise"}
     with edited(finished.folder / "workflow/lib/pllbm/sampler/scan.py"):
-        assert finished.planned(**demo())["sample_chain"] == 6
+        assert finished.planned(**demo())["sample_chain"] == 12
 
 
 def test_a_new_level_or_an_edited_plot_refits_nothing_else(finished):
@@ -113,9 +117,31 @@ def test_the_report_holds_every_figure_and_table(finished):
         *finished.folder.glob("results/*/figures/*.png"),
         *finished.folder.glob("results/*/tables/*.html"),
     ]
-    assert len(shown) == 18 + 13
+    assert len(shown) == 18 + 14
     assert all(path.name in report for path in shown)
     assert "1. Published against ours" in report
+
+
+def test_the_samplers_and_other_priors_are_set_side_by_side(finished):
+    levels = {"shape": [50], "gamma_w": [0.5], "gamma_x": []}
+    finished.run("samplers", "sensitivity", **demo(sensitivity=levels))
+    results = finished.folder / "results"
+    priors = pd.read_table(results / "demo/tables/prior_sensitivity.tsv")
+    assert priors["shape"].tolist() == [5, 50]
+    assert priors["waic"].is_unique
+    table = pd.read_table(results / "demo/tables/samplers.tsv")
+    assert table["sampler"].tolist() == ["default", "paper"] * 3
+    assert pllbm.load(results / "demo/fits/joint_sampler=paper").options.sampler == "paper"
+    studies = pd.read_table(results / "simulation/tables/samplers.tsv", index_col="sampler")
+    assert studies.loc["default, to target", "on_target"] > studies.loc["paper", "on_target"]
+
+
+def test_a_cohort_runs_to_target_as_python_does(project):
+    settings = FIT | {"target_ess": 500}
+    project.run("results/demo/fits/item-only/summary.json", **demo(fit=settings))
+    stored = pllbm.load(project.folder / "results/demo/fits/item-only")
+    assert stored.options.iterations > FIT["iterations"]
+    assert (pllbm.fit(stored.data, "item-only", **settings).x == stored.x).all()
 
 
 @pytest.mark.parametrize(

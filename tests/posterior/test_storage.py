@@ -38,7 +38,10 @@ def test_a_fit_of_each_stored_format_opens_whole(folder):
     assert (fit.w.tolist(), fit.x.tolist()) == (expected["w"], expected["x"])
     np.testing.assert_allclose(fit.log_likelihood, expected["log_likelihood"])
     np.testing.assert_allclose(fit.strengths(1, -1), expected["last_strengths"])
-    assert fit.summary().waic == pytest.approx(expected["waic"])
+    assert fit.summary(expected["chains_used"]).waic == pytest.approx(expected["waic"])
+    longer = fit.extend(5)
+    assert (longer.w[:, :-5] == fit.w).all()
+    assert np.isfinite(longer.log_likelihood).all()
 
 
 def test_another_fit_is_replaced_only_when_asked(tmp_path):

@@ -6,7 +6,10 @@ import pytest
 
 import pllbm
 from pllbm.posterior.alignment import aligned_log_strengths, make_frame, strength_summary
+from pllbm.posterior.diagnostics import Diagnosis
+from pllbm.posterior.pooling import choose_chains
 from pllbm.posterior.recovery import ari
+from pllbm.sampler.options import make_options
 from support import planted
 
 DATA, W, X, LOG_STRENGTHS = planted()
@@ -21,7 +24,7 @@ def test_the_summary_recovers_what_was_planted(planted_fit):
     assert np.abs(np.log(table["strength"].to_numpy()[w][:, x]) - truth).mean() < 0.5
     assert ((table["p_above_one"].to_numpy()[w][:, x] > 0.5) == (truth > 0)).all()
     assert summary.counts["probability"].sum() == pytest.approx(1)
-    assert summary.acceptance["proposed"].sum() == 2 * 1050 * (5 + 2)
+    assert summary.acceptance["proposed"].sum() == summary.chains["rounds"].sum() * 1050 * (2 + 2)
     assert summary.similarity("items").loc["item 1"].round().tolist() == (X[0] == X).tolist()
     first_members = np.unique(w, return_index=True)[1]
     expected = np.corrcoef(LOG_STRENGTHS[W[first_members]])
@@ -56,6 +59,12 @@ def test_chains_that_disagree_are_not_pooled():
     summary = fit.summary()
     assert (summary.verdict, summary.chains_used) == ("disagree", [1])
     assert "uses only chain 1" in repr(summary)
+    assert "Next: use the default sampler" in repr(summary)
+    assert summary.partition_diagnostics["status"].tolist() == ["failed", "failed"]
+    support = summary.agreement()
+    assert (support["chain_0"] < 0.5).all()
+    assert (support["chain_1"] > 0.9).all()
+    assert not support["every_chain"].any()
     assert summary.to_dict()["draws_used"] == 20
     assert "The chains disagree" in repr(fit.summary(chains=[0, 1]))
     with pytest.raises(pllbm.InputError, match="from 0 to 1"):
@@ -65,6 +74,19 @@ def test_chains_that_disagree_are_not_pooled():
 def test_chains_that_agree_are_pooled():
     summary = pllbm.fit(DATA, "item-only", iterations=20_000, chains=2).summary()
     assert (summary.verdict, summary.chains_used) == ("agree", [0, 1])
+
+
+def test_every_chain_supports_clear_clusters(planted_fit):
+    assert planted_fit.summary().agreement()["every_chain"].tolist() == [True] * 3
+
+
+def test_chains_in_equal_modes_are_pooled_and_the_summary_says_how():
+    stuck = Diagnosis(2.0, 5.0, "failed")
+    scores = [np.array([-10.0, -12.0]), np.array([-50.0, -52.0]), np.array([-11.0, -13.0])]
+    pooling = choose_chains({"n_blocks": stuck}, {}, scores, make_options(), None)
+    assert (pooling.verdict, pooling.chains) == ("disagree", [0, 2])
+    assert "weighs them equally" in pooling.message
+    assert "raise burn_in" in pooling.advice
 
 
 def test_one_chain_is_called_unchecked():

@@ -3,8 +3,10 @@
 import pytest
 
 import pllbm
+from pllbm.sampler import chain
+from pllbm.sampler.chain import make_schedule
 from pllbm.sampler.options import ANCHORS
-from support import reference, total_variation
+from support import births_only, reference, total_variation
 
 CASES = {case["name"]: case for case in reference("exact_posteriors")}
 TOP_M = ["joint", "assessor_only", "item_only"]
@@ -15,7 +17,7 @@ def distances(name, **options):
     data = pllbm.Rankings.from_orderings(case["orderings"], items=range(case["items"]))
     priors = {key: case[key] for key in ("shape", "gamma_w", "gamma_x")}
     fit = pllbm.fit(
-        data, case["model"], iterations=150_000, burn_in=500, chains=1, **priors, **options
+        data, case["model"], iterations=150_000, burn_in=100, chains=1, **priors, **options
     )
     found = total_variation(fit.w, case["p_w"]), total_variation(fit.x, case["p_x"])
     print(f"total variation, {name}, {options}: {found[0]:.4f}, {found[1]:.4f}")
@@ -30,6 +32,12 @@ def test_paper_sampler(name, anchors):
 
 @pytest.mark.parametrize("name", TOP_M)
 def test_default_sampler(name):
+    assert max(distances(name, sampler="default")) <= 0.02
+
+
+@pytest.mark.parametrize("name", TOP_M)
+def test_births_and_deaths_alone(name, monkeypatch):
+    monkeypatch.setattr(chain, "make_schedule", lambda *given: births_only(make_schedule(*given)))
     assert max(distances(name, sampler="default")) <= 0.02
 
 

@@ -14,12 +14,14 @@ from pllbm.data.rankings import pack
 from pllbm.model.likelihood import log_likelihoods
 from pllbm.model.prior import log_gnedin, strength_rate
 from pllbm.model.simulate import gnedin_labels
+from pllbm.sampler.birth_death import birth_death
 from pllbm.sampler.chain import make_schedule
 from pllbm.sampler.latent_times import empty_latent
 from pllbm.sampler.options import ANCHORS, make_options
 from pllbm.sampler.scan import restricted_scan
 from pllbm.sampler.schedule import State, iterate, move_margin, propose
 from pllbm.sampler.split_merge import split_merge
+from support import births_only
 
 ASSESSORS, ITEMS, SHAPE, GAMMA = 14, 12, 1.5, 0.3
 DEPTHS = 2 + np.arange(ASSESSORS) % 9
@@ -60,10 +62,10 @@ def statistics(state, data):
     return np.array(values)
 
 
-def largest_z(step, replicates, **options):
+def largest_z(step, replicates, change=lambda schedule: schedule, **options):
     rng = np.random.default_rng(0)
     options = make_options(shape=SHAPE, gamma_w=GAMMA, gamma_x=GAMMA, **options)
-    schedule = make_schedule(draw_joint(rng)[1], options)
+    schedule = change(make_schedule(draw_joint(rng)[1], options))
     changes, tally = [], np.zeros((2, 2, 2), np.int64)
     for _ in range(replicates):
         state, data = draw_joint(rng)
@@ -89,6 +91,10 @@ def test_split_merge_keeps_the_joint_distribution(anchors):
     assert largest_z(iterate, 5000, **split_merge_only(anchors, 30)) < Z_LIMIT
 
 
+def test_births_and_deaths_keep_the_joint_distribution():
+    assert largest_z(iterate, 10_000, births_only) < Z_LIMIT
+
+
 def uncompiled(function, **replaced):
     source = function.py_func
     return FunctionType(source.__code__, source.__globals__ | replaced)
@@ -109,3 +115,9 @@ def test_the_test_fails_just_when_a_proposal_term_is_dropped(fault):
     step = uncompiled(iterate, move_margin=uncompiled(move_margin, propose=proposals))
     z = largest_z(step, 400, **split_merge_only("informed", 5))
     assert (z < Z_LIMIT) == (fault == "none")
+
+
+def test_the_test_fails_when_births_ignore_the_empty_components():
+    faulty = uncompiled(birth_death, _draw_size=lambda entities, groups, *_: int(groups))
+    step = uncompiled(iterate, move_margin=uncompiled(move_margin, birth_death=faulty))
+    assert largest_z(step, 3000, births_only) > Z_LIMIT

@@ -13,11 +13,11 @@ os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("P
 
 from pllbm.dependencies import source_files
 from pllbm.errors import InputError
-from pllbm.pipeline.catalogue import SIMULATION, exhibits, report_category, view_of
+from pllbm.pipeline.catalogue import SIMULATION, exhibit_of, exhibits, report_category, view_of
 from pllbm.pipeline.cohort import cohort_of, local_path
 from pllbm.pipeline.config import checked_config
 from pllbm.sampler.options import MODELS
-from pllbm.simulation.plan import simulation_jobs
+from pllbm.simulation.plan import simulation_jobs, structured_jobs
 
 try:
     config.update(
@@ -28,6 +28,7 @@ except InputError as error:
 
 COHORTS = {name: cohort_of(config, name) for name in config["cohorts"]}
 REGULAR_COHORTS = [name for name, own in COHORTS.items() if not own.settings["on_request"]]
+FITS_TO_TARGET = [(own, fit) for own in COHORTS.values() if own.has_target for fit in own.fits]
 SIMULATION_JOBS = simulation_jobs(config[SIMULATION])
 RESOURCES = os.path.relpath(WORKFLOW.parent / "resources")
 VIEWS = {name: view_of(config, name, RESOURCES) for name in [SIMULATION, *COHORTS]}
@@ -41,7 +42,7 @@ wildcard_constraints:
     cohort="|".join(map(re.escape, COHORTS)),
     analysis="|".join(map(re.escape, VIEWS)),
     name=r"\w+",
-    model="|".join(MODELS),
+    fit=rf"({'|'.join(MODELS)})(_[^/]+)?",
     chain=r"\d+",
 
 
@@ -59,15 +60,18 @@ def overviews(names):
     return [f"results/{name}/README.md" for name in names]
 
 
+def chains_of(own, fit):
+    return [f"results/{own.name}/fits/{fit}/chain_{n}.h5" for n in range(own.options(fit).chains)]
+
+
 def chain_files(wildcards):
-    chains = range(cohort(wildcards).options(wildcards.model).chains)
-    return expand("results/{cohort}/fits/{model}/chain_{chain}.h5", chain=chains, **wildcards)
+    return chains_of(cohort(wildcards), wildcards.fit)
 
 
 def spare_cores(wildcards):
     """A chain gets more than one thread only if all of the cohort's chains could run at once."""
     own = cohort(wildcards)
-    n_chains = sum(own.options(model).chains for model in own.models)
+    n_chains = sum(own.options(model).chains for model in own.models + own.held_out_fits)
     return min(max((workflow.resource_settings.cores or 1) // n_chains, 1), MOST_THREADS)
 
 
@@ -81,13 +85,19 @@ def summaries(wildcards):
 
 def stored_results(wildcards):
     """What the figures and tables of a cohort, or of the simulation, are made from."""
+    name = wildcards.get("name")
+    if wildcards.analysis == SIMULATION and name == "samplers":
+        return [f"results/simulation/samplers/{n}.tsv" for n in structured_jobs(config[SIMULATION])]
     if wildcards.analysis == SIMULATION:
         names = [*SIMULATION_JOBS, "three_chain_traces"]
         files = expand("results/simulation/settings/{name}.tsv", name=names)
         return [*files, view(wildcards)["published"]]
     own = COHORTS[wildcards.analysis]
     files = ["data/labels.tsv", "data/preparation.json", "enrichment/scores.tsv"]
-    files += [f"fits/{model}/summary.json" for model in own.models]
+    fits = own.models + own.other_prior_fits * (name == "prior_sensitivity")
+    fits += own.other_sampler_fits * (name in ("samplers", "comparison"))
+    files += [f"fits/{fit}/summary.json" for fit in fits]
+    files += [f"fits/{fit}/predictions.tsv" for fit in own.held_out_fits if name in ("waic", None)]
     files.append(f"fits/{own.models[0]}/anchor_acceptance.tsv")
     if own.has_gene_sets:
         files += ["data/gene_sets.json", "enrichment/tests.tsv"]
@@ -105,7 +115,7 @@ def every(kind, suffix):
 
 
 def exhibit(kind):
-    return lambda wildcards: exhibits(view(wildcards), kind)[wildcards.name]._asdict()
+    return lambda wildcards: exhibit_of(view(wildcards), kind, wildcards.name)._asdict()
 
 
 def in_report(path, kind):

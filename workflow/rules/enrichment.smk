@@ -4,6 +4,7 @@ rule score_genes:
         code=code("pipeline.enrich"),
     output:
         scores="results/{cohort}/enrichment/scores.tsv",
+        by_chain="results/{cohort}/enrichment/scores_by_chain.npy",
         ranked_lists=directory("results/{cohort}/enrichment/rnk"),
     log:
         "results/{cohort}/logs/score_genes.log",
@@ -16,6 +17,7 @@ rule score_genes:
 rule enrich:
     input:
         scores="results/{cohort}/enrichment/scores.tsv",
+        by_chain="results/{cohort}/enrichment/scores_by_chain.npy",
         gene_sets="results/{cohort}/data/gene_sets.json",
         code=code("pipeline.enrich"),
     output:

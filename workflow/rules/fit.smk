@@ -3,15 +3,38 @@ rule sample_chain:
         rankings=RANKINGS,
         code=code("pipeline.sample"),
     output:
-        chain=update("results/{cohort}/fits/{model}/chain_{chain}.h5"),
+        chain=update("results/{cohort}/fits/{fit}/chain_{chain}.h5"),
     log:
-        "results/{cohort}/logs/{model}_chain_{chain}.log",
+        "results/{cohort}/logs/{fit}_chain_{chain}.log",
     benchmark:
-        "results/{cohort}/logs/{model}_chain_{chain}.benchmark.tsv"
+        "results/{cohort}/logs/{fit}_chain_{chain}.benchmark.tsv"
     conda:
         ENVIRONMENT
     threads: spare_cores
     params:
-        settings=lambda w: cohort(w).chain_settings(w.model, int(w.chain)),
+        settings=lambda w: cohort(w).chain_settings(w.fit, int(w.chain)),
     script:
         "../scripts/sample_chain.py"
+
+
+# A job's outputs cannot depend on its wildcards, so each such fit has a rule of its own.
+for number, (own, fit) in enumerate(FITS_TO_TARGET):
+
+    rule:
+        name:
+            f"sample_to_target_{number}"
+        input:
+            rankings=RANKINGS.format(cohort=own.name),
+            code=code("pipeline.sample_together"),
+        output:
+            [update(path) for path in chains_of(own, fit)],
+        log:
+            f"results/{own.name}/logs/{fit}_chains.log",
+        conda:
+            ENVIRONMENT
+        threads: own.options(fit).chains
+        params:
+            cohort=own.name,
+            settings=own.fit_settings(fit),
+        script:
+            "../scripts/sample_to_target.py"

@@ -29,3 +29,18 @@ rule simulate_three_chains:
         job=SIMULATION_JOBS["three_chain"],
     script:
         "../scripts/simulate.py"
+
+
+rule simulate_both_samplers:
+    input:
+        code=code("pipeline.compare_samplers"),
+    output:
+        table="results/simulation/samplers/{setting}.tsv",
+    log:
+        "results/simulation/logs/samplers_{setting}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        job=lambda wildcards: SIMULATION_JOBS[wildcards.setting],
+    script:
+        "../scripts/compare_samplers.py"

@@ -4,36 +4,55 @@ rule summarise:
         chains=chain_files,
         code=code("pipeline.summarise"),
     output:
-        manifest=update("results/{cohort}/fits/{model}/fit.json"),
-        rankings=update("results/{cohort}/fits/{model}/rankings.h5"),
-        summary=update("results/{cohort}/fits/{model}/summary.json"),
-        clusters=update("results/{cohort}/fits/{model}/assessors.tsv"),
-        blocks=update("results/{cohort}/fits/{model}/items.tsv"),
-        strengths=update("results/{cohort}/fits/{model}/strengths.tsv"),
-        counts=update("results/{cohort}/fits/{model}/counts.tsv"),
-        traces=update("results/{cohort}/fits/{model}/traces.tsv"),
-        similarities=update("results/{cohort}/fits/{model}/similarities.npz"),
+        manifest=update("results/{cohort}/fits/{fit}/fit.json"),
+        rankings=update("results/{cohort}/fits/{fit}/rankings.h5"),
+        summary=update("results/{cohort}/fits/{fit}/summary.json"),
+        clusters=update("results/{cohort}/fits/{fit}/assessors.tsv"),
+        blocks=update("results/{cohort}/fits/{fit}/items.tsv"),
+        strengths=update("results/{cohort}/fits/{fit}/strengths.tsv"),
+        counts=update("results/{cohort}/fits/{fit}/counts.tsv"),
+        agreement=update("results/{cohort}/fits/{fit}/agreement.tsv"),
+        traces=update("results/{cohort}/fits/{fit}/traces.tsv"),
+        similarities=update("results/{cohort}/fits/{fit}/similarities.npz"),
     log:
-        "results/{cohort}/logs/{model}_summarise.log",
+        "results/{cohort}/logs/{fit}_summarise.log",
     benchmark:
-        "results/{cohort}/logs/{model}_summarise.benchmark.tsv"
+        "results/{cohort}/logs/{fit}_summarise.benchmark.tsv"
     conda:
         ENVIRONMENT
     params:
         about=lambda wildcards: cohort(wildcards).about,
+        held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
     script:
         "../scripts/summarise.py"
 
 
 rule compare_anchors:
     input:
-        summary="results/{cohort}/fits/{model}/summary.json",
+        summary="results/{cohort}/fits/{fit}/summary.json",
         code=code("pipeline.compare_anchors"),
     output:
-        table="results/{cohort}/fits/{model}/anchor_acceptance.tsv",
+        table="results/{cohort}/fits/{fit}/anchor_acceptance.tsv",
     log:
-        "results/{cohort}/logs/{model}_compare_anchors.log",
+        "results/{cohort}/logs/{fit}_compare_anchors.log",
     conda:
         ENVIRONMENT
     script:
         "../scripts/compare_anchors.py"
+
+
+rule predict_held_out:
+    input:
+        rankings=RANKINGS,
+        summary="results/{cohort}/fits/{fit}/summary.json",
+        code=code("pipeline.predict"),
+    output:
+        table="results/{cohort}/fits/{fit}/predictions.tsv",
+    log:
+        "results/{cohort}/logs/{fit}_predict.log",
+    conda:
+        ENVIRONMENT
+    params:
+        held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
+    script:
+        "../scripts/predict.py"

@@ -175,6 +175,25 @@ properties:
           minItems: 1
           uniqueItems: true
           default: [joint, assessor-only, item-only]
+        held_out:
+          type: object
+          default: {}
+          additionalProperties: false
+          properties:
+            share: {type: number, minimum: 0, exclusiveMaximum: 1, default: 0.2}
+            seed: {<<: *whole, default: 0}
+        sensitivity:
+          type: object
+          default: {}
+          additionalProperties: false
+          properties:
+            shape: {type: array, uniqueItems: true, items: {type: number, minimum: 0.01, maximum: 1000000}}
+            gamma_w: &gammas
+              type: array
+              uniqueItems: true
+              items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+              default: [0.1, 0.9]
+            gamma_x: *gammas
         fit:
           description: The options of pllbm.fit, which has their defaults and checks their ranges.
           type: object
@@ -187,6 +206,9 @@ properties:
             gamma_x: {type: number}
             iterations: *count
             burn_in: *whole
+            max_iterations: *count
+            target_rhat: {type: number}
+            target_ess: {type: number}
             chains: *count
             seed: *whole
             init:

@@ -6,5 +6,8 @@ from pllbm.pipeline.job import job
 
 with job(snakemake.log[0]):
     enrich_clusters(
-        Path(snakemake.input.scores), Path(snakemake.input.gene_sets), Path(snakemake.output.tests)
+        Path(snakemake.input.scores),
+        Path(snakemake.input.by_chain),
+        Path(snakemake.input.gene_sets),
+        Path(snakemake.output.tests),
     )

@@ -7,6 +7,7 @@ from pllbm.pipeline.summarise import summarise_chains
 with job(snakemake.log[0]):
     summarise_chains(
         snakemake.params.about,
+        snakemake.params.held_out,
         Path(snakemake.input.rankings),
         list(map(Path, snakemake.input.chains)),
         Path(snakemake.output.summary).parent,

@@ -14,7 +14,7 @@ from typer import Argument, Option
 
 from pllbm import __version__
 from pllbm.errors import InputError
-from pllbm.sampler.options import DEFAULTS, make_options
+from pllbm.sampler.options import DEFAULTS, make_options, make_target
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -64,6 +64,15 @@ def fit(
     burn_in: Annotated[
         int | None, _option("Chains", "Iterations to discard; 30% if unset.")
     ] = None,
+    max_iterations: Annotated[
+        int | None, _option("Chains", "Go on until the chains agree, for at most this long.")
+    ] = None,
+    target_rhat: Annotated[
+        float | None, _option("Chains", "Go on until R-hat is this low; 1.01 if unset.")
+    ] = None,
+    target_ess: Annotated[
+        float | None, _option("Chains", "Go on to this effective sample size; 400 if unset.")
+    ] = None,
     chains: Annotated[int, _option("Chains", "Independent chains.")] = DEFAULTS["chains"],
     seed: Annotated[int, _option("Chains", "It alone decides the draws.")] = DEFAULTS["seed"],
     threads: Annotated[int | None, _option("Chains", "The most cores; all if unset.")] = None,
@@ -82,7 +91,7 @@ def fit(
         "item_sweeps"
     ],
     assessor_proposals: Annotated[
-        int | None, _option("Moves", "Split-merge proposals; if unset 5, or 1 for assessor-only.")
+        int | None, _option("Moves", "Split-merge proposals; if unset 2, or 5 for paper.")
     ] = None,
     item_proposals: Annotated[int, _option("Moves", "Split-merge proposals for items.")] = DEFAULTS[
         "item_proposals"
@@ -103,17 +112,18 @@ def fit(
     """Fit the model to a file of rankings, and write the draws and their summary."""
     # Imported here, so that --help does not wait for numba.
     from pllbm.data.read import read_rankings
-    from pllbm.fitting import run_chains
-    from pllbm.posterior.chain_file import chain_header
+    from pllbm.posterior.fit import Fit
     from pllbm.posterior.folder import check_destination
+    from pllbm.posterior.running import run_to_target, stored_or_new, wanted_headers
     from pllbm.sampler.start import chain_starts
 
     options = make_options(**{name: context.params[name] for name in DEFAULTS})
+    target = make_target(options, max_iterations, target_rhat, target_ess)
     data = read_rankings(file, form, unranked)
     starts = chain_starts(_parse_init(init or []), data, options)
-    headers = [chain_header(data, options, start, number) for number, start in enumerate(starts)]
-    check_destination(out, headers, overwrite)
-    result = run_chains(data, options, starts, threads, progress)
+    check_destination(out, wanted_headers(data, options, starts, target), overwrite)
+    begun = stored_or_new(out, data, options, starts, target)
+    result = Fit(data, *run_to_target(data, *begun, target, threads, progress))
     result.save(out, overwrite)
     summary = result.summary()
     summary.save(out)

@@ -1,20 +1,13 @@
-"""Running the chains of a fit in parallel."""
+"""`pllbm.fit`."""
 
-import os
-import threading
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
-from tempfile import SpooledTemporaryFile
 from typing import Any
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
 from pllbm.data.rankings import Rankings
-from pllbm.errors import InputError, whole_number
-from pllbm.posterior.chain_file import SMALL_CHAIN_BYTES, Chain, record_chain
+from pllbm.errors import InputError
 from pllbm.posterior.fit import Fit
-from pllbm.sampler.options import DEFAULTS, Options, make_options
-from pllbm.sampler.start import Start, chain_starts
+from pllbm.posterior.running import run_to_target
+from pllbm.sampler.options import DEFAULTS, make_options, make_target
+from pllbm.sampler.start import chain_starts
 
 
 def fit(
@@ -27,6 +20,9 @@ def fit(
     gamma_x: float = DEFAULTS["gamma_x"],
     iterations: int = DEFAULTS["iterations"],
     burn_in: int | None = DEFAULTS["burn_in"],
+    max_iterations: int | None = None,
+    target_rhat: float | None = None,
+    target_ess: float | None = None,
     chains: int = DEFAULTS["chains"],
     seed: int = DEFAULTS["seed"],
     threads: int | None = None,
@@ -47,20 +43,23 @@ def fit(
         model: "joint"; "assessor-only", with each item its own block; or "item-only", with one
             cluster.
         sampler: "paper" is the paper's Algorithm S1 and nothing more. "default" has the same
-            posterior, and its moves may change between releases.
+            posterior and finds it more surely. Its moves may change between releases.
         shape: The shape of the Gamma prior on strengths. A larger one shrinks them together.
         gamma_w, gamma_x: The Gnedin priors on clusters and on blocks, between 0 and 1. A larger
             one favours fewer groups.
         iterations: The length of each chain, with its burn-in.
         burn_in: The iterations to discard; by default 30%.
+        max_iterations, target_rhat, target_ess: Give any of them, and the chains go on beyond
+            `iterations` until they agree, with R-hat at most 1.01 and an effective sample size of
+            400, or until they reach 10 times `iterations`.
         chains: The number of independent chains. Two or more can be checked against each other.
         seed: It decides the draws, whatever `threads` is.
         threads: The most cores to use; by default all.
         init: None for dispersed starts; numbers of groups (C0, K0); labels (w, x); or a list with
             one of these for each chain.
         assessor_sweeps, item_sweeps: Gibbs sweeps an iteration.
-        assessor_proposals, item_proposals: Split-merge proposals an iteration. Assessors get 5 by
-            default in the joint model, and 1 in the assessor-only model.
+        assessor_proposals, item_proposals: Split-merge proposals an iteration. Assessors get 2 by
+            default, 5 under the paper's sampler, and 1 in the assessor-only model.
         anchors: How a proposal's two anchors are chosen: "informed", "balanced" or "uniform".
         kappa_s, split_cap: An informed split weighs a pair by exp(min(kappa_s distance, cap)).
         kappa_m: An informed merge weighs two groups by exp(kappa_m gain).
@@ -73,45 +72,6 @@ def fit(
             "Rankings.from_orderings and Rankings.from_scores"
         )
     options = make_options(**given)
-    return run_chains(data, options, chain_starts(init, data, options), threads, progress)
-
-
-def run_chains(
-    data: Rankings, options: Options, starts: list[Start], threads: int | None, progress: bool
-) -> Fit:
-    threads = _usable_cores() if threads is None else whole_number("threads", threads, 1)
-    each = max(threads // len(starts), 1)
-    bars, stopping = _progress_bars(progress), threading.Event()
-    tasks = [bars.add_task(f"chain {n}", total=options.iterations) for n in range(len(starts))]
-
-    def run(number: int) -> Chain:
-        def on_progress(done: int) -> None:
-            if stopping.is_set():
-                raise CancelledError
-            bars.update(tasks[number], completed=done)
-
-        on_progress(0)
-        file = SpooledTemporaryFile(SMALL_CHAIN_BYTES)  # noqa: SIM115 (the chain closes it)
-        record_chain(file, data, options, starts[number], number, each, on_progress)
-        return Chain(file, f"chain {number}")
-
-    with bars, ThreadPoolExecutor(threads) as pool:
-        try:
-            running = [pool.submit(run, number) for number in range(len(starts))]
-            for finished in as_completed(running):
-                finished.result()
-        finally:
-            # After Ctrl-C or a failure, the other chains stop at the end of their segments.
-            stopping.set()
-    return Fit(data, options, [finished.result() for finished in running])
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _progress_bars(wanted: bool) -> Progress:
-    console = Console(stderr=True)
-    shown = wanted and (console.is_terminal or console.is_jupyter)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    return Progress(*columns, console=console, disable=not shown)
+    target = make_target(options, max_iterations, target_rhat, target_ess)
+    starts = chain_starts(init, data, options)
+    return Fit(data, *run_to_target(data, options, starts, target, threads, progress))

@@ -13,9 +13,10 @@ from pllbm.benchmark.baseline import baseline_iteration
 from pllbm.benchmark.cases import Case
 from pllbm.data.rankings import packed
 from pllbm.model.likelihood import tabulate_strengths
-from pllbm.sampler.chain import advance, first_state, make_schedule
+from pllbm.sampler.chain import first_state, make_schedule
 from pllbm.sampler.latent_times import draw_latent_times, empty_latent, with_columns
 from pllbm.sampler.schedule import is_moving, move_margin
+from pllbm.sampler.segment import advance
 from pllbm.sampler.statistics import item_table
 from pllbm.sampler.strengths import draw_log_strengths
 from pllbm.sampler.team import Team

@@ -9,9 +9,10 @@ from pathlib import Path
 from time import perf_counter
 
 from pllbm.benchmark.cases import Case
-from pllbm.fitting import run_chains
 from pllbm.genomics.midranks import gene_scores
 from pllbm.posterior.chain_file import draws_of
+from pllbm.posterior.fit import Fit
+from pllbm.posterior.running import run_chains
 from pllbm.posterior.summary import similarities
 
 
@@ -24,7 +25,8 @@ def measure_whole_fit(case: Case) -> dict[str, float]:
 
 def _measure(case: Case) -> dict[str, float]:
     start = perf_counter()
-    fit = run_chains(case.data, case.options, [case.start], threads=1, progress=False)
+    chains = run_chains(case.data, case.options, [case.start], threads=1, progress=False)
+    fit = Fit(case.data, case.options, chains)
     sampled = perf_counter()
     summary = fit.summary()
     _ = summary.to_dict(), summary.strengths, similarities(summary)

@@ -16,12 +16,18 @@ def top_count(n_genes: int) -> int:
     return -(-n_genes // 20)
 
 
-def enrichment(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
+def enrichment(scores: Floats, by_chain: Floats, sets: list[GeneSet]) -> pd.DataFrame:
     """Test every set in every cluster, best first. `scores` is clusters by genes.
 
     The test is Mann and Whitney's, in its normal approximation with corrections for ties and
-    continuity. The genes are ranked once for all sets. `q` is Benjamini-Hochberg over all tests.
+    continuity. `q` is Benjamini-Hochberg over all tests. `by_chain` has each chain's own scores.
     """
+    count = sum(_tests(own, sets)["q"] < SIGNIFICANT for own in by_chain)
+    table = _tests(scores, sets).assign(chains_enriched=count, every_chain=count == len(by_chain))
+    return table.sort_values("p", kind="stable", ignore_index=True)
+
+
+def _tests(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
     n_clusters, n = scores.shape
     ranks = rankdata(-scores, axis=1)
     sizes = np.array([len(gene_set.members) for gene_set in sets])
@@ -31,7 +37,7 @@ def enrichment(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
     # If all genes are tied, nothing varies and p is 1.
     with np.errstate(divide="ignore"):
         p = ndtr((0.5 - lead) / np.sqrt(variance)).ravel()
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {
             "cluster": np.repeat(np.arange(1, n_clusters + 1), len(sets)),
             "collection": [gene_set.collection for gene_set in sets] * n_clusters,
@@ -42,4 +48,3 @@ def enrichment(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
             "q": false_discovery_control(p),
         }
     )
-    return table.sort_values("p", kind="stable", ignore_index=True)

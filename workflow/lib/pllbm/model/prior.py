@@ -27,3 +27,10 @@ def log_gnedin(labels: Ints, gamma: float) -> float:
 def log_new_group_odds(n_entities: int, n_groups: int, gamma: float) -> float:
     """log psi(N, H + 1) / psi(N, H): what one more group costs, its sizes aside."""
     return math.log(n_groups * (n_groups - gamma) / (n_entities - n_groups - 1 + gamma))
+
+
+@inner_kernel
+def log_group_count_term(n_entities: int, n_groups: int, gamma: float) -> float:
+    """log psi(N, H), less what depends on N alone."""
+    others = math.lgamma(n_entities - n_groups + gamma)
+    return math.lgamma(n_groups) + math.lgamma(n_groups - gamma) + others

@@ -47,6 +47,11 @@ _SIMULATION = {
             "Each published value beside ours, with Monte Carlo errors and a verdict. "
             "About one in twenty would differ by chance.",
         ),
+        "samplers": Exhibit(
+            "",
+            "The two samplers on the structured data sets: how many pass the paper's screen, how "
+            "many reach R-hat 1.01 and ESS 400 in every quantity, and medians.",
+        ),
         "datasets": Exhibit(
             "", "Every structured data set. Recovery is blank where the chains fail the screen."
         ),
@@ -63,6 +68,7 @@ _SIMULATION = {
 _COHORT = {
     "figures": {
         "comparison": Exhibit("", _OTHER_DATA),
+        "samplers": Exhibit("", "Every chain of the two samplers, from the same starts."),
         "counts_joint": Exhibit(
             "Figures 3, S8", "The joint posterior of the numbers of clusters and blocks."
         ),
@@ -97,7 +103,26 @@ _COHORT = {
     },
     "tables": {
         "comparison": Exhibit("", _OTHER_DATA),
-        "waic": Exhibit("Table 2", "The models by conditional WAIC. Lower is better."),
+        "waic": Exhibit(
+            "Table 2",
+            "The models by conditional WAIC, and by the nats that a refit needs for a held-out "
+            "ranking, with their excess over the first model's. Lower is better.",
+        ),
+        "chain_support": Exhibit(
+            "",
+            "How well each chain reproduces each cluster (mean Jaccard index; 0.75 supports it), "
+            "and how many of its enriched sets every chain finds.",
+        ),
+        "samplers": Exhibit(
+            "",
+            "The two samplers from the same starts. A higher score is a better mode. Chains agree "
+            "if the ARI between them is that within them: w is for assessors, and x for items.",
+        ),
+        "prior_sensitivity": Exhibit(
+            "",
+            "Refits with one prior changed. The ARI is with the first row's estimate: w is for "
+            "assessors, and x for items.",
+        ),
         "anchor_acceptance": Exhibit(
             "Table S1",
             "Split-merge proposals accepted under each anchor rule, from the same states.",
@@ -125,18 +150,30 @@ def view_of(config: dict[str, Any], analysis: str, resources: str) -> dict[str, 
     return {
         "models": cohort.models,
         "has_gene_sets": cohort.has_gene_sets,
+        "held_out": bool(cohort.held_out_fits),
+        "both_samplers": cohort.settings["compare_with_paper"]
+        or analysis == config["paper_cohort"],
+        "other_priors": cohort.other_prior_fits,
         "compare": cohort.settings["compare_with_paper"],
         "published": f"{resources}/published_tcga.tsv",
     }
 
 
 def exhibits(view: dict[str, Any], kind: str) -> dict[str, Exhibit]:
-    """`kind` is "figures" or "tables"."""
-    if SIMULATION in view:
-        return _SIMULATION[kind]
-    left_out: tuple[str, ...] = () if view["has_gene_sets"] else _NEED_GENE_SETS
-    left_out += () if view["compare"] else ("comparison",)
-    return {name: own for name, own in _COHORT[kind].items() if name not in left_out}
+    """The "figures" or "tables" that every run makes. The others have targets of their own."""
+    left_out = ["prior_sensitivity"] + ["samplers"] * (not view.get("both_samplers"))
+    if SIMULATION not in view:
+        left_out += [] if view["has_gene_sets"] else _NEED_GENE_SETS
+        left_out += [] if view["compare"] else ["comparison"]
+    return {name: own for name, own in _all(view)[kind].items() if name not in left_out}
+
+
+def exhibit_of(view: dict[str, Any], kind: str, name: str) -> Exhibit:
+    return _all(view)[kind][name]
+
+
+def _all(view: dict[str, Any]) -> dict[str, dict[str, Exhibit]]:
+    return _SIMULATION if SIMULATION in view else _COHORT
 
 
 def report_category(analysis: str, name: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from pllbm.errors import InputError
-from pllbm.sampler.options import Options, options_in
+from pllbm.sampler.options import TARGET_KEYS, Options, options_in, target_in
 
 DOWNLOADS = "resources/downloads"
 
@@ -67,19 +67,62 @@ class Cohort:
         sources = self.ranking_sources + self.gene_set_sources
         return {local_path(source): own for source in sources if (own := as_download(source))}
 
-    def options(self, model: str) -> Options:
-        return options_in(self.settings["fit"], model=model)
+    @property
+    def held_out_fits(self) -> list[str]:
+        return [f"{model}_held-out" for model in self.models if self.settings["held_out"]["share"]]
 
-    def chain_settings(self, model: str, chain: int) -> dict[str, Any]:
+    @property
+    def other_sampler_fits(self) -> list[str]:
+        other = "default" if self.options(self.models[0]).sampler == "paper" else "paper"
+        return [f"{model}_sampler={other}" for model in self.models]
+
+    @property
+    def other_prior_fits(self) -> list[str]:
+        """The first model, with one of its priors changed at a time."""
+        own = self.options(self.models[0])
+        shapes = [shape for shape in (own.shape / 5, own.shape * 5) if 0.01 <= shape <= 1e6]
+        levels = {"shape": shapes} | self.settings["sensitivity"]
+        is_used = {"shape": True, "gamma_w": own.moves_assessors, "gamma_x": own.moves_items}
+        return [
+            f"{own.model}_{name}={value:.10g}"
+            for name in is_used
+            for value in levels[name]
+            if is_used[name] and value != getattr(own, name)
+        ]
+
+    @property
+    def fits(self) -> list[str]:
+        """A fit is named by its model, and by how it differs from the cohort's settings."""
+        return self.models + self.held_out_fits + self.other_sampler_fits + self.other_prior_fits
+
+    def held_out(self, fit: str) -> dict[str, Any] | None:
+        return self.settings["held_out"] if fit.endswith("_held-out") else None
+
+    def options(self, fit: str) -> Options:
+        model, _, change = fit.partition("_")
+        name, _, value = change.partition("=")
+        changed = {name: value if name == "sampler" else float(value)} if value else {}
+        return options_in(self.settings["fit"], model=model, **changed)
+
+    @property
+    def has_target(self) -> bool:
+        return target_in(self.settings["fit"]) is not None
+
+    def fit_settings(self, fit: str) -> dict[str, Any]:
+        others = {key: self.settings["fit"].get(key) for key in ("init", *TARGET_KEYS)}
+        return asdict(self.options(fit)) | others | {"held_out": self.held_out(fit)}
+
+    def chain_settings(self, fit: str, chain: int) -> dict[str, Any]:
         """What decides one chain's draws. More chains, or another's start, change none of it."""
         init = self.settings["fit"].get("init")
         own = init[chain] if init and isinstance(init[0], list) else init
-        return asdict(self.options(model)) | {"chains": chain + 1, "init": own}
+        return self.fit_settings(fit) | {"chains": chain + 1, "init": own}
 
     def check(self) -> None:
         """What the schema cannot say, and what needs no data."""
         try:
             chains = max(self.options(model).chains for model in self.models)
+            target_in(self.settings["fit"])
         except InputError as error:
             raise InputError(f"fit: {error}") from None
         init, sets = self.settings["fit"].get("init"), self.settings["gene_sets"]

@@ -15,7 +15,13 @@ from pllbm.pipeline.tabulate import open_results
 from pllbm.pipeline.tcga_comparison import compare_tcga
 from pllbm.plots.comparison import published_against_ours, ratios_to_published
 from pllbm.plots.composition import composition
-from pllbm.plots.counts import count_trace, joint_posterior, marginals, traces_from_the_start
+from pllbm.plots.counts import (
+    count_trace,
+    joint_posterior,
+    marginals,
+    traces_from_the_start,
+    traces_side_by_side,
+)
 from pllbm.plots.enrichment import enrichment_bars, top_probability
 from pllbm.plots.recovery import cari_boxes, end_to_end_boxes, profiles
 from pllbm.plots.schematic import three_models
@@ -47,6 +53,9 @@ _OF_SIMULATION: dict[str, Callable[[SimulationResults], Figure]] = {
 }
 _OF_COHORT: dict[str, Callable[[CohortResults], Figure]] = {
     "comparison": lambda r: ratios_to_published(compare_tcga(r)),
+    "samplers": lambda r: traces_side_by_side(
+        {s: r.fit_table("traces", fit) for s, fit in r.fits_by_sampler(r.main["model"]).items()}
+    ),
     "counts_joint": lambda r: joint_posterior(r.fit_table("counts")),
     "counts_marginal": lambda r: marginals({m: r.fit_table("counts", m) for m in r.summaries}),
     "count_trace": lambda r: count_trace(
@@ -86,13 +95,13 @@ def _source(results: CohortResults, name: str) -> str:
         else [results.main["model"]]
     )
     source = f"{results.title}, {models[0]} model" if len(models) == 1 else results.title
-    if not (
+    if name == "samplers" or not (
         apart := [model for model in models if results.summaries[model]["verdict"] == "disagree"]
     ):
         return source
     which = f" ({', '.join(apart)})" if len(models) > 1 else ""
     return f"{source}. Chains disagree{which}" + (
-        "." if name == "count_trace" else "; the best is shown."
+        "." if name == "count_trace" else "; those that score best are shown."
     )
 
 

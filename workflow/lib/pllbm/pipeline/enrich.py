@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pllbm.files import read_json, read_stored_table, write_table, write_text
+from pllbm.files import read_json, read_stored_table, replacing, write_table, write_text
 from pllbm.genomics.enrichment import enrichment
 from pllbm.genomics.gene_sets import GeneSet
 from pllbm.genomics.midranks import gene_scores
@@ -13,12 +13,14 @@ from pllbm.posterior.chain_file import draws_of
 from pllbm.posterior.folder import read_fit
 
 
-def score_genes(fit: Path, scores: Path, ranked_lists: Path) -> None:
-    """Use the same draws as the fit's summary."""
+def score_genes(fit: Path, scores: Path, by_chain: Path, ranked_lists: Path) -> None:
+    """`scores` use the same draws as the fit's summary. `by_chain` has every chain's own."""
     data, _, chains = read_fit(fit)
-    used = [chains[number] for number in read_json(fit / "summary.json")["chains_used"]]
     clusters = read_stored_table(fit / "assessors.tsv")["cluster"].to_numpy() - 1
-    midrank, in_top = gene_scores(clusters, draws_of(used))
+    each = np.array([gene_scores(clusters, draws_of([chain])) for chain in chains])
+    with replacing(by_chain) as partial:
+        np.save(partial, each[:, 0])
+    midrank, in_top = each[read_json(fit / "summary.json")["chains_used"]].mean(axis=0)
     table = pd.DataFrame(
         {
             "cluster": np.repeat(np.arange(len(midrank)) + 1, len(data.items)),
@@ -35,8 +37,8 @@ def score_genes(fit: Path, scores: Path, ranked_lists: Path) -> None:
         write_text(lines, ranked_lists / f"cluster_{cluster}.rnk")
 
 
-def enrich_clusters(scores: Path, gene_sets: Path, output: Path) -> None:
+def enrich_clusters(scores: Path, by_chain: Path, gene_sets: Path, output: Path) -> None:
     table = read_stored_table(scores)
     matrix = table["score"].to_numpy().reshape(table["cluster"].max(), -1)
     sets = [GeneSet(*own) for own in read_json(gene_sets)["sets"]]
-    write_table(enrichment(matrix, sets), output)
+    write_table(enrichment(matrix, np.load(by_chain), sets), output)

@@ -5,7 +5,7 @@ from typing import Any
 
 from pllbm.files import write_text
 from pllbm.genomics.enrichment import SIGNIFICANT
-from pllbm.pipeline.catalogue import exhibits
+from pllbm.pipeline.catalogue import exhibit_of, exhibits
 from pllbm.pipeline.results import CohortResults
 from pllbm.pipeline.tabulate import open_results
 from pllbm.pipeline.typeset import as_markdown
@@ -50,13 +50,18 @@ def _of_cohort(results: CohortResults) -> list[str]:
     parts += [
         f"## Clusters of the {results.main['model']} model",
         as_markdown(results.clusters_table()),
+        "## What every chain supports",
+        exhibit_of(results.view, "tables", "chain_support").caption,
+        as_markdown(results.chain_support_table()),
     ]
     if results.has_gene_sets:
         warnings = warnings + results.gene_sets["warnings"]
         parts += [
             "## Enrichment",
             f"Of {len(results.tests):,} tests, {len(results.significant()):,} have "
-            f"q < {SIGNIFICANT}. All are in `enrichment/tests.tsv`.",
+            f"q < {SIGNIFICANT}. All are in `enrichment/tests.tsv`. The genes' scores average "
+            f"the draws of chain {', '.join(map(str, results.main['chains_used']))}, and "
+            f"{results.significant()['every_chain'].sum():,} findings hold in every chain.",
             as_markdown(results.top_enrichment_table()),
         ]
     return parts + (["## Warnings", _bullets(warnings)] if warnings else [])

@@ -11,6 +11,7 @@ from pllbm.arrays import Floats
 from pllbm.files import read_json, read_stored_table
 from pllbm.genomics.enrichment import SIGNIFICANT
 from pllbm.posterior.recovery import ari
+from pllbm.sampler.options import SAMPLERS
 
 UNLABELLED = "unlabelled"
 _RUNNER_UP_SHARE = 0.1
@@ -18,14 +19,22 @@ _TOP_RESULTS = 12
 
 
 class CohortResults:
-    """The clusters, and the enrichment, are those of the first of `models`."""
+    """The clusters, and the enrichment, are those of the first model."""
 
-    def __init__(self, folder: Path, models: list[str], has_gene_sets: bool, published: Path):
-        self.folder, self.has_gene_sets, self.published = folder, has_gene_sets, published
-        self.summaries = {m: read_json(folder / "fits" / m / "summary.json") for m in models}
-        self.main = self.summaries[models[0]]
+    def __init__(self, folder: Path, view: dict[str, Any]):
+        self.folder, self.view = folder, view
+        self.has_gene_sets, self.published = view["has_gene_sets"], Path(view["published"])
+        self.summaries = {model: self.summary(model) for model in view["models"]}
+        self.main = self.summaries[view["models"][0]]
         about = self.main["cohort"]
         self.title = about["name"] + (" (simulated)" if about["simulated"] else "")
+
+    def summary(self, fit: str) -> Any:
+        return read_json(self.folder / "fits" / fit / "summary.json")
+
+    def fits_by_sampler(self, model: str) -> dict[str, str]:
+        own = self.summaries[model]["options"]["sampler"]
+        return {s: model if s == own else f"{model}_sampler={s}" for s in SAMPLERS}
 
     @cached_property
     def preparation(self) -> Any:
@@ -83,6 +92,7 @@ class CohortResults:
                     "model": model,
                     **waic[["waic", "se", "p_waic"]],
                     "nats_per_ranking": waic["waic"] / 2 / len(clusters),
+                    **self._held_out(model),
                     "clusters": summary["clusters"]["estimate"],
                     "blocks": summary["blocks"]["estimate"],
                     "ari_with_labels": ari(clusters[known], self.labels[known])
@@ -92,6 +102,28 @@ class CohortResults:
                 }
             )
         return pd.DataFrame(rows)
+
+    def _held_out(self, model: str) -> dict[str, Any]:
+        """The difference from the first model is paired, so its error is the smaller."""
+        if not self.view["held_out"]:
+            return {}
+        own, first = (
+            -self.fit_table("predictions", f"{name}_held-out")["log_density"]
+            for name in (model, self.main["model"])
+        )
+        return {
+            "held_out_nats": own.mean(),
+            "held_out_excess": (own - first).mean(),
+            "excess_se": (own - first).sem(),
+        }
+
+    def chain_support_table(self) -> pd.DataFrame:
+        table = self.fit_table("agreement")
+        if self.has_gene_sets:
+            sets = self.significant().groupby("cluster")["every_chain"]
+            for name, counts in (("enriched_sets", sets.size()), ("in_every_chain", sets.sum())):
+                table[name] = counts.reindex(table["cluster"], fill_value=0).to_numpy()
+        return table.assign(cluster=table["cluster"].map(self.cluster_names))
 
     def clusters_table(self) -> pd.DataFrame:
         strengths = self.fit_table("strengths").pivot(index="cluster", columns="block")["strength"]
@@ -119,4 +151,6 @@ class CohortResults:
 
     def top_enrichment_table(self) -> pd.DataFrame:
         top = self.tests.head(_TOP_RESULTS)
-        return top.assign(cluster=top["cluster"].map(self.cluster_names)).drop(columns="p")
+        return top.assign(cluster=top["cluster"].map(self.cluster_names)).drop(
+            columns=["p", "chains_enriched"]
+        )

@@ -1,4 +1,4 @@
-"""The stage that runs one chain."""
+"""The stages that run chains."""
 
 import logging
 from collections.abc import Callable
@@ -7,12 +7,27 @@ from typing import Any
 
 from pllbm.data.rankings import Rankings
 from pllbm.files import replacing
-from pllbm.posterior.chain_file import chain_header, holds_chain, record_chain
+from pllbm.pipeline.split import fitted_part
 from pllbm.posterior.rankings_file import load_rankings
-from pllbm.sampler.options import options_in
-from pllbm.sampler.start import chain_starts
+from pllbm.posterior.recording import chain_header, record_chain, stored_beginning
+from pllbm.sampler.chain import compile_sampler
+from pllbm.sampler.options import Options, options_in
+from pllbm.sampler.start import Start, chain_starts
 
 logger = logging.getLogger(__name__)
+
+
+def prepare(
+    settings: dict[str, Any], check: Callable[[Rankings], None], rankings: Path
+) -> tuple[Rankings, Options, list[Start]]:
+    whole, options = load_rankings(rankings), options_in(settings)
+    check(whole)
+    data, starts = (
+        fitted_part(whole, settings["held_out"]),
+        chain_starts(settings["init"], whole, options),
+    )
+    compile_sampler(options.sampler)
+    return data, options, [(min(len(data), int(clusters)), blocks) for clusters, blocks in starts]
 
 
 def sample_chain(
@@ -23,17 +38,19 @@ def sample_chain(
     threads: int,
 ) -> None:
     """Run the last of the chains that `settings` asks for."""
-    data = load_rankings(rankings)
-    check(data)
-    options = options_in(settings)
-    start, number = chain_starts(settings["init"], data, options)[-1], options.chains - 1
+    data, options, starts = prepare(settings, check, rankings)
+    header = chain_header(data, options, starts[-1], options.chains - 1)
     # Snakemake also asks again when the rankings were written anew but came out the same.
-    if holds_chain(output, chain_header(data, options, start, number)):
+    earlier = stored_beginning(output, header)
+    if earlier and earlier.header == header:
         logger.info("Kept the chain, as its data, options and code are unchanged.")
         return
 
-    def on_progress(done: int) -> None:
-        logger.info(f"{done:,} of {options.iterations:,} iterations")
+    def on_progress(done: int | None) -> None:
+        if done is not None:
+            logger.info(f"{done:,} of {options.iterations:,} iterations")
 
     with replacing(output) as partial, partial.open("w+b") as file:
-        record_chain(file, data, options, start, number, threads, on_progress)
+        record_chain(
+            file, data, options, earlier or starts[-1], header["chain"], threads, on_progress
+        )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pllbm.files import read_json, replacing, write_json, write_table
+from pllbm.pipeline.split import fitted_part
 from pllbm.posterior.chain_file import Chain
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.folder import MANIFEST, RANKINGS, write_manifest
@@ -16,10 +17,16 @@ from pllbm.sampler.options import make_options
 
 
 def summarise_chains(
-    about: dict[str, Any], rankings: Path, chain_files: list[Path], folder: Path, matrices: Path
+    about: dict[str, Any],
+    held_out: dict[str, Any] | None,
+    rankings: Path,
+    chain_files: list[Path],
+    folder: Path,
+    matrices: Path,
 ) -> None:
     """The chains already lie in `folder`. With the files added here, `pllbm.load` opens it."""
-    data, chains = load_rankings(rankings), [Chain.open(path) for path in chain_files]
+    data = fitted_part(load_rankings(rankings), held_out)
+    chains = [Chain.open(path) for path in chain_files]
     options = make_options(**chains[0].header["options"], chains=len(chains))
     store_rankings(data, folder / RANKINGS)
     write_manifest(folder / MANIFEST, data, options, chains)

@@ -6,13 +6,19 @@ from typing import Any
 import pandas as pd
 
 from pllbm.files import write_table, write_text
-from pllbm.pipeline.catalogue import SIMULATION, exhibits
+from pllbm.pipeline.catalogue import SIMULATION, exhibit_of
 from pllbm.pipeline.results import CohortResults
 from pllbm.pipeline.tcga_comparison import compare_tcga
 from pllbm.pipeline.typeset import as_html, as_latex
+from pllbm.pipeline.variants import prior_sensitivity_table, samplers_table
 from pllbm.simulation.plan import FACTORS
 from pllbm.simulation.results import SimulationResults
 
+_FROM_SEVERAL_FITS = {
+    "comparison": compare_tcga,
+    "samplers": samplers_table,
+    "prior_sensitivity": prior_sensitivity_table,
+}
 # The TSV files of these tables have more columns than fit a page.
 _TYPESET_COLUMNS = {
     "comparison": ["verdict", "setting", "quantity", "published", "ours", "se", "published_se"],
@@ -36,19 +42,19 @@ _TYPESET_COLUMNS = {
 def open_results(folder: Path, view: dict[str, Any]) -> SimulationResults | CohortResults:
     if SIMULATION in view:
         return SimulationResults(folder, view[SIMULATION], Path(view["published"]))
-    return CohortResults(folder, view["models"], view["has_gene_sets"], Path(view["published"]))
+    return CohortResults(folder, view)
 
 
 def table_of(results: SimulationResults | CohortResults, name: str) -> pd.DataFrame:
-    if isinstance(results, CohortResults) and name == "comparison":
-        return compare_tcga(results)
+    if isinstance(results, CohortResults) and name in _FROM_SEVERAL_FITS:
+        return _FROM_SEVERAL_FITS[name](results)
     return getattr(results, f"{name}_table")()
 
 
 def tabulate(folder: Path, view: dict[str, Any], name: str) -> None:
     results = open_results(folder, view)
     table, stem = table_of(results, name), folder / "tables" / name
-    caption = exhibits(view, "tables")[name].caption
+    caption = exhibit_of(view, "tables", name).caption
     if isinstance(results, CohortResults):
         caption += f" Data: {results.title}."
     write_table(table, f"{stem}.tsv")

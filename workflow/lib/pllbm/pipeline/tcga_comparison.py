@@ -19,11 +19,15 @@ def compare_tcga(results: CohortResults) -> pd.DataFrame:
 
 
 def _measured(results: CohortResults) -> dict[str, tuple[float, float]]:
-    """Each value with its standard error: over assessors for WAIC, and over chains for a count."""
+    """Each value with its standard error: over assessors for WAIC, and over chains for a count.
+
+    The fits are those of the paper's sampler, but for the one behind the enrichment.
+    """
     size = results.main["data"]
     values: dict[str, float] = {"samples": size["assessors"], "genes": size["items"]}
     errors = {}
-    for model, summary in results.summaries.items():
+    for model in results.summaries:
+        summary = results.summary(results.fits_by_sampler(model)["paper"])
         waic, scale = pd.Series(summary["waic"], dtype=float), 2 * size["assessors"]
         name = f"{model}: nats a ranking"
         values[name], errors[name] = waic["waic"] / scale, waic["se"] / scale

@@ -22,6 +22,9 @@ _HEADINGS = {
     "p_true_c": "P(true C)",
     "p_true_k": "P(true K)",
     "q": "q",
+    "held_out_nats": "Held-out nats",
+    "held_out_excess": "Excess",
+    "excess_se": "SE",
 }
 _WORDS = {
     word.lower(): word
@@ -29,11 +32,11 @@ _WORDS = {
 }
 _WORDS["rhat"] = "R-hat"
 _STYLES = {
-    r"delta|within_sd|tolerance": "g",
+    r"delta|within_sd|tolerance|shape|gamma_.": "g",
     r"n_\w+": ".0f",
     r"rhat.*": ".4f",
     r"(chain_ari|psm_mad|acceptance).*": ".3f",
-    r"(c?ari|f1|p_true|exact).*|.*share": ".2f",
+    r"(c?ari|chain_\d|f1|p_true|exact).*|.*share": ".2f",
     r"(.*_)?se": ".2g",
 }
 _LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {

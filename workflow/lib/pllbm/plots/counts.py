@@ -74,11 +74,32 @@ def traces_from_the_start(traces: pd.DataFrame, truth: dict[str, int]) -> Figure
     return figure
 
 
+def traces_side_by_side(traces: dict[str, pd.DataFrame]) -> Figure:
+    """A column for each sampler."""
+    names = NAMES | {"log_likelihood": "Log-likelihood"}
+    figure, grid = panels(PAGE, 4.6, len(names), len(traces), sharex="col", sharey="row")
+    for column, (sampler, table) in zip(grid.T, traces.items(), strict=True):
+        for axes, (quantity, name) in zip(column, names.items(), strict=True):
+            _chain_lines(axes, table[table["kept"]], quantity)
+            axes.set(ylabel=name, xlabel="Iteration")
+            axes.yaxis.set_major_formatter("{x:,.0f}")
+            axes.label_outer()
+        column[0].set_title(f"Sampler: {sampler}")
+    _legend(figure, axes, 6)
+    return figure
+
+
 def _trace(axes: Axes, traces: pd.DataFrame, count: str, level: int, meaning: str) -> None:
+    _chain_lines(axes, traces, count)
+    axes.axhline(level, color="black", ls="--", lw=0.7, label=meaning)
+    axes.set(ylabel=NAMES[count], ylim=(traces[count].min() - 0.7, traces[count].max() + 0.7))
+
+
+def _chain_lines(axes: Axes, traces: pd.DataFrame, count: str) -> None:
     chains = traces.groupby("chain")
     for chain, own in chains:
         # Chains on the same count are set a little apart, so that none hides another.
-        shifted = own[count] + 0.3 * ((chain + 0.5) / len(chains) - 0.5)
+        shifted = own[count] + 0.3 * (count in NAMES) * ((chain + 0.5) / len(chains) - 0.5)
         axes.plot(
             own["iteration"],
             shifted,
@@ -88,8 +109,6 @@ def _trace(axes: Axes, traces: pd.DataFrame, count: str, level: int, meaning: st
             drawstyle="steps-mid",
             label=f"chain {chain}",
         )
-    axes.axhline(level, color="black", ls="--", lw=0.7, label=meaning)
-    axes.set(ylabel=NAMES[count], ylim=(traces[count].min() - 0.7, traces[count].max() + 0.7))
     whole_ticks(axes.yaxis)
     whole_ticks(axes.xaxis, 5)
 

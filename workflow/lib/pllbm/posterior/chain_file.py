@@ -1,35 +1,25 @@
-"""One chain's draws in an HDF5 file, written as they come and read a slab at a time."""
+"""One chain's draws in an HDF5 file, read a slab at a time."""
 
-import hashlib
 import io
 import shutil
 import threading
 import weakref
-from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-import h5py
 import numpy as np
 
 from pllbm.arrays import Floats, Ints
-from pllbm.data.rankings import Rankings, digest, packed
-from pllbm.dependencies import source_digest
-from pllbm.errors import InputError
 from pllbm.files import open_binary
-from pllbm.posterior.hdf5 import read_header, reading, writing
-from pllbm.sampler.chain import run_chain
-from pllbm.sampler.options import Options
-from pllbm.sampler.start import Start
+from pllbm.posterior.hdf5 import read_header, reading
 
 TRACES = ("n_clusters", "n_blocks", "log_likelihood")
 # A smaller chain stays in memory, where it holds no file open.
 SMALL_CHAIN_BYTES = 2**24
-# Taken on import: an edit made later is not the code that runs.
-_CODE = source_digest(__file__)
 _SLAB_VALUES = 2**21
-_CHUNK_VALUES = 2**15
+
+Header = dict[str, Any]
 
 
 class Draw(NamedTuple):
@@ -38,76 +28,17 @@ class Draw(NamedTuple):
     log_strengths: Floats  # clusters by blocks; each row has mean zero
 
 
-def chain_header(data: Rankings, options: Options, start: Start, number: int) -> dict[str, Any]:
-    """All that decides a chain's draws. The number of other chains does not."""
-    return {
-        "chain": number,
-        "data_sha256": digest(data),
-        "options": {name: value for name, value in asdict(options).items() if name != "chains"},
-        "start": [
-            side if isinstance(side, int) else hashlib.sha256(side.astype("<i8").data).hexdigest()
-            for side in start
-        ],
-    }
+def begins(stored: list[Header], wanted: list[Header]) -> bool:
+    """Whether the wanted chains are the stored ones, or those run on for longer."""
+    return len(stored) == len(wanted) and all(
+        old["options"]["iterations"] <= new["options"]["iterations"]
+        and with_iterations(old, 0) == with_iterations(new, 0)
+        for old, new in zip(stored, wanted, strict=True)
+    )
 
 
-def record_chain(
-    file: IO[bytes],
-    data: Rankings,
-    options: Options,
-    start: Start,
-    number: int,
-    threads: int,
-    on_progress: Callable[[int], None],
-) -> None:
-    """Run a chain into `file`. Traces and tallies cover the burn-in; draws do not."""
-    with writing(file, chain_header(data, options, start, number)) as content:
-        content.attrs["code_sha256"] = _CODE
-        tally, done = np.zeros((2, 2, 2, 2), np.int64), 0
-        for segment in run_chain(packed(data), options, start, number, threads):
-            kept = done >= options.burn_in
-            tally[int(kept)] += segment.tally
-            for name in TRACES + (("w", "x", "log_strengths", "log_scales") if kept else ()):
-                _append(content, name, getattr(segment, name))
-            done += len(segment.log_likelihood)
-            on_progress(done)
-        content.create_dataset("tally", data=tally, fletcher32=True)
-
-
-def holds_chain(path: Path, header: dict[str, Any]) -> bool:
-    """Whether this very code has already recorded that chain there, and the file is sound."""
-    try:
-        with open_binary(path) as file, reading(file, path) as content:
-            code = content.attrs["code_sha256"]
-            if (read_header(content), code) != (header, _CODE):
-                return False
-            # Reading a chunk verifies its checksum.
-            for stored in content.values():
-                for chunk in stored.iter_chunks():
-                    stored[chunk]
-    except InputError:
-        return False
-    return True
-
-
-def _append(content: h5py.File, name: str, values: Any) -> None:
-    if name not in content:
-        row = values.shape[1:]
-        rows = min(max(_CHUNK_VALUES // values[0].size, 1), 64 * len(values))
-        # Labels change little between draws. The last digits of floats are noise.
-        packing = {"compression": 1, "shuffle": True} if values.dtype.kind == "i" else {}
-        content.create_dataset(
-            name,
-            (0, *row),
-            values.dtype,
-            maxshape=(None, *row),
-            chunks=(rows, *row),
-            fletcher32=True,
-            **packing,
-        )
-    stored = content[name]
-    stored.resize(len(stored) + len(values), axis=0)
-    stored[-len(values) :] = values
+def with_iterations(header: Header, iterations: int) -> Header:
+    return header | {"options": header["options"] | {"iterations": iterations}}
 
 
 class Chain:
@@ -120,6 +51,11 @@ class Chain:
             self.header = read_header(content)
             self.whole_traces = {trace: content[trace][:] for trace in TRACES}
             self.tally: Ints = content["tally"][:]  # [burn-in or kept, then as in Segment]
+            # The earliest files have none of these four.
+            self.code = content.attrs.get("code_sha256", "unknown")
+            self.position = content["position"][:].tobytes() if "position" in content else b""
+            self.seconds = float(content.attrs.get("seconds", np.nan))
+            self.rounds = int(content.attrs.get("rounds", 1))
             self._n_entities = {margin: content[margin].shape[1] for margin in "wx"}
         burn_in = self.header["options"]["burn_in"]
         self.traces = {name: trace[burn_in:] for name, trace in self.whole_traces.items()}
@@ -148,10 +84,17 @@ class Chain:
             self._file.seek(0)
             shutil.copyfileobj(self._file, target)
 
+    def verify(self) -> None:
+        """Reading a chunk tests its checksum."""
+        with self._lock, reading(self._file, self._name) as content:
+            for stored in content.values():
+                for chunk in stored.iter_chunks():
+                    stored[chunk]
+
     def labels(self, margin: str) -> Iterator[Ints]:
         """The draws of `w` or `x`, a slab of rows at a time."""
         for first in range(0, len(self), self._slab):
-            yield self._read(margin, first, first + self._slab)
+            yield self.read(margin, first, first + self._slab)
 
     def draws(self, indices: Ints) -> Iterator[Draw]:
         """The draws at `indices`, which ascend."""
@@ -160,14 +103,14 @@ class Chain:
         starts = self._cell_starts
         for slab in np.split(indices, np.flatnonzero(np.diff(indices // self._slab)) + 1):
             first, end = slab[0], slab[-1] + 1
-            w, x = self._read("w", first, end), self._read("x", first, end)
-            cells = self._read("log_strengths", starts[first], starts[end])
+            w, x = self.read("w", first, end), self.read("x", first, end)
+            cells = self.read("log_strengths", starts[first], starts[end])
             for index in slab:
                 own = cells[starts[index] - starts[first] : starts[index + 1] - starts[first]]
                 matrix = own.reshape(self.traces["n_clusters"][index], -1).astype(float)
                 yield Draw(w[index - first], x[index - first], matrix)
 
-    def _read(self, name: str, first: int, end: int) -> Any:
+    def read(self, name: str, first: int, end: int | None) -> Any:
         with self._lock, reading(self._file, self._name) as content:
             return content[name][first:end]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pllbm.arrays import Floats
+from pllbm.posterior.chain_file import TRACES, Chain
+from pllbm.sampler.options import RHAT_LIMIT
 
-RHAT_LIMIT = 1.01
-ENOUGH_ESS = 400
 _LEAST_DRAWS = 4
 
 
@@ -37,3 +37,7 @@ def diagnose(draws: Floats) -> Diagnosis:
     if not np.ptp(draws, axis=1).any():
         rhat = np.inf
     return Diagnosis(rhat, ess, "passed" if rhat <= RHAT_LIMIT else "failed")
+
+
+def diagnose_traces(chains: list[Chain]) -> dict[str, Diagnosis]:
+    return {name: diagnose(np.stack([chain.traces[name] for chain in chains])) for name in TRACES}

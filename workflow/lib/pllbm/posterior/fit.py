@@ -1,17 +1,21 @@
 """A fitted model: the data, the options and the draws."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pllbm.arrays import Floats, Ints
 from pllbm.data.rankings import Rankings, describe
+from pllbm.errors import whole_number
 from pllbm.posterior.chain_file import Chain
 from pllbm.posterior.folder import check_destination, read_fit, write_fit
-from pllbm.posterior.summary import Summary
+from pllbm.posterior.running import run_chains
+from pllbm.posterior.summary import Summary, predicted
 from pllbm.sampler.options import Options
 
 
@@ -56,11 +60,31 @@ class Fit:
         return np.exp(next(source.draws(np.array([range(len(source))[draw]]))).log_strengths)
 
     def summary(self, chains: Iterable[int] | None = None) -> Summary:
-        """Estimates from all chains if they agree, and otherwise from the best one.
+        """Estimates from all chains if they agree, and otherwise from those that score best.
 
         Give `chains` to choose them yourself.
         """
         return Summary(self.data, self.options, self._chains, chains)
+
+    def predict(
+        self, new_rankings: Rankings | Iterable[Iterable[Any]], chains: Iterable[int] | None = None
+    ) -> pd.DataFrame:
+        """A row for each new assessor, whose items are matched to the fit's by name.
+
+        `log_density` is the ranking's log posterior predictive probability. `p_1`, `p_2`, ... are
+        the probabilities of the clusters of `summary(chains)`, and `p_new` that of an unseen one.
+        `cluster` is the likeliest, or 0 for an unseen one.
+        """
+        if not isinstance(new_rankings, Rankings):
+            new_rankings = Rankings.from_orderings(new_rankings, self.data.items)
+        return predicted(self.summary(chains), new_rankings)
+
+    def extend(self, iterations: int, threads: int | None = None, progress: bool = True) -> "Fit":
+        """A new fit with `iterations` more draws in each chain: those of a run that long."""
+        total = self.options.iterations + whole_number("iterations", iterations, 1)
+        options = replace(self.options, iterations=total)
+        chains = run_chains(self.data, options, self._chains, threads, progress)
+        return Fit(self.data, options, chains)
 
     def save(self, folder: str | Path, overwrite: bool = False) -> None:
         """Store the fit for `pllbm.load`. Another fit there is replaced only with `overwrite`."""

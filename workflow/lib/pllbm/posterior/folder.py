@@ -4,22 +4,22 @@ import os
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from pllbm import __version__
 from pllbm.data.rankings import Rankings, digest
 from pllbm.errors import InputError, some
 from pllbm.files import read_json, replacing, write_json
-from pllbm.posterior.chain_file import Chain
+from pllbm.posterior.chain_file import Chain, Header, begins
 from pllbm.posterior.hdf5 import FORMAT_VERSION, check_version
 from pllbm.posterior.rankings_file import load_rankings, store_rankings
 from pllbm.sampler.options import Options, make_options
 
 MANIFEST = "fit.json"
 RANKINGS = "rankings.h5"
-SUMMARY_FILES = ("summary.json", "assessors.tsv", "items.tsv", "strengths.tsv", "counts.tsv")
-
-Header = dict[str, Any]
+SUMMARY_FILES = (
+    "summary.json",
+    *(f"{name}.tsv" for name in ("assessors", "items", "strengths", "counts", "agreement")),
+)
 
 
 def chain_path(folder: Path, number: int) -> Path:
@@ -38,7 +38,7 @@ def check_destination(folder: Path, headers: list[Header], overwrite: bool) -> N
     if folders := [path for path in paths if path.is_dir()]:
         raise InputError(f"{folders[0]}: a folder stands where the fit needs a file")
     taken = [path.name for path in paths if path.exists()]
-    if taken and not overwrite and _stored_headers(folder) != headers:
+    if taken and not overwrite and not begins(_stored_headers(folder), headers):
         raise InputError(
             f"{folder} holds other results ({some(taken, 3)}); "
             "choose another folder, or replace them with --overwrite (overwrite=True in Python)"

@@ -26,9 +26,21 @@ def writing(file: IO[bytes], header: dict[str, Any]) -> Iterator[h5py.File]:
     # This layout has checksums on its own structure too.
     with h5py.File(file, "w", libver=("v110", "v110")) as content:
         content.attrs["format_version"] = FORMAT_VERSION
-        text = json.dumps(header).encode()
-        content.create_dataset("header", data=memoryview(text), fletcher32=True)
+        write_bytes(content, "header", json.dumps(header).encode())
         yield content
+
+
+@contextmanager
+def amending(file: IO[bytes], header: dict[str, Any]) -> Iterator[h5py.File]:
+    with h5py.File(file, "r+", libver=("v110", "v110")) as content:
+        write_bytes(content, "header", json.dumps(header).encode())
+        yield content
+
+
+def write_bytes(content: h5py.File, name: str, value: bytes) -> None:
+    if name in content:
+        del content[name]
+    content.create_dataset(name, data=memoryview(value), fletcher32=True)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from pllbm.sampler.chain import make_schedule
 from pllbm.sampler.choice import draw_key
 from pllbm.sampler.latent_times import draw_latent_times, empty_latent, with_columns
 from pllbm.sampler.options import Options
-from pllbm.sampler.schedule import move_margin
+from pllbm.sampler.schedule import Moves, move_margin
 from pllbm.sampler.statistics import item_table
 
 _ATTEMPTS = 500
@@ -60,7 +60,7 @@ def _accepted(
         table, labels, moves = latent.assessors, draw.w, schedule.assessors
     accepted = {}
     for name, kind in RULES.items():
-        one = moves._replace(sweeps=0, proposals=1, anchors=moves.anchors._replace(kind=kind))
+        one = Moves(moves.prior, 0, 1, moves.anchors._replace(kind=kind))
         tally = np.zeros((2, 2), np.int64)
         for _ in range(_ATTEMPTS):
             move_margin(table, labels, one, tally, rng)

@@ -13,11 +13,13 @@ from pllbm.data.rankings import Rankings, describe, packed
 from pllbm.errors import check_choice
 from pllbm.files import write_json, write_table
 from pllbm.posterior.alignment import Frame, aligned_log_strengths, make_frame, strength_summary
-from pllbm.posterior.chain_file import TRACES, Chain
-from pllbm.posterior.diagnostics import diagnose
+from pllbm.posterior.chain_file import Chain
+from pllbm.posterior.diagnostics import diagnose_traces
+from pllbm.posterior.distances import group_agreement, partition_distances
 from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import Estimate, estimate_partition
-from pllbm.posterior.pooling import chain_score, choose_chains
+from pllbm.posterior.pooling import chain_scores, choose_chains
+from pllbm.posterior.prediction import predict
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
 from pllbm.posterior.waic import waic_of_chains
 from pllbm.sampler.options import Options
@@ -37,12 +39,11 @@ class Summary:
         self, data: Rankings, options: Options, chains: list[Chain], wanted: Iterable[int] | None
     ):
         self._data, self._options, self._chains = data, options, chains
-        self._diagnoses = {
-            name: diagnose(np.stack([chain.traces[name] for chain in chains])) for name in TRACES
-        }
-        self._scores = [chain_score(packed(data), options, chain) for chain in chains]
-        pooling = choose_chains(self._diagnoses, self._scores, wanted)
-        self.verdict, self.chains_used, self._convergence_note = pooling
+        self._diagnoses = diagnose_traces(chains)
+        self._distances = partition_distances(chains, options)
+        self._scores = [chain_scores(packed(data), options, chain) for chain in chains]
+        pooling = choose_chains(self._diagnoses, self._distances, self._scores, options, wanted)
+        self.verdict, self.chains_used, self._convergence_note, self._advice = pooling
         self._used = [chains[number] for number in self.chains_used]
 
     @property
@@ -78,10 +79,17 @@ class Summary:
         return pd.DataFrame([{"quantity": q, **d._asdict()} for q, d in self._diagnoses.items()])
 
     @property
+    def partition_diagnostics(self) -> pd.DataFrame:
+        """How far apart two draws lie, within a chain and between the two least alike chains."""
+        rows = [{"margin": margin, **own._asdict()} for margin, own in self._distances.items()]
+        return pd.DataFrame(rows)
+
+    @property
     def chains(self) -> pd.DataFrame:
         """Each chain's means and score, and whether the estimates use it."""
         return pd.DataFrame(
-            {"chain": number, "used": number in self.chains_used, "score": self._scores[number]}
+            {"chain": number, "used": number in self.chains_used, "rounds": chain.rounds}
+            | {"score": self._scores[number].mean()}
             | {f"mean_{name}": trace.mean() for name, trace in chain.traces.items()}
             for number, chain in enumerate(self._chains)
         )
@@ -102,7 +110,7 @@ class Summary:
 
     @property
     def notes(self) -> list[str]:
-        """Whether the chains agree, and which draws the estimates use."""
+        """Whether the chains agree, which draws the estimates use, and what to do next."""
         n_exact = self._frame.n_exact
         dimensions = f"{self._w.labels.max() + 1} x {self._x.labels.max() + 1}"
         if self._frame.is_exact:
@@ -112,7 +120,17 @@ class Summary:
                 f"Too few draws ({n_exact}) have the estimate's {dimensions} dimensions, so "
                 "strengths are averaged over the assessors and items of each cell, in all draws."
             )
-        return [self._convergence_note, note]
+        return [f"{self._convergence_note} {self._advice}".strip(), note]
+
+    def agreement(self, groups: str = "clusters") -> pd.DataFrame:
+        """How well each chain reproduces each of the "clusters" or "blocks", from 0 to 1.
+
+        `every_chain` marks those that all chains support, whether or not the estimates use them.
+        """
+        check_choice("groups", groups, ("clusters", "blocks"))
+        margin, estimate = ("w", self._w) if groups == "clusters" else ("x", self._x)
+        table = group_agreement(estimate.labels, self._chains, margin)
+        return table.rename_axis(groups.removesuffix("s")).reset_index()
 
     def similarity(self, margin: str) -> pd.DataFrame:
         """The posterior probability that two "assessors", or two "items", share a group."""
@@ -144,15 +162,17 @@ class Summary:
             "exact_frame_draws": self._frame.n_exact,
             "waic": self.waic,
             "diagnostics": self.diagnostics.set_index("quantity").to_dict("index"),
+            "partition_diagnostics": {m: own._asdict() for m, own in self._distances.items()},
             "chains": self.chains.to_dict("records"),
             "acceptance": self.acceptance.to_dict("records"),
         }
 
     def save(self, folder: str | Path) -> None:
-        """Write `summary.json` and the tables of assessors, items, strengths and counts."""
+        """Write `summary.json` and tables of assessors, items, strengths, counts and agreement."""
         content = self.to_dict()
         for name in ("strengths", "assessors", "items", "counts"):
             write_table(getattr(self, name), Path(folder, f"{name}.tsv"))
+        write_table(self.agreement(), Path(folder, "agreement.tsv"))
         write_json(content, Path(folder, "summary.json"))
 
     def __repr__(self) -> str:
@@ -193,6 +213,10 @@ class Summary:
             "mean": float(np.sum(posterior.index * posterior)),
             "posterior": posterior.to_dict(),
         }
+
+
+def predicted(summary: Summary, new: Rankings) -> pd.DataFrame:
+    return predict(summary._data, new, summary._options, summary._used, summary._w.labels)
 
 
 def similarities(summary: Summary) -> dict[str, Any]:

@@ -1,13 +1,16 @@
 """The options of a fit, with their defaults and their checks."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from pllbm.errors import InputError, check_choice, number_between, whole_number
 
 MODELS = ("joint", "assessor-only", "item-only")
 SAMPLERS = ("default", "paper")
 ANCHORS = ("informed", "balanced", "uniform")
+TARGET_KEYS = ("max_iterations", "target_rhat", "target_ess")
+RHAT_LIMIT = 1.01
+ENOUGH_ESS = 400
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,8 @@ def make_options(**given: Any) -> Options:
     if values["burn_in"] is None:
         values["burn_in"] = values["iterations"] * 3 // 10
     if values["assessor_proposals"] is None:
-        values["assessor_proposals"] = 5 if values["model"] == "joint" else 1
+        in_joint = 5 if values["sampler"] == "paper" else 2
+        values["assessor_proposals"] = in_joint if values["model"] == "joint" else 1
     for name in ("burn_in", "seed"):
         values[name] = whole_number(name, values[name], 0)
     for margin in ("assessor", "item"):
@@ -98,6 +102,31 @@ def make_options(**given: Any) -> Options:
     return options
 
 
+class Target(NamedTuple):
+    """When chains that run to a target may stop."""
+
+    max_iterations: int
+    rhat: float
+    ess: float
+
+
+def make_target(
+    options: Options, max_iterations: int | None, rhat: float | None, ess: float | None
+) -> Target | None:
+    if max_iterations is None and rhat is None and ess is None:
+        return None
+    most = 10 * options.iterations if max_iterations is None else max_iterations
+    return Target(
+        whole_number("max_iterations", most, options.iterations),
+        number_between("target_rhat", RHAT_LIMIT if rhat is None else rhat, 1, 10, strictly=True),
+        number_between("target_ess", ENOUGH_ESS if ess is None else ess, 0, 1e9),
+    )
+
+
+def target_in(settings: dict[str, Any]) -> Target | None:
+    return make_target(options_in(settings), *map(settings.get, TARGET_KEYS))
+
+
 def options_in(settings: dict[str, Any], **more: Any) -> Options:
-    """The options among a configuration's settings for a fit, which also hold its starts."""
-    return make_options(**{key: value for key, value in settings.items() if key != "init"}, **more)
+    """The options among a configuration's settings for a fit, which may hold more."""
+    return make_options(**{key: settings[key] for key in settings.keys() & DEFAULTS.keys()} | more)

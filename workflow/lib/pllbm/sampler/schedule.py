@@ -1,4 +1,4 @@
-"""One iteration: which moves are made, and in what order (the paper's Algorithm S1)."""
+"""One iteration: which moves are made, and in what order (Algorithm S1, and our additions)."""
 
 from typing import NamedTuple
 
@@ -10,13 +10,14 @@ from pllbm.compiled import kernel, step_kernel
 from pllbm.data.rankings import Packed
 from pllbm.model.likelihood import tabulate_strengths
 from pllbm.sampler.anchors import INFORMED, AnchorRule
+from pllbm.sampler.birth_death import birth_death
 from pllbm.sampler.choice import draw_key
 from pllbm.sampler.latent_times import Latent, draw_latent_times, with_columns
 from pllbm.sampler.margin import Margin, Prior, gather
 from pllbm.sampler.profiles import strength_profiles
 from pllbm.sampler.split_merge import relabel_by_first_appearance, split_merge
 from pllbm.sampler.statistics import Table, item_table
-from pllbm.sampler.strengths import draw_log_strengths
+from pllbm.sampler.strengths import draw_log_strengths, redraw_scales
 from pllbm.sampler.sweep import plan_sweep, sweep
 
 
@@ -27,11 +28,14 @@ class Moves(NamedTuple):
     sweeps: int
     proposals: int
     anchors: AnchorRule
+    births: int = 0  # at most: a large table gets fewer
 
 
 class Schedule(NamedTuple):
     assessors: Moves
     items: Moves
+    redraws_scales: bool = False
+    rounds: int = 1  # of all these moves, for each draw that is recorded
 
 
 class State(NamedTuple):
@@ -56,18 +60,27 @@ def iterate(
     w = move_margin(latent.assessors, w, schedule.assessors, tally[0], rng)
     items = item_table(data, latent.times, w)
     x = move_margin(items, x, schedule.items, tally[1], rng)
-    return State(w, x, draw_log_strengths(items, x, schedule.items.prior, rng)), latent
+    return State(w, x, refresh_strengths(items, x, schedule, rng)), latent
+
+
+@kernel
+def refresh_strengths(items: Table, x: Ints, schedule: Schedule, rng: Generator) -> Floats:
+    log_strengths = draw_log_strengths(items, x, schedule.items.prior, rng)
+    if schedule.redraws_scales:
+        redraw_scales(log_strengths, schedule.items.prior, rng)
+    return log_strengths
 
 
 @kernel
 def is_moving(moves: Moves) -> bool:
-    return moves.sweeps + moves.proposals > 0
+    return moves.sweeps + moves.proposals + moves.births > 0
 
 
 @step_kernel
 def move_margin(entities: Table, labels: Ints, moves: Moves, tally: Ints, rng: Generator) -> Ints:
     if not is_moving(moves):
         return labels
+    labels = birth_death(entities, labels, moves.prior, moves.births, rng)
     margin = gather(entities, labels.copy(), moves.prior)
     for _ in range(moves.sweeps):
         order, key = plan_sweep(len(labels), rng)

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
@@ -58,8 +59,7 @@ def split_merge(
 @kernel
 def relabel_by_first_appearance(labels: Ints) -> None:
     """Number the groups 0, 1, ... as they appear, so that equal partitions have equal labels."""
-    renamed = labels.copy()
-    renamed[:] = -1
+    renamed = np.full(labels.max() + 1, -1)
     n_groups = 0
     for entity, label in enumerate(labels):
         if renamed[label] < 0:

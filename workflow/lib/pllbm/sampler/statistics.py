@@ -33,6 +33,14 @@ def add_row(totals: Table, target: int, table: Table, row: int) -> None:
         totals.exposures[target, column] += table.exposures[row, column]
 
 
+@kernel
+def group_totals(entities: Table, labels: Ints, n_groups: int) -> Table:
+    totals = zero_table(n_groups, entities.counts.shape[1])
+    for entity, group in enumerate(labels):
+        add_row(totals, group, entities, entity)
+    return totals
+
+
 @inner_kernel
 def clear_row(table: Table, row: int) -> None:
     for column in range(table.counts.shape[1]):

@@ -51,6 +51,10 @@ def simulation_jobs(config: Settings) -> dict[str, Settings]:
     return jobs
 
 
+def structured_jobs(config: Settings) -> list[str]:
+    return [name for name, job in simulation_jobs(config).items() if job["study"] == "datasets"]
+
+
 def _named(config: Settings, key: str, name: str) -> Settings:
     if name not in config[key]:
         raise InputError(f"simulation.{key} has no entry {name!r}")

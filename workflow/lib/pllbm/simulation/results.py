@@ -7,7 +7,7 @@ import pandas as pd
 
 from pllbm.files import read_stored_table
 from pllbm.simulation.comparison import compare_simulations
-from pllbm.simulation.plan import FACTORS, simulation_jobs
+from pllbm.simulation.plan import FACTORS, simulation_jobs, structured_jobs
 
 
 class SimulationResults:
@@ -57,6 +57,15 @@ class SimulationResults:
 
     def comparison_table(self) -> pd.DataFrame:
         return compare_simulations(self._published, self.study)
+
+    def samplers_table(self) -> pd.DataFrame:
+        jobs = structured_jobs(self._config)
+        runs = pd.concat(read_stored_table(self.folder / "samplers" / f"{job}.tsv") for job in jobs)
+        groups = runs.groupby("sampler", sort=False)
+        counts = groups[["passed", "on_target"]].sum()
+        counts.insert(0, "datasets", groups.size())
+        counts["most_iterations"] = groups["iterations"].max()
+        return counts.join(groups[["seconds", "ess_k", "ess_k_a_second"]].median()).reset_index()
 
     def summary_table(self) -> pd.DataFrame:
         return _means(self.factorial, FACTORS[:3], ["cari", "rhat_c", "rhat_k", "ess_c", "ess_k"])

@@ -30,7 +30,10 @@ def fit_dataset(dataset: Dataset, fit: dict[str, Any]) -> tuple[Draws, Draws]:
     """The assessors' draws and the items'. These fits are small, so they stay in memory."""
     options = options_in(fit, seed=dataset.chain_seed)
     starts = chain_starts(fit["init"], dataset.data, options)
-    chains = [list(run_chain(packed(dataset.data), options, s, n)) for n, s in enumerate(starts)]
+    chains = [
+        [segment for segment, _ in run_chain(packed(dataset.data), options, start, number)]
+        for number, start in enumerate(starts)
+    ]
     margins = []
     for margin, name in enumerate("wx"):
         labels = np.stack([np.concatenate([getattr(s, name) for s in chain]) for chain in chains])

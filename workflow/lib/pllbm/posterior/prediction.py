@@ -1,0 +1,60 @@
+"""The posterior predictive of new assessors' rankings, with their clusters summed out."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import logsumexp
+
+from pllbm.arrays import Floats, Ints
+from pllbm.data.rankings import Packed, Rankings, packed
+from pllbm.errors import InputError, some
+from pllbm.model.likelihood import log_likelihoods
+from pllbm.posterior.alignment import shares
+from pllbm.posterior.chain_file import Chain, Draw, draws_of
+from pllbm.sampler.options import Options
+
+_DRAWS = 1000
+
+
+def predict(
+    data: Rankings, new: Rankings, options: Options, chains: list[Chain], clusters: Ints
+) -> pd.DataFrame:
+    """Each new assessor is taken alone. A drawn cluster counts for its members' `clusters`."""
+    rankings, rng = _on_items(new, data), np.random.default_rng(options.seed)
+    totals, n_draws = np.full((clusters.max() + 2, len(new)), -np.inf), 0
+    for draw in draws_of(chains, _DRAWS):
+        joint = _log_joint(rankings, draw, options, rng)
+        largest = joint.max(axis=0)
+        weights = np.exp(joint - largest)
+        by_estimate = np.vstack([weights[-1:], shares(draw.w, clusters).T @ weights[:-1]])
+        with np.errstate(divide="ignore"):
+            totals = np.logaddexp(totals, np.log(by_estimate) + largest)
+        n_draws += 1
+    log_total = logsumexp(totals, axis=0)
+    unseen, *seen = np.exp(totals - log_total)
+    columns = {"assessor": new.assessors, "cluster": totals.argmax(axis=0)}
+    columns |= {"log_density": log_total - np.log(n_draws)}
+    columns |= {f"p_{number}": own for number, own in enumerate(seen, start=1)}
+    return pd.DataFrame(columns | {"p_new": unseen})
+
+
+def _log_joint(new: Packed, draw: Draw, options: Options, rng: np.random.Generator) -> Floats:
+    """log p(cluster, ranking | draw). The last row is an unseen cluster, drawn from the prior."""
+    sizes, gamma = np.bincount(draw.w), options.gamma_w
+    n, h, n_blocks = len(draw.w), len(sizes), draw.log_strengths.shape[1]
+    weights = np.append((sizes + 1) * (n - h + gamma), h * (h - gamma) * options.moves_assessors)
+    # The second term keeps a draw of small shape from underflowing.
+    unseen = np.log(rng.standard_gamma(options.shape + 1, n_blocks))
+    unseen -= rng.standard_exponential(n_blocks) / options.shape
+    first = np.zeros(len(new.starts) - 1, np.int32)
+    rows = [*draw.log_strengths, unseen]
+    fits = [log_likelihoods(new, first, draw.x, (row - row.max())[None]) for row in rows]
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.array(fits) + np.log(weights / weights.sum())[:, None])
+
+
+def _on_items(new: Rankings, data: Rankings) -> Packed:
+    own = packed(new)
+    places = pd.Index(data.items, dtype=object).get_indexer(new.items)
+    if unknown := [new.items[item] for item in np.unique(own.ranked) if places[item] < 0]:
+        raise InputError(f"the fit has no item called {some(map(repr, unknown))}")
+    return own._replace(ranked=places[own.ranked].astype(np.uint32), n_items=len(data.items))

@@ -1,0 +1,38 @@
+"""Where a chain stands between two segments."""
+
+import io
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pllbm.arrays import Ints
+from pllbm.sampler.schedule import State
+from pllbm.sampler.segment import Segment
+
+
+class Position(NamedTuple):
+    """All that a chain needs to go on as if it had never stopped."""
+
+    done: int
+    state: State
+    generator: Mapping[str, Any]
+    watched: Ints  # the numbers of clusters and of blocks in the burn-in, since the search
+    rounds: int
+    seconds: float
+
+
+Step = tuple[Segment, Position]
+
+
+def position_bytes(position: Position) -> bytes:
+    plain = json.dumps([position.done, position.generator, position.rounds, position.seconds])
+    np.savez(file := io.BytesIO(), np.array(plain), position.watched, *position.state)
+    return file.getvalue()
+
+
+def position_from(stored: bytes) -> Position:
+    plain, watched, *state = np.load(io.BytesIO(stored), allow_pickle=False).values()
+    done, generator, rounds, seconds = json.loads(plain.item())
+    return Position(done, State(*state), generator, watched, rounds, seconds)

@@ -1,0 +1,94 @@
+"""Consecutive iterations of a chain, made in one call."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from pllbm.arrays import Floats, Ints
+from pllbm.compiled import kernel
+from pllbm.data.rankings import Packed
+from pllbm.model.likelihood import log_likelihoods
+from pllbm.sampler.latent_times import Latent, empty_latent
+from pllbm.sampler.schedule import Schedule, State, iterate
+from pllbm.sampler.team import Team
+
+
+class Segment(NamedTuple):
+    """Consecutive iterations, one a row. The last two arrays hold theirs end to end."""
+
+    w: Ints
+    x: Ints
+    n_clusters: Ints
+    n_blocks: Ints
+    log_likelihood: Floats
+    tally: Ints  # [margin, split or merge, proposed or accepted]
+    log_strengths: Floats  # each C x K matrix by rows, which have mean zero
+    log_scales: Floats  # the mean taken from each row
+
+
+def advance(
+    data: Packed,
+    state: State,
+    schedule: Schedule,
+    length: int,
+    rng: Generator,
+    team: Team | None = None,
+) -> tuple[State, Segment]:
+    w, x = np.empty((length, len(state.w)), np.int32), np.empty((length, len(state.x)), np.int32)
+    log_likelihood, tally = np.empty(length), np.zeros((2, 2, 2), np.int64)
+    if team is None:
+        cells, state = _iterate_many(data, state, schedule, tally, rng, w, x, log_likelihood)
+    else:
+        latent, matrices = empty_latent(data), []
+        for row in range(length):
+            for turn in range(schedule.rounds):
+                state, latent = team.iterate(data, state, latent, schedule, tally, rng)
+                _record(state, latent, row, turn, w, x, log_likelihood)
+            matrices.append(state.log_strengths.ravel())
+        cells = np.concatenate(matrices)
+    log_likelihood[-1] = _total(log_likelihoods(data, *state))
+    n_clusters, n_blocks = w.max(axis=1) + 1, x.max(axis=1) + 1
+    widths = np.repeat(n_blocks, n_clusters)
+    scales = np.add.reduceat(cells, np.cumsum(widths) - widths) / widths
+    centred = (cells - np.repeat(scales, widths)).astype(np.float32)
+    return state, Segment(w, x, n_clusters, n_blocks, log_likelihood, tally, centred, scales)
+
+
+@kernel
+def _iterate_many(
+    data: Packed,
+    state: State,
+    schedule: Schedule,
+    tally: Ints,
+    rng: Generator,
+    w: Ints,
+    x: Ints,
+    log_likelihood: Floats,
+) -> tuple[Floats, State]:
+    latent, cells = empty_latent(data), []
+    for row in range(len(w)):
+        for turn in range(schedule.rounds):
+            state, latent = iterate(data, state, latent, schedule, tally, rng)
+            _record(state, latent, row, turn, w, x, log_likelihood)
+        for value in state.log_strengths.flat:
+            cells.append(value)
+    return np.array(cells), state
+
+
+@kernel
+def _record(
+    state: State, latent: Latent, row: int, turn: int, w: Ints, x: Ints, log_likelihood: Floats
+) -> None:
+    """A round finds the likelihood of the state before it, on its way to the latent times."""
+    if turn == 0:
+        log_likelihood[row - 1] = _total(latent.log_likelihoods)
+    for assessor, cluster in enumerate(state.w):
+        w[row, assessor] = cluster
+    for item, block in enumerate(state.x):
+        x[row, item] = block
+
+
+@kernel
+def _total(values: Floats) -> float:
+    return float(values.sum())

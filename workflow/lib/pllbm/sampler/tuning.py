@@ -1,0 +1,31 @@
+"""How many rounds of its moves the default sampler makes in an iteration after the burn-in."""
+
+import math
+
+import numpy as np
+
+from pllbm.arrays import Ints
+
+_MOST_ROUNDS = 12
+# All rounds of an iteration visit at most about this many table cells: a few milliseconds.
+_MOST_WORK = 2_000_000
+# Rounds are added until about this many iterations make one independent draw.
+_WANTED_TIME = 2.0
+_LEAST_WATCHED = 100
+
+
+def choose_rounds(counts: Ints, work: int) -> int:
+    """From the numbers of groups in the burn-in, a row for each margin, and one round's work."""
+    if counts.shape[1] < _LEAST_WATCHED:
+        return 1
+    wanted = math.ceil(max(map(_autocorrelation_time, counts)) / _WANTED_TIME)
+    return max(min(wanted, _MOST_ROUNDS, _MOST_WORK // work), 1)
+
+
+def _autocorrelation_time(counts: Ints) -> float:
+    """By batch means."""
+    if counts.min() == counts.max():
+        return 1.0
+    logs, length = np.log(counts), math.isqrt(len(counts))
+    means = logs[len(logs) % length :].reshape(-1, length).mean(axis=1)
+    return float(length * means.var() / logs.var())

@@ -1,0 +1,42 @@
+"""The two samplers on one simulated data set."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pllbm.posterior.chain_file import Chain
+from pllbm.posterior.diagnostics import diagnose_traces
+from pllbm.posterior.running import meets, run_chains, run_to_target
+from pllbm.sampler.options import ENOUGH_ESS, RHAT_LIMIT, Options, Target, options_in
+from pllbm.sampler.start import chain_starts
+from pllbm.simulation.design import Dataset
+
+# The budget of a run to target, in times the study's length.
+_LONGEST = 25
+
+
+def both_samplers(dataset: Dataset, fit: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A row for each sampler at the study's length, and one for the default run to target."""
+    for sampler in ("paper", "default"):
+        options = options_in(fit, sampler=sampler, seed=dataset.chain_seed)
+        target = Target(_LONGEST * options.iterations, RHAT_LIMIT, ENOUGH_ESS)
+        starts = chain_starts(fit["init"], dataset.data, options)
+        chains = run_chains(dataset.data, options, starts, 1, False)
+        yield _measured(sampler, options, chains, target)
+    longer = run_to_target(dataset.data, options, chains, target, 1, False)
+    yield _measured("default, to target", *longer, target)
+
+
+def _measured(
+    sampler: str, options: Options, chains: list[Chain], target: Target
+) -> dict[str, Any]:
+    c, k, _ = diagnose_traces(chains).values()
+    seconds = sum(chain.seconds for chain in chains)
+    return {
+        "sampler": sampler,
+        "passed": {c.status, k.status} <= {"passed", "constant"},
+        "on_target": meets(target, chains, options),
+        "iterations": options.iterations,
+        "seconds": seconds,
+        "ess_k": k.ess_bulk,
+        "ess_k_a_second": k.ess_bulk / seconds,
+    }
