@@ -5,9 +5,12 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - arviz-base>=0.8
   - arviz-stats>=0.8
+  - filelock>=3.16
   - h5py>=3.11
   - hypothesis>=6.100
+  - jinja2>=3.1
   - jsonschema>=4.21
   - matplotlib>=3.10
   - numba>=0.62
@@ -23,3 +26,4 @@ dependencies:
   - scipy>=1.13
   - snakemake>=9.27
   - typer>=0.16
+  - xarray>=2024.11

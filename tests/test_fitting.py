@@ -109,3 +109,45 @@ def test_the_smallest_data_fit_and_summarise(orderings, model):
 def test_a_bad_option_is_named(options, message):
     with pytest.raises(pllbm.InputError, match=message):
         short(**options)
+
+
+@pytest.mark.parametrize("unranked", ["below", "absent"])
+def test_ties_change_no_data_and_survive_threads_and_extension(unranked, monkeypatch, tmp_path):
+    monkeypatch.setattr("pllbm.sampler.chain.LEAST_POSITIONS", 1)
+    orderings = [[set(own[:3]), *own[3:]] for own in DATA.orderings()]
+    data = pllbm.Rankings.from_orderings(orderings, DATA.items, unranked)
+    short(data, threads=4).extend(9).save(tmp_path)
+    stored = pllbm.load(tmp_path)
+    assert (stored.log_likelihood == short(data, iterations=69, threads=1).log_likelihood).all()
+    assert stored.data == data == pllbm.Rankings.from_orderings(orderings, DATA.items, unranked)
+
+
+def test_a_margin_can_be_held_at_known_groups(tmp_path):
+    fit = short(clusters=W + 7)
+    assert (fit.options.model, ari(fit.w[1, -1], W)) == ("item-only", 1)
+    lines = [f"{item},b{block}" for item, block in zip(DATA.items, X, strict=True)]
+    (tmp_path / "b.csv").write_text("\n".join(["item,block", *reversed(lines)]))
+    fit = short(clusters=W, blocks=tmp_path / "b.csv")
+    assert (fit.options.model, ari(fit.x[1, -1], X)) == ("fixed", 1)
+    with pytest.raises(pllbm.InputError, match="no label for item 2"):
+        short(blocks={"item 1": "a"})
+
+
+def test_pairwise_comparisons_give_the_bradley_terry_odds():
+    pairs = [["a", "b"]] * 300 + [["b", "a"]] * 100 + [["b", "c"], ["c", "b"]] * 200
+    data = pllbm.Rankings.from_orderings(pairs, unranked="absent")
+    worths = short(data, model="fixed", shape=1, iterations=900).summary().consensus["worth"]
+    assert worths.tolist() == pytest.approx([0.6, 0.2, 0.2], abs=0.015)
+
+
+def test_arviz_reads_a_fit(planted_fit):
+    import arviz_stats
+
+    tree = planted_fit.to_arviz()
+    assert tree.posterior["item"].values.tolist() == DATA.items
+    ours = planted_fit.summary().diagnostics.set_index("quantity")["ess_bulk"]
+    assert arviz_stats.ess(tree, var_names="n_blocks")["n_blocks"] == pytest.approx(
+        ours["n_blocks"]
+    )
+    totals = tree.log_likelihood["ranking"].sum("assessor")
+    np.testing.assert_allclose(totals, planted_fit.log_likelihood, rtol=1e-6)

@@ -16,6 +16,7 @@ LAYERS = [
     "genomics",
     "simulation",
     "plots",
+    "report",
     "benchmark",
     "pipeline",
 ]

@@ -35,6 +35,7 @@ def test_defaults_are_filled_in_and_numbers_in_text_are_read():
         ({"fit": {"gamma_x": 1}}, "cohorts.mine.fit: gamma_x must be a number strictly between"),
         ({"fit": {"init": [[1, 1]]}}, "cohorts.mine.fit: init lists 1 starts, but chains is 4"),
         ({"samples": {"pattern": "("}}, "cohorts.mine.samples.pattern: not a regular expression"),
+        ({"rankings": "a.soi"}, "cohorts.mine.expression: a cohort that starts from rankings has"),
         ({"name": "a/b"}, "cohorts: 'a/b' cannot name a folder"),
     ],
 )
@@ -73,7 +74,10 @@ def test_the_conda_route_installs_what_the_pip_route_does():
 
 def test_the_docs_map_each_of_the_papers_figures_and_tables_to_its_file():
     page = (ROOT / "docs" / "paper.md").read_text()
-    views = {"simulation": {"simulation": {}}, "<cohort>": {"has_gene_sets": True, "compare": True}}
+    views = {
+        "simulation": {"simulation": {}},
+        "<cohort>": dict.fromkeys(("has_gene_sets", "has_genes", "compare"), True),
+    }
     for kind, count in (("figures", 17), ("tables", 11)):
         lines = [
             f"| {exhibit.in_paper} | `{folder}/{kind}/{name}` |"

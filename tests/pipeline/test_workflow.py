@@ -144,6 +144,17 @@ def test_a_cohort_runs_to_target_as_python_does(project):
     assert (pllbm.fit(stored.data, "item-only", **settings).x == stored.x).all()
 
 
+def test_a_cohort_can_start_from_rankings(project):
+    (project.folder / "races.csv").write_text("first,second,third\n" + "a,{b,c}\nd,a\nb,d,c\n" * 5)
+    own = {"rankings": "races.csv", "unranked": "absent", "models": ["joint"], "fit": FIT}
+    config = {"cohorts": {"it's $a race": own | {"held_out": {"share": 0}}}}
+    project.run("results/it's $a race/README.md", **config)
+    results = project.folder / "results" / "it's $a race"
+    assert "a > b = c" in (results / "README.md").read_text()
+    assert "never saw it" in (results / "report.html").read_text()
+    assert pllbm.load(results / "fits/joint").data.unranked == "absent"
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -14,7 +14,7 @@ TOP_M = ["joint", "assessor_only", "item_only"]
 
 def distances(name, **options):
     case = CASES[name]
-    data = pllbm.Rankings.from_orderings(case["orderings"], items=range(case["items"]))
+    data = pllbm.Rankings.from_orderings(case["orderings"], range(case["items"]), case["unranked"])
     priors = {key: case[key] for key in ("shape", "gamma_w", "gamma_x")}
     fit = pllbm.fit(
         data, case["model"], iterations=150_000, burn_in=100, chains=1, **priors, **options
@@ -35,10 +35,21 @@ def test_default_sampler(name):
     assert max(distances(name, sampler="default")) <= 0.02
 
 
+@pytest.mark.parametrize("sampler", ["paper", "default"])
+@pytest.mark.parametrize("name", ["subsets", "ties"])
+def test_absent_items_and_ties(name, sampler):
+    assert max(distances(name, sampler=sampler)) <= 0.02
+
+
 @pytest.mark.parametrize("name", TOP_M)
 def test_births_and_deaths_alone(name, monkeypatch):
     monkeypatch.setattr(chain, "make_schedule", lambda *given: births_only(make_schedule(*given)))
     assert max(distances(name, sampler="default")) <= 0.02
+
+
+def test_reallocation_alone(monkeypatch):
+    monkeypatch.setattr(chain, "_SWEPT", 0)
+    assert max(distances("assessor_only", sampler="default")) <= 0.02
 
 
 def test_sweeps_alone():

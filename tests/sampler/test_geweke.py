@@ -10,7 +10,7 @@ import pytest
 from scipy.special import gammaln
 from scipy.stats import gamma as gamma_law
 
-from pllbm.data.rankings import pack
+from pllbm.data.packed import pack
 from pllbm.model.likelihood import log_likelihoods
 from pllbm.model.prior import log_gnedin, strength_rate
 from pllbm.model.simulate import gnedin_labels
@@ -44,11 +44,16 @@ def draw_partition(n, rng):
     return gnedin_labels(n, 1 + rng.choice(n, p=COUNT_PRIORS[n]), rng).astype(np.int32)
 
 
-def draw_joint(rng):
+def draw_joint(rng, is_tied=False, absent=False):
     w, x = draw_partition(ASSESSORS, rng), draw_partition(ITEMS, rng)
     logs = np.log(rng.gamma(SHAPE, 1 / strength_rate(SHAPE), (w.max() + 1, x.max() + 1)))
     orders = np.argsort(-logs[w][:, x] - rng.gumbel(size=(ASSESSORS, ITEMS)))
-    return State(w, x, logs), pack(orders[np.arange(ITEMS) < DEPTHS[:, None]], DEPTHS, ITEMS)
+    listed = np.arange(ITEMS) < DEPTHS[:, None]
+    seen = np.take_along_axis(rng.permuted(listed, axis=1), orders, 1) if absent else listed
+    data = pack(orders[seen], DEPTHS, ITEMS)
+    # Set after packing, so that each tie starts in its true order.
+    tied = np.nonzero(listed)[1] % 3 > 0 if is_tied else data.tied
+    return State(w, x, logs), data._replace(tied=tied, absent=absent)
 
 
 def statistics(state, data):
@@ -62,15 +67,16 @@ def statistics(state, data):
     return np.array(values)
 
 
-def largest_z(step, replicates, change=lambda schedule: schedule, **options):
+def largest_z(step, replicates, change=lambda schedule: schedule, kind=(), **options):
     rng = np.random.default_rng(0)
     options = make_options(shape=SHAPE, gamma_w=GAMMA, gamma_x=GAMMA, **options)
     schedule = change(make_schedule(draw_joint(rng)[1], options))
     changes, tally = [], np.zeros((2, 2, 2), np.int64)
     for _ in range(replicates):
-        state, data = draw_joint(rng)
+        state, data = draw_joint(rng, *kind)
+        before = statistics(state, data)
         after = step(data, state, empty_latent(data), schedule, tally, rng)[0]
-        changes.append(statistics(after, data) - statistics(state, data))
+        changes.append(statistics(after, data) - before)
     z = np.mean(changes, axis=0) / np.std(changes, axis=0) * np.sqrt(replicates)
     print(f"largest |z| {np.abs(z).max():.1f}; accepted {tally[..., 1].tolist()}")
     return np.abs(z).max()
@@ -91,8 +97,20 @@ def test_split_merge_keeps_the_joint_distribution(anchors):
     assert largest_z(iterate, 5000, **split_merge_only(anchors, 30)) < Z_LIMIT
 
 
+@pytest.mark.parametrize("kind", [(True, False), (True, True)], ids=["ties", "ties and absent"])
+def test_ties_and_absent_items_keep_the_joint_distribution(kind):
+    assert largest_z(iterate, 4000, kind=kind, sampler="paper") < Z_LIMIT
+
+
 def test_births_and_deaths_keep_the_joint_distribution():
     assert largest_z(iterate, 10_000, births_only) < Z_LIMIT
+
+
+def test_reallocation_keeps_the_joint_distribution():
+    def only_reallocating(schedule):
+        return schedule._replace(assessors=schedule.assessors._replace(share=0.0))
+
+    assert largest_z(iterate, 5000, only_reallocating, sampler="paper") < Z_LIMIT
 
 
 def uncompiled(function, **replaced):

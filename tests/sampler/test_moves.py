@@ -130,7 +130,9 @@ def test_counts_and_exposures_match_their_definitions(last_wait):
     data = packed(Rankings.from_orderings(orderings))
     times, by_blocks = np.concatenate(waits), zero_table(3, 3)
     for row, stages in enumerate(map(slice, data.starts[:-1], data.starts[1:])):
-        tally_assessor(data.ranked[stages], x, np.bincount(x) * 1.0, times[stages], by_blocks, row)
+        tally_assessor(
+            data.ranked[stages], False, x, np.bincount(x) * 1.0, times[stages], by_blocks, row
+        )
     tables = zip(by_blocks, item_table(data, times, w), strict=True)
     for (by_assessor, by_item), full in zip(tables, (counts, exposures), strict=True):
         np.testing.assert_allclose(by_assessor, full @ np.eye(3)[x])

@@ -52,6 +52,10 @@ def code(module):
     return [os.path.relpath(file) for file in source_files(path)]
 
 
+def template(name):
+    return os.path.relpath(Path(LIBRARY, "pllbm", name))
+
+
 def cohort(wildcards):
     return COHORTS[wildcards.cohort]
 
@@ -93,7 +97,8 @@ def stored_results(wildcards):
         files = expand("results/simulation/settings/{name}.tsv", name=names)
         return [*files, view(wildcards)["published"]]
     own = COHORTS[wildcards.analysis]
-    files = ["data/labels.tsv", "data/preparation.json", "enrichment/scores.tsv"]
+    files = ["data/labels.tsv", "data/preparation.json"]
+    files += ["enrichment/scores.tsv"] * own.has_genes + ["report.html"] * (name is None)
     fits = own.models + own.other_prior_fits * (name == "prior_sensitivity")
     fits += own.other_sampler_fits * (name in ("samplers", "comparison"))
     files += [f"fits/{fit}/summary.json" for fit in fits]

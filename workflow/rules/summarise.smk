@@ -11,6 +11,7 @@ rule summarise:
         blocks=update("results/{cohort}/fits/{fit}/items.tsv"),
         strengths=update("results/{cohort}/fits/{fit}/strengths.tsv"),
         counts=update("results/{cohort}/fits/{fit}/counts.tsv"),
+        consensus=update("results/{cohort}/fits/{fit}/consensus.tsv"),
         agreement=update("results/{cohort}/fits/{fit}/agreement.tsv"),
         traces=update("results/{cohort}/fits/{fit}/traces.tsv"),
         similarities=update("results/{cohort}/fits/{fit}/similarities.npz"),
@@ -56,3 +57,18 @@ rule predict_held_out:
         held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
     script:
         "../scripts/predict.py"
+
+
+rule write_report:
+    input:
+        summary=lambda wildcards: summaries(wildcards)[0],
+        template=template("report/page.html"),
+        code=code("report.page"),
+    output:
+        page="results/{cohort}/report.html",
+    log:
+        "results/{cohort}/logs/report.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/write_report.py"

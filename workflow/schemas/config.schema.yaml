@@ -130,12 +130,20 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      required: [expression, depth]
+      if: {not: {required: [rankings]}}
+      then: {required: [expression, depth]}
       properties:
         note: {type: string, default: ""}
         simulated: {type: boolean, default: false}
         on_request: {type: boolean, default: false}
         compare_with_paper: {type: boolean, default: false}
+        rankings: *source
+        form: {enum: [orderings, ranks, scores, long]}
+        unranked: {enum: [below, absent]}
+        items: *source
+        header: {type: boolean}
+        assessor_column: {type: [string, integer]}
+        count_column: {type: [string, integer]}
         expression: *source
         labels:
           type: object

@@ -11,20 +11,37 @@ if TYPE_CHECKING:
     from pllbm.data.read import read_rankings
     from pllbm.errors import InputError
     from pllbm.fitting import fit
+    from pllbm.posterior.comparison import compare
     from pllbm.posterior.fit import Fit, load
     from pllbm.posterior.summary import Summary
+    from pllbm.report.figures import plot
+    from pllbm.report.page import write_report
 
 __version__ = "0.1.0"
-__all__ = ["Fit", "InputError", "Rankings", "Summary", "fit", "load", "read_rankings"]
+__all__ = [
+    "Fit",
+    "InputError",
+    "Rankings",
+    "Summary",
+    "compare",
+    "fit",
+    "load",
+    "plot",
+    "read_rankings",
+    "write_report",
+]
 
 _HOMES = {
     "Fit": "posterior.fit",
     "InputError": "errors",
     "Rankings": "data.rankings",
     "Summary": "posterior.summary",
+    "compare": "posterior.comparison",
     "fit": "fitting",
     "load": "posterior.fit",
+    "plot": "report.figures",
     "read_rankings": "data.read",
+    "write_report": "report.page",
 }
 
 

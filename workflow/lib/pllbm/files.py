@@ -1,9 +1,11 @@
 """Opening files with a clear error, and writing them so that each appears whole or not at all."""
 
+import hashlib
 import json
 import math
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -14,12 +16,23 @@ from pllbm.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+# What a spreadsheet would run as a formula, after any apostrophes that it already has.
+_FORMULA = r"'*[=+\-@\t\r](?![0-9.]*$)"
+
 
 def open_binary(path: str | Path) -> IO[bytes]:
     try:
         return open(path, "rb")
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def file_digests(paths: Iterable[Any]) -> dict[str, str]:
+    digests = {}
+    for path in paths:
+        with open(path, "rb") as file:
+            digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+    return digests
 
 
 @contextmanager
@@ -58,8 +71,9 @@ def read_json(path: str | Path) -> Any:
 
 
 def write_table(table: "pd.DataFrame", path: str | Path) -> None:
-    text = table.to_csv(sep="\t", index=False, float_format="%.10g", lineterminator="\n")
-    write_text(text, path)
+    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    safe = _edited_text(table, f"^(?={_FORMULA})", "'")
+    write_text(safe.to_csv(sep="\t", index=False, float_format="%.10g", lineterminator="\n"), path)
 
 
 def read_stored_table(path: str | Path) -> "pd.DataFrame":
@@ -67,6 +81,14 @@ def read_stored_table(path: str | Path) -> "pd.DataFrame":
     import pandas as pd
 
     names = ("assessor", "item", "gene", "label", "collection", "gene_set")
-    return pd.read_table(
+    table = pd.read_table(
         path, dtype=dict.fromkeys(names, str), keep_default_na=False, na_values=[""]
     )
+    return _edited_text(table, f"^'(?={_FORMULA})", "")
+
+
+def _edited_text(table: "pd.DataFrame", pattern: str, new: str) -> "pd.DataFrame":
+    table, edit = table.copy(), re.compile(pattern).sub
+    for name in table.columns[[kind.kind == "O" for kind in table.dtypes]]:
+        table[name] = table[name].map(lambda own: edit(new, own) if isinstance(own, str) else own)
+    return table

@@ -2,18 +2,29 @@
 
 from typing import Any
 
+from pllbm.data.groups import given_groups
 from pllbm.data.rankings import Rankings
 from pllbm.errors import InputError
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.running import run_to_target
-from pllbm.sampler.options import DEFAULTS, make_options, make_target
-from pllbm.sampler.start import chain_starts
+from pllbm.sampler.options import (
+    DEFAULTS,
+    TARGET_KEYS,
+    Options,
+    Target,
+    make_target,
+    model_holding,
+    options_in,
+)
+from pllbm.sampler.start import Start, chain_starts
 
 
 def fit(
     data: Rankings,
     model: str = DEFAULTS["model"],
     *,
+    clusters: Any = None,
+    blocks: Any = None,
     sampler: str = DEFAULTS["sampler"],
     shape: float = DEFAULTS["shape"],
     gamma_w: float = DEFAULTS["gamma_w"],
@@ -40,8 +51,10 @@ def fit(
     """Draw from the posterior of the Plackett-Luce latent block model.
 
     Args:
-        model: "joint"; "assessor-only", with each item its own block; or "item-only", with one
-            cluster.
+        model: "joint"; "assessor-only", with each item its own block; "item-only", with one
+            cluster; or "fixed", with both, which is the plain Plackett-Luce model.
+        clusters, blocks: Hold that margin at known groups: a label for each assessor or item, in
+            order or by name. A file has a header, and columns of names and of labels.
         sampler: "paper" is the paper's Algorithm S1 and nothing more. "default" has the same
             posterior and finds it more surely. Its moves may change between releases.
         shape: The shape of the Gamma prior on strengths. A larger one shrinks them together.
@@ -65,13 +78,19 @@ def fit(
         kappa_m: An informed merge weighs two groups by exp(kappa_m gain).
         progress: Show a progress bar, if there is a terminal or a notebook to show it in.
     """
-    given = {name: value for name, value in locals().items() if name in DEFAULTS}
+    given = dict(locals())
     if not isinstance(data, Rankings):
         raise InputError(
             f"data must be Rankings, not {type(data).__name__}: see pllbm.read_rankings, "
             "Rankings.from_orderings and Rankings.from_scores"
         )
-    options = make_options(**given)
-    target = make_target(options, max_iterations, target_rhat, target_ess)
-    starts = chain_starts(init, data, options)
-    return Fit(data, *run_to_target(data, options, starts, target, threads, progress))
+    return Fit(data, *run_to_target(data, *plan(data, given), threads, progress))
+
+
+def plan(data: Rankings, given: dict[str, Any]) -> tuple[Options, list[Start], Target | None]:
+    """From the arguments of `fit`, by name."""
+    w = given_groups(given["clusters"], data.assessors, "clusters")
+    x = given_groups(given["blocks"], data.items, "blocks")
+    options = options_in(given, model=model_holding(given["model"], w is not None, x is not None))
+    target = make_target(options, *(given[key] for key in TARGET_KEYS))
+    return options, chain_starts(given["init"], data, options, (w, x)), target

@@ -1,86 +1,74 @@
-"""PrefLib's strict orders, `.soc` and `.soi`, in the current format and the one before 2022."""
+"""PrefLib's orders, `.soc`, `.soi`, `.toc` and `.toi`, in today's format and that before 2022."""
 
 import re
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from pllbm.data.rankings import MOST_ASSESSORS, MOST_ITEMS, MOST_POSITIONS, Rankings, pack
+from pllbm.data.collecting import MOST_ITEMS, Collector, Ranking, without_braces
+from pllbm.data.table import FIRST_ROWS, Row, is_workbook
 from pllbm.data.text import read_lines
 from pllbm.errors import InputError
 
+_KINDS = ("soc", "soi", "toc", "toi")
 _FIELD = re.compile(r"#\s*([^:]*?)\s*:(.*)")
 _NAME = re.compile(r"ALTERNATIVE NAME (\S+)")
 _NUMBER = re.compile(r"\s*[0-9]{1,18}\s*")
 
 
-class _Line(NamedTuple):
-    place: str
-    text: str
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.place}: {cause}")
-
-    def number(self, text: str, what: str) -> int:
-        if not _NUMBER.fullmatch(text):
-            raise self.error(f"{what} must be a whole number, not {text.strip()[:40]!r}")
-        return int(text)
-
-
 class _Contents(NamedTuple):
     names: dict[int, str]
     voters: int | None
-    complete: bool
-    orders: list[_Line]
+    kind: str
+    orders: list[Row]
     after_count: str
 
 
-def read_preflib(path: Path) -> Rankings:
+def is_preflib(path: Path) -> bool:
+    if _suffix(path) in _KINDS:
+        return True
+    first = [] if is_workbook(path) else islice(read_lines(path), FIRST_ROWS)
+    return any(line.startswith("# NUMBER ALTERNATIVES") for _, line in first)
+
+
+def read_preflib(path: Path, found: Collector) -> None:
     """A line with a count stands for that many assessors, who are numbered in file order."""
-    lines = [_Line(f"{path}, line {number}", text.strip()) for number, text in read_lines(path)]
-    is_old = _NUMBER.fullmatch(lines[0].text)
+    lines = [Row(f"{path}, line {number}", [text.strip()]) for number, text in read_lines(path)]
+    is_old = _NUMBER.fullmatch(lines[0].cells[0])
     contents = _old_format(path, lines) if is_old else _current_format(path, lines)
-    index = {identifier: position for position, identifier in enumerate(contents.names)}
-    counts, orderings, voters, positions = [], [], 0, 0
+    index = {key: found.items.position(name, lines[0]) for key, name in contents.names.items()}
     for line in contents.orders:
-        count, ordering = _order(line, contents, index)
-        voters, positions = voters + count, positions + count * len(ordering)
-        if voters > MOST_ASSESSORS or positions > MOST_POSITIONS:
-            raise line.error(
-                f"the counts pass the limit of {MOST_ASSESSORS:,} assessors "
-                f"or {MOST_POSITIONS:,} ranked positions"
-            )
-        counts.append(count)
-        orderings.append(ordering)
-    if voters == 0:
-        raise InputError(f"{path}: the file holds no rankings")
-    if contents.voters not in (None, voters):
+        found.add(_order(line, contents, index))
+    if contents.voters not in (None, found.total):
         raise InputError(
             f"{path}: the header says {contents.voters:,} voters, but the counts add up to "
-            f"{voters:,}; is the file cut off?"
+            f"{found.total:,}; is the file cut off?"
         )
-    ranked = np.concatenate([np.tile(o, count) for o, count in zip(orderings, counts, strict=True)])
-    depths = np.repeat([len(ordering) for ordering in orderings], counts)
-    try:
-        return Rankings(pack(ranked, depths, len(index)), list(contents.names.values()), None)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
-def _current_format(path: Path, lines: list[_Line]) -> _Contents:
-    fields: dict[str, _Line] = {}
+def _suffix(path: Path) -> str:
+    return path.name.lower().removesuffix(".gz").rpartition(".")[2]
+
+
+def _number(line: Row, text: str, what: str) -> int:
+    if not _NUMBER.fullmatch(text):
+        raise line.error(f"{what} must be a whole number, not {text.strip()[:40]!r}")
+    return int(text.strip())
+
+
+def _current_format(path: Path, lines: list[Row]) -> _Contents:
+    fields: dict[str, Row] = {}
     named = []
     for line in lines:
-        if field := _FIELD.fullmatch(line.text):
-            key, value = " ".join(field[1].upper().split()), line._replace(text=field[2].strip())
-            fields[key] = value
+        if field := _FIELD.fullmatch(line.cells[0]):
+            key = " ".join(field[1].upper().split())
+            fields[key] = line._replace(cells=[field[2].strip()])
             if name := _NAME.fullmatch(key):
-                named.append((name[1], value))
+                named.append((line, name[1], field[2].strip()))
     names = _names(named)
     if size := fields.get("NUMBER ALTERNATIVES"):
-        n_items = size.number(size.text, "NUMBER ALTERNATIVES")
+        n_items = _number(size, size.cells[0], "NUMBER ALTERNATIVES")
         if n_items > MOST_ITEMS:
             raise size.error(f"there may be at most {MOST_ITEMS:,} alternatives")
         names = names or {number: str(number) for number in range(1, n_items + 1)}
@@ -91,30 +79,30 @@ def _current_format(path: Path, lines: list[_Line]) -> _Contents:
     voters, kind = fields.get("NUMBER VOTERS"), fields.get("DATA TYPE")
     return _Contents(
         names,
-        voters.number(voters.text, "NUMBER VOTERS") if voters else None,
-        kind.text.lower() == "soc" if kind else ".soc" in path.suffixes,
-        [line for line in lines if not line.text.startswith("#")],
+        _number(voters, voters.cells[0], "NUMBER VOTERS") if voters else None,
+        kind.cells[0].lower() if kind else _suffix(path),
+        [line for line in lines if not line.cells[0].startswith("#")],
         ":",
     )
 
 
-def _old_format(path: Path, lines: list[_Line]) -> _Contents:
-    n_items = int(lines[0].text)
+def _old_format(path: Path, lines: list[Row]) -> _Contents:
+    n_items = int(lines[0].cells[0])
     if len(lines) < n_items + 2:
         raise lines[-1].error(f"the file ends within its list of {n_items} alternatives")
-    cells = [(line, line.text.partition(",")) for line in lines[1 : n_items + 1]]
-    names = _names((key, line._replace(text=name.strip())) for line, (key, _, name) in cells)
+    cells = [(line, line.cells[0].partition(",")) for line in lines[1 : n_items + 1]]
+    names = _names((line, key, name.strip()) for line, (key, _, name) in cells)
     totals = lines[n_items + 1]
-    voters = totals.number(totals.text.partition(",")[0], "the number of voters")
-    return _Contents(names, voters, ".soc" in path.suffixes, lines[n_items + 2 :], ",")
+    voters = _number(totals, totals.cells[0].partition(",")[0], "the number of voters")
+    return _Contents(names, voters, _suffix(path), lines[n_items + 2 :], ",")
 
 
-def _names(named: Iterable[tuple[str, _Line]]) -> dict[int, str]:
+def _names(named: Iterable[tuple[Row, str, str]]) -> dict[int, str]:
     names: dict[int, str] = {}
     taken = set()
-    for key, line in named:
-        identifier = line.number(key, "an alternative's id")
-        name = line.text or str(identifier)
+    for line, key, text in named:
+        identifier = _number(line, key, "an alternative's id")
+        name = text or str(identifier)
         if identifier in names:
             raise line.error(f"alternative {identifier} is named twice")
         if name in taken:
@@ -124,20 +112,21 @@ def _names(named: Iterable[tuple[str, _Line]]) -> dict[int, str]:
     return dict(sorted(names.items()))
 
 
-def _order(line: _Line, contents: _Contents, index: dict[int, int]) -> tuple[int, list[int]]:
-    count, separator, listed = line.text.partition(contents.after_count)
+def _order(line: Row, contents: _Contents, index: dict[int, int]) -> Ranking:
+    count, separator, listed = line.cells[0].partition(contents.after_count)
     if not separator or not listed.strip():
         raise line.error(f"expected a count, {contents.after_count!r}, then item ids, best first")
-    if "{" in listed:
-        raise line.error("braces mark a tie, and the model needs a strict order")
+    cells, tied = without_braces([cell.strip() for cell in listed.split(",")], line)
     ordering: dict[int, None] = {}
-    for cell in listed.split(","):
-        identifier = line.number(cell, "an item id")
+    for cell in cells:
+        identifier = _number(line, cell, "an item id")
         if identifier not in index:
             raise line.error(f"item {identifier} is not among the {len(index)} alternatives")
         if index[identifier] in ordering:
             raise line.error(f"item {identifier} ({contents.names[identifier]}) is ranked twice")
         ordering[index[identifier]] = None
-    if contents.complete and len(ordering) < len(index):
-        raise line.error(f"a .soc order ranks all {len(index)} items, but this has {len(ordering)}")
-    return line.number(count, "the count"), list(ordering)
+    if contents.kind in ("soc", "toc") and len(ordering) < len(index):
+        raise line.error(
+            f"a .{contents.kind} order ranks all {len(index)} items, but this has {len(ordering)}"
+        )
+    return Ranking(line, list(ordering), tied, _number(line, count, "the count"))

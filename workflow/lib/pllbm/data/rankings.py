@@ -1,52 +1,47 @@
-"""Top-m rankings of named items by named assessors."""
+"""Rankings of named items by named assessors."""
 
 import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats, Ints
+from pllbm.arrays import Floats
+from pllbm.data.account import Origin, account, describe_size
+from pllbm.data.packed import Packed, midranks, owners, pack
 from pllbm.errors import InputError, check_choice, some, whole_number
 
 Name = str | int
 
-UNRANKED = ("below",)
-MOST_ASSESSORS = 10_000_000
-MOST_ITEMS = 10_000_000
-MOST_POSITIONS = 500_000_000
-
-
-class Packed(NamedTuple):
-    """Rankings for kernels: assessor l ranked `ranked[starts[l]:starts[l + 1]]`, best first."""
-
-    ranked: Ints
-    starts: Ints
-    n_items: int
-
-
-def pack(ranked: Ints, depths: Ints, n_items: int) -> Packed:
-    starts = np.concatenate([[0], np.cumsum(depths)])
-    return Packed(ranked.astype(np.uint32).ravel(), starts.astype(np.int64), int(n_items))
+UNRANKED = ("below", "absent")
+_TIES = (Set, list, tuple)
 
 
 class Rankings:
-    """Each assessor's best items in order. The items that an assessor left out rank below them.
+    """Each assessor's items in order. Printing it says what it holds, and how it was read.
 
-    Build one with `from_orderings`, `from_scores` or `pllbm.read_rankings`.
+    Build one with `from_orderings`, `from_scores` or `pllbm.read_rankings`. An item that an
+    assessor left out ranks below the others if `unranked` is "below". If it is "absent", the
+    assessor never saw it.
     """
 
-    def __init__(self, packed: Packed, items: Iterable[Any], assessors: Iterable[Any] | None):
+    def __init__(
+        self,
+        packed: Packed,
+        items: Iterable[Any],
+        assessors: Iterable[Any] | None,
+        origin: Origin | None = None,
+    ):
         n_assessors = len(packed.starts) - 1
         if assessors is None:
             assessors = map(str, range(1, n_assessors + 1))
-        self._packed = packed
-        self.items = _distinct_names(items, "item")
-        self.assessors = _distinct_names(assessors, "assessor")
+        self._packed, self._origin = packed, origin or Origin([], {})
+        self.items = distinct_names(items, "item")
+        self.assessors = distinct_names(assessors, "assessor")
         if n_assessors == 0:
             raise InputError("there are no rankings")
         if len(self.items) < 2:
@@ -63,43 +58,52 @@ class Rankings:
         *,
         assessors: Iterable[Any] | None = None,
     ) -> "Rankings":
-        """One list of item names for each assessor, best first. Depths may differ.
+        """A list of item names for each assessor, best first. A set among them is a tie.
 
+        Depths may differ, and the rows of an array or a data frame may end in None or NaN.
         `items` declares every item, with those that nobody ranked. Without it the items are the
         ranked ones, in order of first appearance.
         """
         check_choice("unranked", unranked, UNRANKED)
-        index = {} if items is None else _positions(_distinct_names(items, "item"))
-        ranked, depths = [], []
+        if isinstance(orderings, pd.DataFrame):
+            assessors = orderings.index if assessors is None else assessors
+            orderings = orderings.to_numpy(object)
+        index = {} if items is None else _positions(distinct_names(items, "item"))
+        ranked, tied, depths = [], [], []
         for row, ordering in enumerate(_listed(orderings, "orderings"), start=1):
             try:
-                names = _distinct_names(ordering, "item")
-                if not names:
-                    raise InputError("it ranks no item")
+                names, own_ties = _flattened(ordering)
                 if items is not None and (unknown := [n for n in names if n not in index]):
                     raise InputError(f"{some(map(repr, unknown))} is not among the declared items")
             except InputError as error:
                 raise InputError(f"ordering {row}: {error}") from None
             ranked += [index.setdefault(name, len(index)) for name in names]
+            tied += own_ties
             depths.append(len(names))
-        return cls(pack(np.array(ranked), np.array(depths), len(index)), list(index), assessors)
+        arrays = np.array(ranked), np.array(depths), len(index), np.array(tied)
+        return cls(pack(*arrays, unranked == "absent"), list(index), assessors)
 
     @classmethod
     def from_scores(
-        cls, frame: pd.DataFrame | Floats, top: int | None = None, seed: int = 0
+        cls,
+        frame: pd.DataFrame | Floats,
+        top: int | None = None,
+        seed: int = 0,
+        unranked: str = "below",
     ) -> "Rankings":
         """Rank each row's scores, larger first, and keep the `top` best.
 
-        Equal scores are ordered at random from `seed`. A missing score ranks below all others,
-        so a row with fewer than `top` scores gives a shorter ranking.
+        Equal scores are ordered at random from `seed`. A missing score is unranked, so a row
+        with fewer than `top` scores gives a shorter ranking.
         """
+        check_reading(unranked, top)
         try:
             frame = pd.DataFrame(frame)
             scores = frame.to_numpy(dtype=float, na_value=np.nan)
         except (TypeError, ValueError) as error:
             raise InputError(f"scores must be a table of numbers: {error}") from None
         n_items = scores.shape[1]
-        top = n_items if top is None else whole_number("top", top, 1)
+        top = top or n_items
         if top > n_items:
             raise InputError(f"top is {top}, but there are only {n_items} items")
         depths = np.minimum((~np.isnan(scores)).sum(axis=1), top)
@@ -109,12 +113,30 @@ class Rankings:
         ranked = [np.empty(0, int)]
         for row, depth in zip(scores, depths, strict=True):
             ranked.append(np.lexsort((rng.random(n_items), -row))[:depth].copy())
-        return cls(pack(np.concatenate(ranked), depths, n_items), frame.columns, frame.index)
+        own = pack(np.concatenate(ranked), depths, n_items, absent=unranked == "absent")
+        return cls(own, frame.columns, frame.index)
 
-    def orderings(self) -> list[list[Name]]:
-        """A list of item names for each assessor, best first."""
-        rows = np.split(self._packed.ranked, self._packed.starts[1:-1])
-        return [[self.items[item] for item in row.tolist()] for row in rows]
+    @property
+    def unranked(self) -> str:
+        return UNRANKED[self._packed.absent]
+
+    def orderings(self) -> list[list[Any]]:
+        """A list of item names for each assessor, best first. A set in a list is a tie."""
+        own, rows = self._packed, []
+        for first, end in zip(own.starts[:-1], own.starts[1:], strict=True):
+            names = [self.items[item] for item in own.ranked[first:end].tolist()]
+            if own.tied[first:end].any():
+                places = np.split(np.array(names, object), np.flatnonzero(~own.tied[first:end])[1:])
+                rows.append([set(place) if len(place) > 1 else place[0] for place in places])
+            else:
+                rows.append(list(names))
+        return rows
+
+    def to_frame(self) -> pd.DataFrame:
+        """Ranks from 1, assessors by items. A tie shares its mean rank, and unranked is NaN."""
+        ranks = np.full((len(self), len(self.items)), np.nan)
+        ranks[owners(self._packed), self._packed.ranked] = midranks(self._packed)
+        return pd.DataFrame(ranks, pd.Index(self.assessors, name="assessor"), self.items)
 
     def __len__(self) -> int:
         return len(self.assessors)
@@ -124,6 +146,19 @@ class Rankings:
 
     def __repr__(self) -> str:
         return f"<Rankings: {describe(self)}>"
+
+    def __str__(self) -> str:
+        return "\n".join(self._origin.notes + account(self._packed, self.items, self.assessors))
+
+
+def check_reading(unranked: str, top: int | None) -> None:
+    check_choice("unranked", unranked, UNRANKED)
+    if top is not None and whole_number("top", top, 1) and unranked == "absent":
+        raise InputError("top needs unranked='below', as the items cut off were seen")
+
+
+def origin(data: Rankings) -> Origin:
+    return data._origin
 
 
 def packed(data: Rankings) -> Packed:
@@ -135,14 +170,12 @@ def digest(data: Rankings) -> str:
     total = hashlib.sha256(json.dumps([data.items, data.assessors]).encode())
     total.update(packed(data).starts.astype("<i8").tobytes())
     total.update(packed(data).ranked.astype("<u4").tobytes())
+    total.update(packed(data).tied.tobytes() + b"absent" * packed(data).absent)
     return total.hexdigest()
 
 
 def describe(data: Rankings) -> str:
-    depths = np.diff(packed(data).starts)
-    least, most = depths.min(), depths.max()
-    depth = f"{most:,}" if least == most else f"{least:,} to {most:,}"
-    return f"{len(data):,} assessors, {len(data.items):,} items, depth {depth}"
+    return describe_size(packed(data))
 
 
 def _positions(names: list[Name]) -> dict[Name, int]:
@@ -157,17 +190,26 @@ def _listed(values: Any, what: str) -> list[Any]:
     return list(values)
 
 
+def _flattened(ordering: Any) -> tuple[list[Name], list[bool]]:
+    """The names, and whether each ties with the one before."""
+    places = _listed(ordering, "the items")
+    while places and pd.api.types.is_scalar(places[-1]) and pd.isna(places[-1]):
+        places.pop()
+    groups = [sorted(place, key=str) if isinstance(place, _TIES) else [place] for place in places]
+    if not (names := distinct_names([name for group in groups for name in group], "item")):
+        raise InputError("it ranks no item")
+    return names, [at > 0 for group in groups for at in range(len(group))]
+
+
 def _name(value: Any, kind: str) -> Name:
     if isinstance(value, str):
         return str(value)
-    if isinstance(value, Integral):
+    if isinstance(value, Integral) or (isinstance(value, float) and value.is_integer()):
         return int(value)
-    if isinstance(value, Set | list):
-        raise InputError(f"{value!r} is a tie, and the model needs a strict order")
     raise InputError(f"an {kind} name must be text or a whole number, not {value!r}")
 
 
-def _distinct_names(values: Any, kind: str) -> list[Name]:
+def distinct_names(values: Any, kind: str) -> list[Name]:
     names = [_name(value, kind) for value in _listed(values, f"the {kind}s")]
     if len(set(names)) < len(names):
         repeated = [repr(name) for name, count in Counter(names).items() if count > 1]

@@ -5,11 +5,10 @@ from itertools import compress
 import numpy as np
 
 from pllbm.arrays import Mask
-from pllbm.data.rankings import Rankings, pack, packed
+from pllbm.data.packed import take
+from pllbm.data.rankings import Rankings, origin, packed
 
 
 def subset(data: Rankings, chosen: Mask) -> Rankings:
-    own = packed(data)
-    depths = np.diff(own.starts)
-    kept = pack(own.ranked[np.repeat(chosen, depths)], depths[chosen], own.n_items)
-    return Rankings(kept, data.items, compress(data.assessors, chosen))
+    kept = take(packed(data), np.flatnonzero(chosen))
+    return Rankings(kept, data.items, compress(data.assessors, chosen), origin(data))

@@ -14,6 +14,9 @@ from pllbm.files import open_binary
 
 # The delimiter and the header are found among this many rows.
 FIRST_ROWS = 30
+# What a spreadsheet calls a row that sums up the others.
+TOTALS = ("total", "grand total", "sum", "mean", "average")
+_QUOTED = re.compile(r'"[^"]*"')
 
 
 class Row(NamedTuple):
@@ -41,9 +44,12 @@ def is_workbook(path: str | Path) -> bool:
     return first_bytes(path, 4) == WORKBOOK_MARK
 
 
-def read_rows(path: str | Path) -> Iterator[Row]:
-    """The rows that hold anything, with their cells stripped. Of a workbook, the first sheet's."""
-    rows = iter(next(read_sheets(path))) if is_workbook(path) else _text_rows(path)
+def read_rows(path: str | Path, ragged: bool = False) -> Iterator[Row]:
+    """The rows that hold anything, with their cells stripped. Of a workbook, the first sheet's.
+
+    In a `ragged` file, most lines may have a single cell.
+    """
+    rows = iter(next(read_sheets(path))) if is_workbook(path) else _text_rows(path, ragged)
     first = next(rows, None)
     if first is None:
         raise InputError(f"{path}: the file is empty")
@@ -64,12 +70,15 @@ def read_table(path: str | Path) -> tuple[Row, Iterator[Row]]:
     header, body = first[at], first[at + 1 :]
     if not body:
         raise header.error("there is nothing under this header")
-    if all(len(row.cells) == len(header.cells) + 1 for row in body) and any(
-        row.cells[-1] for row in body
-    ):
-        # R leaves out the header of its row names.
-        header = header._replace(cells=["", *header.cells])
-    return header, chain(body, rows)
+    return with_corner(header, body), chain(body, rows)
+
+
+def with_corner(header: Row, body: list[Row]) -> Row:
+    """R leaves out the heading of its row names."""
+    is_short = all(len(row.cells) == len(header.cells) + 1 for row in body)
+    if is_short and any(row.cells[-1] for row in body):
+        return header._replace(cells=["", *header.cells])
+    return header
 
 
 def read_sheets(path: str | Path) -> Iterator[list[Row]]:
@@ -104,14 +113,14 @@ def _as_text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _text_rows(path: str | Path) -> Iterator[Row]:
+def _text_rows(path: str | Path, ragged: bool) -> Iterator[Row]:
     lines = read_lines(path)
-    first = list(islice(lines, FIRST_ROWS))
+    first = list(islice(lines, None if ragged else FIRST_ROWS))
     # Excel's own way to declare the delimiter.
     if first[0][1].lower().startswith("sep=") and len(first[0][1]) == 5:
         delimiter = first.pop(0)[1][-1]
     else:
-        delimiter = _delimiter([line for _, line in first])
+        delimiter = (_ragged_delimiter if ragged else _delimiter)([line for _, line in first])
     lines = chain(first, lines)
     open_quote = re.compile(f'(^|{re.escape(delimiter)})"([^"]|"")*$')
     for number, line in lines:
@@ -136,6 +145,21 @@ def _delimiter(lines: list[str]) -> str:
         if 2 * divided > len(lines):
             return delimiter
     return "\t"
+
+
+def _ragged_delimiter(lines: list[str]) -> str:
+    lines = [line.strip(" ") for line in lines if not line.startswith("# ")] or lines
+    bare = [_QUOTED.sub("0", line) for line in lines]
+    divided = {delimiter: sum(delimiter in line for line in bare) for delimiter in "\t;,"}
+    if sum(bool(re.fullmatch(r"[0-9.NA]+( [0-9.NA]+)+", line)) for line in bare) > max(
+        divided.values()
+    ):
+        return " "
+    # A name may hold a comma or a semicolon, but hardly a tab.
+    if divided["\t"]:
+        return "\t"
+    first = next((line for line in bare if ";" in line or "," in line), "")
+    return ";" if "," not in first or divided[";"] >= divided[","] else ","
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:

@@ -11,13 +11,12 @@ import numpy as np
 
 from pllbm.arrays import Floats
 from pllbm.data.numbers import NumberReader, as_number
-from pllbm.data.table import Row, read_table
+from pllbm.data.table import TOTALS, Row, read_table
 from pllbm.errors import some
 from pllbm.genomics.names import gene_name, sample_name
 
 logger = logging.getLogger(__name__)
 
-_NOT_GENES = ("total", "grand total", "sum", "mean", "average")
 # Columns that describe a gene, as GCT, cBioPortal and featureCounts put before the samples.
 _ABOUT_GENES = re.compile(
     r"description|entrez.*|(gene|hugo)[ _.]?(id|name|symbol|length)|symbol|chr(omosome)?"
@@ -62,7 +61,7 @@ class Expression:
                 )
             if not row.cells[0]:
                 raise row.error("the gene has no name")
-            if row.cells[0].lower() in _NOT_GENES:
+            if row.cells[0].lower() in TOTALS:
                 logger.warning(f"{row.place}: left out {row.cells[0]!r}, which is no gene")
                 continue
             values = numbers.read(row, [row.cells[at] for at in columns], samples)

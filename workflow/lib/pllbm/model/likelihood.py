@@ -1,4 +1,4 @@
-"""The Plackett-Luce likelihood of top-m rankings, in O(Lm)."""
+"""The Plackett-Luce likelihood of strict orders, in O(Lm)."""
 
 import math
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.model.logarithm import sum_of_logs
 
 # A difference smaller than this share of its terms has lost too many digits, and is summed afresh.
@@ -31,27 +31,37 @@ def tabulate_strengths(x: Ints, log_strengths: Floats) -> Strengths:
     block_sizes = np.zeros(n_blocks)
     for block in x:
         block_sizes[block] += 1
-    values, totals = np.empty((n_clusters, n_blocks)), np.zeros(n_clusters)
+    logs, totals = np.empty((n_clusters, n_blocks)), np.zeros(n_clusters)
+    values = np.empty((n_clusters, n_blocks))
     for c in range(n_clusters):
         for k in range(n_blocks):
-            values[c, k] = math.exp(max(log_strengths[c, k], _LEAST_LOG_STRENGTH))
+            logs[c, k] = max(log_strengths[c, k], _LEAST_LOG_STRENGTH)
+            values[c, k] = math.exp(logs[c, k])
             totals[c] += block_sizes[k] * values[c, k]
-    return Strengths(log_strengths, values, totals, block_sizes)
+    return Strengths(logs, values, totals, block_sizes)
 
 
 @kernel
 def log_likelihoods(data: Packed, w: Ints, x: Ints, log_strengths: Floats) -> Floats:
+    """With each tie in the order that it stands in."""
     strengths, result = tabulate_strengths(x, log_strengths), np.empty(len(w))
     rates, scratch = np.empty(data.n_items), np.empty(log_strengths.shape[1])
     for assessor, c in enumerate(w):
         ranked = data.ranked[data.starts[assessor] : data.starts[assessor + 1]]
-        result[assessor] = stage_rates(ranked, x, strengths, c, rates[: len(ranked)], scratch)
+        own_rates = rates[: len(ranked)]
+        result[assessor] = stage_rates(ranked, data.absent, x, strengths, c, own_rates, scratch)
     return result
 
 
 @inner_kernel
 def stage_rates(
-    ranked: Ints, x: Ints, strengths: Strengths, c: int, rates: Floats, scratch: Floats
+    ranked: Ints,
+    absent: bool,
+    x: Ints,
+    strengths: Strengths,
+    c: int,
+    rates: Floats,
+    scratch: Floats,
 ) -> float:
     """Fill in each stage's rate, the total strength still available, and return the log-likelihood.
 
@@ -66,16 +76,16 @@ def stage_rates(
         available += values[block]
         log_chosen += logs[block]
         rates[stage] = available
-    unranked = strengths.totals[c] - available
-    if unranked < CANCELLATION * strengths.totals[c]:
-        unranked = _unranked_strength(ranked, x, values, strengths.block_sizes, scratch)
+    unranked = 0.0 if absent else strengths.totals[c] - available
+    if not absent and unranked < CANCELLATION * strengths.totals[c]:
+        unranked = unranked_strength(ranked, x, values, strengths.block_sizes, scratch)
     for index in range(len(rates)):
         rates[index] += unranked
     return log_chosen - sum_of_logs(rates)
 
 
 @inner_kernel
-def _unranked_strength(
+def unranked_strength(
     ranked: Ints, x: Ints, strengths: Floats, block_sizes: Floats, left: Floats
 ) -> float:
     for block in range(len(left)):

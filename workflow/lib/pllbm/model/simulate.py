@@ -3,7 +3,8 @@
 import numpy as np
 
 from pllbm.arrays import Floats, Ints
-from pllbm.data.rankings import Rankings, pack
+from pllbm.data.packed import pack
+from pllbm.data.rankings import Rankings
 
 
 def shuffled_labels(n_entities: int, n_groups: int, rng: np.random.Generator) -> Ints:

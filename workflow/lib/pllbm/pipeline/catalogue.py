@@ -150,6 +150,7 @@ def view_of(config: dict[str, Any], analysis: str, resources: str) -> dict[str, 
     return {
         "models": cohort.models,
         "has_gene_sets": cohort.has_gene_sets,
+        "has_genes": cohort.has_genes,
         "held_out": bool(cohort.held_out_fits),
         "both_samplers": cohort.settings["compare_with_paper"]
         or analysis == config["paper_cohort"],
@@ -164,6 +165,7 @@ def exhibits(view: dict[str, Any], kind: str) -> dict[str, Exhibit]:
     left_out = ["prior_sensitivity"] + ["samplers"] * (not view.get("both_samplers"))
     if SIMULATION not in view:
         left_out += [] if view["has_gene_sets"] else _NEED_GENE_SETS
+        left_out += [] if view["has_genes"] else ["top_probability"]
         left_out += [] if view["compare"] else ["comparison"]
     return {name: own for name, own in _all(view)[kind].items() if name not in left_out}
 

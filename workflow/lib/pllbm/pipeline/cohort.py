@@ -11,6 +11,7 @@ from pllbm.errors import InputError
 from pllbm.sampler.options import TARGET_KEYS, Options, options_in, target_in
 
 DOWNLOADS = "resources/downloads"
+READING_KEYS = ("form", "unranked", "header", "assessor_column", "count_column")
 
 # A path, a URL, or {"url": ..., "sha256": ...}.
 Source = str | dict[str, str]
@@ -45,14 +46,28 @@ class Cohort:
         return bool(self.settings["gene_sets"]["collections"])
 
     @property
+    def has_genes(self) -> bool:
+        return "expression" in self.settings or self.has_gene_sets
+
+    @property
     def about(self) -> dict[str, Any]:
         """What every result should say of its data."""
         return {"name": self.name} | {key: self.settings[key] for key in ("simulated", "note")}
 
     @property
     def ranking_settings(self) -> dict[str, Any]:
-        keys = ("expression", "labels", "samples", "genes", "centre", "depth", "tie_seed")
-        return {key: self.settings[key] for key in keys}
+        keys: tuple[str, ...] = (
+            "expression",
+            "labels",
+            "samples",
+            "genes",
+            "centre",
+            "depth",
+            "tie_seed",
+        )
+        if "rankings" in self.settings:
+            keys = ("rankings", "items", "labels", "depth", *READING_KEYS)
+        return {key: self.settings[key] for key in keys if key in self.settings}
 
     @property
     def ranking_sources(self) -> list[Source]:
@@ -125,6 +140,7 @@ class Cohort:
             target_in(self.settings["fit"])
         except InputError as error:
             raise InputError(f"fit: {error}") from None
+        self._check_kind()
         init, sets = self.settings["fit"].get("init"), self.settings["gene_sets"]
         if init and isinstance(init[0], list) and len(init) != chains:
             raise InputError(f"fit: init lists {len(init)} starts, but chains is {chains}")
@@ -135,14 +151,28 @@ class Cohort:
         except re.error as error:
             raise InputError(f"samples.pattern: not a regular expression ({error})") from None
 
+    def _check_kind(self) -> None:
+        """A key that the other kind of cohort reads would be ignored in silence."""
+        own, kind = self.settings, "rankings" if "rankings" in self.settings else "expression"
+        stray = [key for key in ("items", *READING_KEYS) if key in own]
+        if kind == "rankings":
+            stray = [key for key in ("expression", "samples") if own.get(key)]
+            stray += ["genes"] * (len(own["genes"]) > 1)
+        if stray:
+            raise InputError(f"{stray[0]}: a cohort that starts from {kind} has no use for this")
+
 
 def cohort_of(config: dict[str, Any], name: str) -> Cohort:
     return Cohort(name, config["cohorts"][name])
 
 
 def ranking_sources(own: dict[str, Any]) -> list[Source]:
-    optional = (own["labels"].get("file"), own["samples"].get("list"), own["genes"].get("list"))
-    return [own["expression"], *filter(None, optional)]
+    sources = [own.get(key) for key in ("rankings", "items", "expression")]
+    sources += [
+        own["labels"].get("file"),
+        *(own.get(key, {}).get("list") for key in ("samples", "genes")),
+    ]
+    return list(filter(None, sources))
 
 
 def gene_set_sources(own: dict[str, Any]) -> list[Source]:

@@ -42,7 +42,8 @@ def _of_cohort(results: CohortResults) -> list[str]:
     parts = [f"# {results.title}"]
     if about["simulated"]:
         parts.append("**These data are simulated.** No result here is a finding about biology.")
-    parts += [about["note"], "## Data", _bullets(results.preparation["steps"])]
+    parts += [about["note"], f"[The report](report.html) shows the {results.main['model']} model."]
+    parts += ["## Data", _bullets(results.preparation["steps"])]
     parts += ["## Models", as_markdown(results.waic_table().drop(columns="cohort"))]
     parts.append(
         _bullets([f"**{m}**: {' '.join(s['notes'])}" for m, s in results.summaries.items()])

@@ -1,4 +1,4 @@
-"""The stage that turns a cohort's expression matrix into rankings."""
+"""The stage that reads a cohort's rankings, or makes them from its expression matrix."""
 
 import logging
 from collections.abc import Callable
@@ -7,13 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.data.rankings import Rankings
+from pllbm.data.rankings import Rankings, origin
+from pllbm.data.read import read_rankings
 from pllbm.errors import InputError, some
-from pllbm.files import write_json, write_table
+from pllbm.files import file_digests, write_json, write_table
 from pllbm.genomics.expression import Expression
+from pllbm.genomics.names import sample_name
 from pllbm.genomics.ranking import Selection, rank_samples, select_genes
 from pllbm.genomics.samples import read_labels, select_samples
-from pllbm.pipeline.cohort import local_path, ranking_sources
+from pllbm.pipeline.cohort import READING_KEYS, local_path, ranking_sources
 from pllbm.pipeline.job import collected_warnings
 from pllbm.posterior.rankings_file import store_rankings
 
@@ -27,45 +29,67 @@ def rank_cohort(
     labels: Path,
     account: Path,
 ) -> None:
-    by_sample, by_gene = settings["samples"], settings["genes"]
     with collected_warnings() as warnings:
-        matrix = Expression(local_path(settings["expression"]))
-        known = _labels(settings["labels"], matrix)
-        samples = select_samples(
-            matrix, known, _listed(by_sample), by_sample.get("labels"), by_sample.get("pattern")
-        )
-        if known and (unlabelled := [sample for sample in samples if sample not in known]):
+        data, known = (_from_rankings if "rankings" in settings else _from_expression)(settings)
+        if known and (unlabelled := [name for name in data.assessors if name not in known]):
             logger.warning(f"{len(unlabelled):,} samples have no label: {some(unlabelled)}")
-        genes = select_genes(
-            matrix, samples, _listed(by_gene), by_gene.get("most_variable"), by_gene["max_missing"]
-        )
+    check(data)
+    store_rankings(data, rankings)
+    names = data.assessors
+    write_table(
+        pd.DataFrame({"assessor": names, "label": [known.get(str(n)) for n in names]}), labels
+    )
+    steps = str(data).splitlines() if "rankings" in settings else origin(data).notes
+    files = list(map(local_path, ranking_sources(settings)))
+    write_json({"files": files, "steps": steps, "warnings": warnings}, account)
+
+
+def _from_rankings(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:
+    path, items = local_path(settings["rankings"]), settings.get("items")
+    reading = {key: settings[key] for key in READING_KEYS if key in settings}
+    data = read_rankings(
+        path, items=items and local_path(items), top=settings.get("depth"), **reading
+    )
+    names = {sample_name(str(name)): str(name) for name in data.assessors}
+    known = _labels(settings["labels"], {}, list(names), path)
+    return data, {names[name]: label for name, label in known.items() if name in names}
+
+
+def _from_expression(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:
+    by_sample, by_gene = settings["samples"], settings["genes"]
+    matrix = Expression(local_path(settings["expression"]))
+    known = _labels(settings["labels"], matrix.labels, matrix.samples, str(matrix.path))
+    samples = select_samples(
+        matrix, known, _listed(by_sample), by_sample.get("labels"), by_sample.get("pattern")
+    )
+    genes = select_genes(
+        matrix, samples, _listed(by_gene), by_gene.get("most_variable"), by_gene["max_missing"]
+    )
     try:
         data = rank_samples(
             genes.values, settings["centre"], settings["depth"], settings["tie_seed"]
         )
     except InputError as error:
         raise InputError(f"{matrix.path}: {error}") from None
-    check(data)
-    store_rankings(data, rankings)
-    write_table(pd.DataFrame({"assessor": samples, "label": map(known.get, samples)}), labels)
-    steps = _steps(settings, matrix, genes)
-    files = list(map(local_path, ranking_sources(settings)))
-    write_json({"files": files, "steps": steps, "warnings": warnings}, account)
+    origin(data).notes.extend(_steps(settings, matrix, genes))
+    origin(data).sha256.update(file_digests(map(local_path, ranking_sources(settings))))
+    return data, known
 
 
 def _listed(selection: dict[str, Any]) -> str | None:
     return local_path(selection["list"]) if "list" in selection else None
 
 
-def _labels(settings: dict[str, Any], matrix: Expression) -> dict[str, str]:
-    labels = matrix.labels
+def _labels(
+    settings: dict[str, Any], labels: dict[str, str], samples: list[str], source: str
+) -> dict[str, str]:
     if "file" in settings:
         path = local_path(settings["file"])
         labels = read_labels(path, settings.get("sample_column"), settings.get("label_column"))
-        if labels.keys().isdisjoint(matrix.samples):
+        if labels.keys().isdisjoint(samples):
             raise InputError(
-                f"{path}: none of its samples ({some(labels, 3)}) is in {matrix.path} "
-                f"({some(matrix.samples, 3)})"
+                f"{path}: none of its samples ({some(labels, 3)}) is in {source} "
+                f"({some(samples, 3)})"
             )
     renamed = {sample: settings["rename"].get(label, label) for sample, label in labels.items()}
     return {sample: label for sample, label in renamed.items() if label}

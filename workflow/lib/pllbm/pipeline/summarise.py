@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pllbm.files import read_json, replacing, write_json, write_table
 from pllbm.pipeline.split import fitted_part
@@ -33,13 +32,6 @@ def summarise_chains(
     summary = Fit(data, options, chains).summary()
     summary.save(folder)
     write_json({"cohort": about} | read_json(folder / "summary.json"), folder / "summary.json")
-    write_table(pd.concat(_traces(chain) for chain in chains), folder / "traces.tsv")
+    write_table(summary.traces, folder / "traces.tsv")
     with replacing(matrices) as partial:
         np.savez_compressed(partial, **similarities(summary))
-
-
-def _traces(chain: Chain) -> pd.DataFrame:
-    iteration = np.arange(chain.header["options"]["iterations"]) + 1
-    kept = iteration > chain.header["options"]["burn_in"]
-    places = {"chain": chain.header["chain"], "iteration": iteration, "kept": kept}
-    return pd.DataFrame(places | chain.whole_traces)

@@ -84,7 +84,7 @@ def traces_side_by_side(traces: dict[str, pd.DataFrame]) -> Figure:
             axes.set(ylabel=name, xlabel="Iteration")
             axes.yaxis.set_major_formatter("{x:,.0f}")
             axes.label_outer()
-        column[0].set_title(f"Sampler: {sampler}")
+        column[0].set_title(f"Sampler: {sampler}" if sampler else "")
     _legend(figure, axes, 6)
     return figure
 

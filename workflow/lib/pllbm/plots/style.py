@@ -1,6 +1,8 @@
 """The style that all figures share."""
 
+import io
 import textwrap
+import warnings
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -49,6 +51,20 @@ _STYLE: Any = {
 }
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """For a notebook, which would otherwise need pyplot."""
+        return as_png(self)
+
+
+def as_png(figure: Figure) -> bytes:
+    # A letter that the font lacks is drawn as a box, and the tables have it.
+    with house_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(file := io.BytesIO(), format="png", dpi=200)
+    return file.getvalue()
+
+
 def house_style() -> AbstractContextManager[None]:
     return mpl.rc_context(_STYLE)
 
@@ -57,7 +73,7 @@ def panels(
     width: float, height: float, rows: int = 1, columns: int = 1, **shared: Any
 ) -> tuple[Figure, Any]:
     """A figure, and its axes as a rows-by-columns array."""
-    figure = Figure((width, height))
+    figure = _Figure((width, height))
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 
 

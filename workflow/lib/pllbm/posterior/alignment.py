@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 
 from pllbm.arrays import Floats, Ints
-from pllbm.posterior.chain_file import Chain, draws_of
+from pllbm.posterior.chain_file import Chain, affordable_draws, draws_of
 from pllbm.posterior.recovery import contingency
 
 
@@ -43,16 +43,17 @@ def make_frame(w: Ints, x: Ints, chains: list[Chain]) -> Frame:
 def aligned_log_strengths(frame: Frame) -> Iterator[Floats]:
     """The draws of the frame's dimensions, relabelled by ECR.
 
-    If they are too few, every draw: its strengths for assessors and items, averaged in each cell.
+    If they are too few, any draws: their strengths for assessors and items, averaged in each cell.
     """
+    most = affordable_draws(max(len(frame.w), len(frame.x)))
     if frame.is_exact:
         rows, columns = _remembering(ecr_matching, frame.w), _remembering(ecr_matching, frame.x)
         for chain, indices in zip(frame.chains, frame.exact, strict=True):
-            for draw in chain.draws(indices):
+            for draw in chain.draws(indices[:: -(-frame.n_exact // most)]):
                 yield draw.log_strengths[rows(draw.w)][:, columns(draw.x)]
     else:
         rows, columns = _remembering(shares, frame.w), _remembering(shares, frame.x)
-        for draw in draws_of(frame.chains):
+        for draw in draws_of(frame.chains, most):
             yield np.log(columns(draw.x) @ (rows(draw.w) @ np.exp(draw.log_strengths)).T).T
 
 

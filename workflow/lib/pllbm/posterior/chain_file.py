@@ -101,7 +101,9 @@ class Chain:
         if len(indices) == 0:
             return
         starts = self._cell_starts
-        for slab in np.split(indices, np.flatnonzero(np.diff(indices // self._slab)) + 1):
+        # Rows that lie far apart are read one by one.
+        breaks = (np.diff(indices // self._slab) > 0) | (np.diff(indices) > self._slab / 32)
+        for slab in np.split(indices, np.flatnonzero(breaks) + 1):
             first, end = slab[0], slab[-1] + 1
             w, x = self.read("w", first, end), self.read("x", first, end)
             cells = self.read("log_strengths", starts[first], starts[end])
@@ -113,6 +115,11 @@ class Chain:
     def read(self, name: str, first: int, end: int | None) -> Any:
         with self._lock, reading(self._file, self._name) as content:
             return content[name][first:end]
+
+
+def affordable_draws(n_entities: int) -> int:
+    """How many draws an estimate may use, where it must visit every label of each."""
+    return max(12_000_000 // n_entities, 400)
 
 
 def draws_of(chains: list[Chain], most: int | None = None) -> Iterator[Draw]:

@@ -13,6 +13,7 @@ from pllbm.arrays import Floats, Ints
 from pllbm.data.rankings import Rankings, describe
 from pllbm.errors import whole_number
 from pllbm.posterior.chain_file import Chain
+from pllbm.posterior.data_tree import as_data_tree
 from pllbm.posterior.folder import check_destination, read_fit, write_fit
 from pllbm.posterior.running import run_chains
 from pllbm.posterior.summary import Summary, predicted
@@ -64,6 +65,8 @@ class Fit:
 
         Give `chains` to choose them yourself.
         """
+        if chains is None:
+            return self._summary
         return Summary(self.data, self.options, self._chains, chains)
 
     def predict(
@@ -76,7 +79,9 @@ class Fit:
         `cluster` is the likeliest, or 0 for an unseen one.
         """
         if not isinstance(new_rankings, Rankings):
-            new_rankings = Rankings.from_orderings(new_rankings, self.data.items)
+            new_rankings = Rankings.from_orderings(
+                new_rankings, self.data.items, self.data.unranked
+            )
         return predicted(self.summary(chains), new_rankings)
 
     def extend(self, iterations: int, threads: int | None = None, progress: bool = True) -> "Fit":
@@ -86,6 +91,14 @@ class Fit:
         chains = run_chains(self.data, options, self._chains, threads, progress)
         return Fit(self.data, options, chains)
 
+    def to_arviz(self, draws: int | None = None) -> Any:
+        """An xarray DataTree for ArviZ, with each assessor's log-likelihood for LOO.
+
+        It holds `draws` evenly spaced draws of each chain: by default all, or as many as fit in
+        about 200 MB.
+        """
+        return as_data_tree(self.data, self._chains, draws)
+
     def save(self, folder: str | Path, overwrite: bool = False) -> None:
         """Store the fit for `pllbm.load`. Another fit there is replaced only with `overwrite`."""
         check_destination(Path(folder), [chain.header for chain in self._chains], overwrite)
@@ -94,6 +107,10 @@ class Fit:
     def __repr__(self) -> str:
         draws = f"{len(self._chains)} x {len(self._chains[0]):,} draws"
         return f"<Fit: {self.options.model} model, {draws}; {describe(self.data)}>"
+
+    @cached_property
+    def _summary(self) -> Summary:
+        return Summary(self.data, self.options, self._chains, None)
 
     def _trace(self, name: str) -> np.ndarray[Any, Any]:
         return np.stack([chain.traces[name] for chain in self._chains])

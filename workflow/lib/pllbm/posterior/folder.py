@@ -10,7 +10,7 @@ from pllbm.data.rankings import Rankings, digest
 from pllbm.errors import InputError, some
 from pllbm.files import read_json, replacing, write_json
 from pllbm.posterior.chain_file import Chain, Header, begins
-from pllbm.posterior.hdf5 import FORMAT_VERSION, check_version
+from pllbm.posterior.hdf5 import FORMAT_VERSION, READABLE, check_version
 from pllbm.posterior.rankings_file import load_rankings, store_rankings
 from pllbm.sampler.options import Options, make_options
 
@@ -18,7 +18,12 @@ MANIFEST = "fit.json"
 RANKINGS = "rankings.h5"
 SUMMARY_FILES = (
     "summary.json",
-    *(f"{name}.tsv" for name in ("assessors", "items", "strengths", "counts", "agreement")),
+    "report.html",
+    "tables.xlsx",
+    *(
+        f"{name}.tsv"
+        for name in ("assessors", "items", "strengths", "counts", "agreement", "consensus")
+    ),
 )
 
 
@@ -91,7 +96,7 @@ def _read_manifest(folder: Path) -> tuple[Options, list[Header]]:
     try:
         manifest = read_json(path)
         version = manifest["format_version"]
-        if version == FORMAT_VERSION:
+        if version in READABLE:
             options = make_options(**manifest["options"])
             own = {name: value for name, value in manifest["options"].items() if name != "chains"}
             shared = {"data_sha256": manifest["data_sha256"], "options": own}

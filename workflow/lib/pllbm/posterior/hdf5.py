@@ -10,13 +10,15 @@ import h5py
 
 from pllbm.errors import InputError
 
-FORMAT_VERSION = 1
+# Format 2 adds ties, absent items and the rankings' origin.
+FORMAT_VERSION = 2
+READABLE = (1, 2)
 
 
 def check_version(version: object, name: object) -> None:
-    if version != FORMAT_VERSION:
+    if version not in READABLE:
         raise InputError(
-            f"{name}: stored in format {version}, but this pllbm reads format {FORMAT_VERSION}; "
+            f"{name}: stored in format {version}, but this pllbm reads up to {FORMAT_VERSION}; "
             "upgrade pllbm"
         )
 

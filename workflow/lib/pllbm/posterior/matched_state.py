@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.model.likelihood import tabulate_strengths
 from pllbm.posterior.chain_file import Chain, Draw
 from pllbm.sampler.anchors import RULES

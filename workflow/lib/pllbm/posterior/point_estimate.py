@@ -22,7 +22,7 @@ from pllbm.posterior.overlaps import (
     support,
 )
 
-_RUNS = 16
+_RUNS, _FEWER_RUNS, _MANY_ENTITIES = 16, 4, 5000
 # The runs see this many draws. Their results are judged, and the best is improved, on all.
 _DRAWS_IN_A_RUN = 200
 _ROUNDING = 1e-9
@@ -38,7 +38,8 @@ def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
     n_entities, most_groups = len(draws.labels), int(draws.labels.max()) + 1
     candidates: list[Ints] = [draws.labels[:, draws.weights.argmax()].astype(np.int64)]
     if len(draws.weights) > 1:
-        candidates += [_run(_thinned(draws, rng), most_groups, run, rng) for run in range(_RUNS)]
+        runs = _RUNS if n_entities <= _MANY_ENTITIES else _FEWER_RUNS
+        candidates += [_run(_thinned(draws, rng), most_groups, run, rng) for run in range(runs)]
     table = empty_overlaps(draws, most_groups)
     losses = np.cumsum([_become(table, candidate) for candidate in candidates])
     _become(table, candidates[losses.argmin()])
@@ -68,15 +69,17 @@ def _run(draws: Partitions, most_groups: int, run: int, rng: np.random.Generator
 
 def _improve(table: Overlaps, rng: np.random.Generator) -> float:
     """Sweep and break up groups until neither helps. Returns the change in N E[VI]."""
-    total = 0.0
+    # Among very many entities, some can always gain a trifle.
+    n_entities = len(table.estimate)
+    total, trifle = 0.0, _ROUNDING if n_entities <= _MANY_ENTITIES else 1e-3 * n_entities
     while True:
         order = rng.permutation(len(table.estimate))
         change = _place_each(table, order)
-        if change > -_ROUNDING:
+        if change > -trifle:
             for group in rng.permutation(np.flatnonzero(table.sizes)):
                 change += _break_up(table, order[table.estimate[order] == group], group)
         total += change
-        if change > -_ROUNDING:
+        if change > -trifle:
             return total
 
 

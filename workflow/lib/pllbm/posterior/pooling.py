@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from pllbm.arrays import Floats
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.errors import InputError, whole_number
 from pllbm.model.prior import log_gnedin, strength_rate
 from pllbm.posterior.chain_file import Chain, Draw, draws_of

@@ -5,9 +5,10 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from pllbm.arrays import Floats, Ints
-from pllbm.data.rankings import Packed, Rankings, packed
+from pllbm.data.packed import Packed
+from pllbm.data.rankings import Rankings, packed
 from pllbm.errors import InputError, some
-from pllbm.model.likelihood import log_likelihoods
+from pllbm.model.ties import observed_log_likelihoods
 from pllbm.posterior.alignment import shares
 from pllbm.posterior.chain_file import Chain, Draw, draws_of
 from pllbm.sampler.options import Options
@@ -47,13 +48,17 @@ def _log_joint(new: Packed, draw: Draw, options: Options, rng: np.random.Generat
     unseen -= rng.standard_exponential(n_blocks) / options.shape
     first = np.zeros(len(new.starts) - 1, np.int32)
     rows = [*draw.log_strengths, unseen]
-    fits = [log_likelihoods(new, first, draw.x, (row - row.max())[None]) for row in rows]
+    fits = [observed_log_likelihoods(new, first, draw.x, (row - row.max())[None]) for row in rows]
     with np.errstate(divide="ignore"):
         return np.asarray(np.array(fits) + np.log(weights / weights.sum())[:, None])
 
 
 def _on_items(new: Rankings, data: Rankings) -> Packed:
     own = packed(new)
+    if new.unranked != data.unranked:
+        raise InputError(
+            f"the new rankings have unranked={new.unranked!r}, and the fit's have {data.unranked!r}"
+        )
     places = pd.Index(data.items, dtype=object).get_indexer(new.items)
     if unknown := [new.items[item] for item in np.unique(own.ranked) if places[item] < 0]:
         raise InputError(f"the fit has no item called {some(map(repr, unknown))}")

@@ -2,21 +2,35 @@
 
 from pathlib import Path
 
-from pllbm.data.rankings import Packed, Rankings, packed
+import numpy as np
+
+from pllbm.data.account import Origin
+from pllbm.data.packed import Packed
+from pllbm.data.rankings import Rankings, origin, packed
 from pllbm.files import open_binary, replacing
 from pllbm.posterior.hdf5 import read_header, reading, writing
 
 
 def store_rankings(data: Rankings, path: str | Path) -> None:
-    names = {"items": data.items, "assessors": data.assessors}
-    with replacing(path) as partial, partial.open("w+b") as file, writing(file, names) as content:
-        for name in ("ranked", "starts"):
-            values = getattr(packed(data), name)
-            content.create_dataset(name, data=values, compression=1, shuffle=True, fletcher32=True)
+    own = packed(data)
+    header = {
+        "items": data.items,
+        "assessors": data.assessors,
+        "absent": own.absent,
+        "origin": origin(data),
+    }
+    with replacing(path) as partial, partial.open("w+b") as file, writing(file, header) as content:
+        for name in ("ranked", "starts", "tied"):
+            if len(values := getattr(own, name)):
+                content.create_dataset(
+                    name, data=values, compression=1, shuffle=True, fletcher32=True
+                )
 
 
 def load_rankings(path: str | Path) -> Rankings:
     with open_binary(path) as file, reading(file, path) as content:
-        names = read_header(content)
-        rankings = Packed(content["ranked"][:], content["starts"][:], len(names["items"]))
-    return Rankings(rankings, names["items"], names["assessors"])
+        header = {"absent": False, "origin": ([], {})} | read_header(content)
+        tied = content["tied"][:] if "tied" in content else np.empty(0, bool)
+        ranked, starts = content["ranked"][:], content["starts"][:]
+    own = Packed(ranked, starts, len(header["items"]), tied, header["absent"])
+    return Rankings(own, header["items"], header["assessors"], Origin(*header["origin"]))

@@ -86,7 +86,7 @@ def _last_position(chain: Chain, options: Options) -> Position:
     scales = chain.read("log_scales", -len(draw.log_strengths), None)
     state = State(draw.w, draw.x, draw.log_strengths + scales[:, None])
     generator = np.random.PCG64([options.seed, chain.header["chain"], done]).state
-    return Position(done, state, generator, np.empty((2, 0), np.int32), 1, np.nan)
+    return Position(done, state, generator, np.empty((2, 0), np.int32), 1, np.nan, np.empty(0, int))
 
 
 def _write_steps(

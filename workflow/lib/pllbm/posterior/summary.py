@@ -9,19 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pllbm.arrays import Floats
 from pllbm.data.rankings import Rankings, describe, packed
 from pllbm.errors import check_choice
 from pllbm.files import write_json, write_table
 from pllbm.posterior.alignment import Frame, aligned_log_strengths, make_frame, strength_summary
-from pllbm.posterior.chain_file import Chain
+from pllbm.posterior.chain_file import Chain, affordable_draws, draws_of
+from pllbm.posterior.consensus import consensus
 from pllbm.posterior.diagnostics import diagnose_traces
 from pllbm.posterior.distances import group_agreement, partition_distances
 from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import Estimate, estimate_partition
 from pllbm.posterior.pooling import chain_scores, choose_chains
 from pllbm.posterior.prediction import predict
+from pllbm.posterior.predictive_check import predictive_check
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
-from pllbm.posterior.waic import waic_of_chains
+from pllbm.posterior.waic import pointwise_matrix, random_nats, waic_of_chains, waic_terms
+from pllbm.posterior.wording import in_words
 from pllbm.sampler.options import Options
 
 # Beyond this many assessors or items, their similarity matrix is not stored.
@@ -67,6 +71,32 @@ class Summary:
         return pd.DataFrame(cells | {"strength": means.ravel(), "p_above_one": above.ravel()})
 
     @cached_property
+    def consensus(self) -> pd.DataFrame:
+        """Each cluster's items, best first by `worth`: the chance of being ranked first of all.
+
+        `rank_low` and `rank_high` bound a 90% interval. A block's items share all of its places.
+        """
+        return consensus(self._data.items, self._w.labels, self._used)
+
+    @cached_property
+    def predictive_check(self) -> pd.DataFrame:
+        """Statistics of the rankings, beside 90% intervals for rankings drawn from the fit."""
+        return predictive_check(self._data, self._used, self._options.seed)
+
+    @property
+    def traces(self) -> pd.DataFrame:
+        """C, K and the log-likelihood at every iteration. Those after burn-in are `kept`."""
+        iteration = np.arange(self._options.iterations) + 1
+        places = {"iteration": iteration, "kept": iteration > self._options.burn_in}
+        return pd.concat(
+            (
+                pd.DataFrame({"chain": n} | places | c.whole_traces)
+                for n, c in enumerate(self._chains)
+            ),
+            ignore_index=True,
+        )
+
+    @cached_property
     def counts(self) -> pd.DataFrame:
         """The posterior `probability` of each pair of `n_clusters` and `n_blocks`."""
         draws = pd.concat([pd.DataFrame(chain.traces) for chain in self._used])
@@ -109,6 +139,12 @@ class Summary:
         return waic_of_chains(packed(self._data), self._used)._asdict()
 
     @property
+    def gain(self) -> dict[str, float]:
+        """The nats that a ranking costs if it is `random`, under the `fit` by WAIC, and `saved`."""
+        random, fit = random_nats(packed(self._data)), self.waic["waic"] / 2 / len(self._data)
+        return {"random": random, "fit": fit, "saved": random - fit}
+
+    @property
     def notes(self) -> list[str]:
         """Whether the chains agree, which draws the estimates use, and what to do next."""
         n_exact = self._frame.n_exact
@@ -118,7 +154,7 @@ class Summary:
         else:
             note = (
                 f"Too few draws ({n_exact}) have the estimate's {dimensions} dimensions, so "
-                "strengths are averaged over the assessors and items of each cell, in all draws."
+                "strengths are averaged over the assessors and items of each cell, in any draw."
             )
         return [f"{self._convergence_note} {self._advice}".strip(), note]
 
@@ -161,6 +197,7 @@ class Summary:
             "blocks": self._describe_margin("n_blocks", self._x),
             "exact_frame_draws": self._frame.n_exact,
             "waic": self.waic,
+            "gain": self.gain,
             "diagnostics": self.diagnostics.set_index("quantity").to_dict("index"),
             "partition_diagnostics": {m: own._asdict() for m, own in self._distances.items()},
             "chains": self.chains.to_dict("records"),
@@ -168,24 +205,15 @@ class Summary:
         }
 
     def save(self, folder: str | Path) -> None:
-        """Write `summary.json` and tables of assessors, items, strengths, counts and agreement."""
+        """Write `summary.json` and the main tables."""
         content = self.to_dict()
-        for name in ("strengths", "assessors", "items", "counts"):
+        for name in ("strengths", "assessors", "items", "counts", "consensus"):
             write_table(getattr(self, name), Path(folder, f"{name}.tsv"))
         write_table(self.agreement(), Path(folder, "agreement.tsv"))
         write_json(content, Path(folder, "summary.json"))
 
     def __repr__(self) -> str:
-        lines = [f"The {self._options.model} model on {describe(self._data)}"]
-        content = self.to_dict()
-        for name in ("clusters", "blocks"):
-            margin = content[name]
-            lines.append(
-                f"{name.title()}: {margin['estimate']} in the estimate; posterior mode "
-                f"{margin['mode']} (probability {margin['posterior'][margin['mode']]:.2f})"
-            )
-        lines.append("WAIC: {waic:,.1f} (SE {se:,.1f}, p_WAIC {p_waic:,.1f})".format(**self.waic))
-        return "\n".join(lines + self.notes)
+        return in_words(self.to_dict(), self.consensus, describe(self._data))
 
     @cached_property
     def _w(self) -> Estimate:
@@ -200,7 +228,10 @@ class Summary:
         return make_frame(self._w.labels, self._x.labels, self._used)
 
     def _partitions(self, margin: str) -> Partitions:
+        n_entities = len(self._data.assessors if margin == "w" else self._data.items)
         slabs = (slab for chain in self._used for slab in chain.labels(margin))
+        if sum(map(len, self._used)) > (most := affordable_draws(n_entities)):
+            slabs = (getattr(draw, margin)[None] for draw in draws_of(self._used, most))
         return distinct_partitions(slabs, self.counts[["n_clusters", "n_blocks"]].max(axis=None))
 
     def _describe_margin(self, count: str, estimate: Estimate) -> dict[str, Any]:
@@ -217,6 +248,10 @@ class Summary:
 
 def predicted(summary: Summary, new: Rankings) -> pd.DataFrame:
     return predict(summary._data, new, summary._options, summary._used, summary._w.labels)
+
+
+def waic_by_assessor(summary: Summary) -> Floats:
+    return waic_terms(pointwise_matrix(packed(summary._data), summary._used))[0]
 
 
 def similarities(summary: Summary) -> dict[str, Any]:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from pllbm.arrays import Floats
-from pllbm.data.rankings import Packed
-from pllbm.model.likelihood import log_likelihoods
+from pllbm.data.packed import Packed
+from pllbm.model.ties import observed_log_likelihoods
 from pllbm.posterior.chain_file import Chain, Draw, draws_of
 
 WAIC_DRAWS = 400
@@ -21,20 +21,35 @@ class Waic(NamedTuple):
 
 
 def pointwise_log_likelihood(data: Packed, draw: Draw) -> Floats:
-    return log_likelihoods(data, draw.w, draw.x, draw.log_strengths)
+    return observed_log_likelihoods(data, draw.w, draw.x, draw.log_strengths)
 
 
 def waic_of_chains(data: Packed, chains: list[Chain]) -> Waic:
-    return waic(np.array([pointwise_log_likelihood(data, d) for d in draws_of(chains, WAIC_DRAWS)]))
+    return waic(pointwise_matrix(data, chains))
+
+
+def pointwise_matrix(data: Packed, chains: list[Chain]) -> Floats:
+    return np.array([pointwise_log_likelihood(data, d) for d in draws_of(chains, WAIC_DRAWS)])
+
+
+def random_nats(data: Packed) -> float:
+    """What a ranking costs on average if all orders are equally likely."""
+    w, x = np.zeros(len(data.starts) - 1, np.int32), np.zeros(data.n_items, np.int32)
+    return float(-pointwise_log_likelihood(data, Draw(w, x, np.zeros((1, 1)))).mean())
 
 
 def waic(log_likelihood: Floats) -> Waic:
     """From a matrix of draws by assessors. A variance of a single value is NaN."""
     n_draws, n_assessors = log_likelihood.shape
-    penalties = _variance(log_likelihood)
-    terms = -2 * (logsumexp(log_likelihood, axis=0) - np.log(n_draws) - penalties)
+    terms, penalties = waic_terms(log_likelihood)
     se = np.sqrt(n_assessors * _variance(terms))
     return Waic(float(terms.sum()), float(se), float(penalties.sum()), n_draws)
+
+
+def waic_terms(log_likelihood: Floats) -> tuple[Floats, Floats]:
+    """Each assessor's share of WAIC, and of its penalty."""
+    penalties, n_draws = _variance(log_likelihood), len(log_likelihood)
+    return -2 * (logsumexp(log_likelihood, axis=0) - np.log(n_draws) - penalties), penalties
 
 
 def _variance(values: Floats) -> Floats:

@@ -50,7 +50,15 @@ def birth_death(
     affordable = _MOST_CELLS // (n_entities * (n_columns + 8))
     if most_proposals == 0 or affordable < _LEAST_PROPOSALS:
         return labels
-    n_proposals = min(most_proposals, affordable, 2 * n_entities)
+    return reallocate(entities, labels, prior, min(most_proposals, affordable, 2 * n_entities), rng)
+
+
+@kernel
+def reallocate(
+    entities: Table, labels: Ints, prior: Prior, n_proposals: int, rng: Generator
+) -> Ints:
+    """With no proposals it is a Gibbs step for all entities at once, far cheaper than a sweep."""
+    n_entities, n_columns = entities.counts.shape
     most, n_groups = min(_MOST_COMPONENTS, _MOST_FITS // n_entities), labels.max() + 1
     size = _draw_size(n_entities, n_groups, prior.gamma, most, rng)
     if size > most:

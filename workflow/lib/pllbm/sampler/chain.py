@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.arrays import Ints
-from pllbm.data.rankings import Packed, pack
+from pllbm.data.packed import Packed, pack
+from pllbm.model.ties import reorder_ties
 from pllbm.sampler.anchors import RULES, AnchorRule
 from pllbm.sampler.margin import tabulate_prior
 from pllbm.sampler.options import Options, make_options
@@ -26,6 +27,9 @@ _SETTLING = 20
 # A segment visits about this many table cells: a second or so, and a few megabytes.
 _SEGMENT_WORK = 3_000_000_000
 _BIRTHS = 100
+# Clusters of so few items overlap, so a sweep is dear and gains little over a reallocation.
+# Only this many assessors are then swept in the average iteration.
+_FEW_ITEMS, _SWEPT = 64, 1500
 # The search starts after this many iterations at most, and may cost this many burn-ins.
 _PILOT = 200
 _SEARCH_BUDGET = 10
@@ -40,6 +44,8 @@ def make_schedule(data: Packed, options: Options) -> Schedule:
     is_default = options.sampler == "default"
     births = _BIRTHS * is_default
     assessors = Moves(prior, options.assessor_sweeps, options.assessor_proposals, rule, births)
+    if is_default and data.n_items <= _FEW_ITEMS:
+        assessors = assessors._replace(share=min(_SWEPT / n_assessors, 1.0))
     item_prior = prior._replace(gamma=options.gamma_x)
     items = Moves(item_prior, options.item_sweeps, options.item_proposals, rule, births)
     return Schedule(
@@ -53,6 +59,8 @@ def first_state(data: Packed, schedule: Schedule, start: Start, rng: Generator) 
     w = start_labels(start[0], len(data.starts) - 1, rng)
     x = start_labels(start[1], data.n_items, rng)
     state = State(w, x, np.zeros((w.max() + 1, x.max() + 1)))
+    if len(data.tied):
+        reorder_ties(data, *state, rng)
     settling = schedule._replace(assessors=_fixed(schedule.assessors), items=_fixed(schedule.items))
     return advance(data, state, settling, _SETTLING, rng)[0]
 
@@ -72,8 +80,11 @@ def run_chain(
     """
     rng = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(chain,)))
     schedule, burn_in = make_schedule(data, options), options.burn_in
+    if len(data.tied):
+        data = data._replace(ranked=data.ranked.copy())
+    orders = data.ranked[: len(data.tied)]
     if isinstance(start, Position):
-        done, state, rng.bit_generator.state, watched, rounds, seconds = start
+        done, state, rng.bit_generator.state, watched, rounds, seconds, orders[:] = start
     else:
         state = first_state(data, schedule, start, rng)
         done, watched, rounds, seconds = 0, np.empty((2, 0), np.int32), 1, 0.0
@@ -96,7 +107,12 @@ def run_chain(
             if 0 < pilot <= done < burn_in:
                 watched = np.hstack([watched, [segment.n_clusters, segment.n_blocks]])
             done, seconds = done + length, seconds + time.perf_counter() - began
-            yield segment, Position(done, state, rng.bit_generator.state, watched, rounds, seconds)
+            yield (
+                segment,
+                Position(
+                    done, state, rng.bit_generator.state, watched, rounds, seconds, orders.copy()
+                ),
+            )
 
 
 def compile_sampler(sampler: str) -> None:

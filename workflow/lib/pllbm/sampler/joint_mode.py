@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import kernel
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.model.likelihood import Strengths, stage_rates, tabulate_strengths
 from pllbm.sampler.latent_times import Latent, empty_latent, with_columns
 from pllbm.sampler.margin import gather
@@ -110,8 +110,10 @@ def _expect_times(data: Packed, w: Ints, x: Ints, strengths: Strengths, latent: 
     for assessor, cluster in enumerate(w):
         stages = slice(data.starts[assessor], data.starts[assessor + 1])
         ranked, times = data.ranked[stages], latent.times[stages]
-        total += stage_rates(ranked, x, without_logs, cluster, times, scratch)
+        total += stage_rates(ranked, data.absent, x, without_logs, cluster, times, scratch)
         for stage in range(len(times)):
             times[stage] = 1.0 / times[stage]
-        tally_assessor(ranked, x, strengths.block_sizes, times, latent.assessors, assessor)
+        tally_assessor(
+            ranked, data.absent, x, strengths.block_sizes, times, latent.assessors, assessor
+        )
     return total

@@ -6,7 +6,7 @@ import numpy as np
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.model.likelihood import Strengths, stage_rates
 from pllbm.model.logarithm import vector_log
 from pllbm.sampler.choice import uniform_at
@@ -74,12 +74,14 @@ def _visit(
         start, stop = data.starts[assessor], data.starts[assessor + 1]
         ranked, times = data.ranked[start:stop], latent.times[start:stop]
         latent.log_likelihoods[assessor] = stage_rates(
-            ranked, x, strengths, w[assessor], times, scratch
+            ranked, data.absent, x, strengths, w[assessor], times, scratch
         )
         for stage in range(len(times)):
             times[stage] = -vector_log(uniform_at(key, start + stage)) / times[stage]
         if latent.assessors.counts.shape[1] > 0:
-            tally_assessor(ranked, x, strengths.block_sizes, times, latent.assessors, assessor)
+            tally_assessor(
+                ranked, data.absent, x, strengths.block_sizes, times, latent.assessors, assessor
+            )
         else:
             _accumulate(times)
 

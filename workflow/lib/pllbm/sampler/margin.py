@@ -40,6 +40,7 @@ class Margin(NamedTuple):
     sizes: Ints
     totals: Table
     scores: Floats  # log M of each group
+    losses: Floats  # how much subtraction may have magnified each group's rounding errors
     occupied: Ints  # holds H, in an array so that moves can change it
 
 
@@ -73,7 +74,8 @@ def gather(entities: Table, labels: Ints, prior: Prior) -> Margin:
     shape = (n_groups + n_groups // 4 + 8, entities.counts.shape[1])
     totals = Table(np.empty(shape, np.uint32), np.empty(shape))
     sizes, scores = np.zeros(shape[0], np.int64), np.zeros(shape[0])
-    margin = Margin(entities, prior, labels, sizes, totals, scores, np.full(1, n_groups, np.int64))
+    losses, occupied = np.ones(shape[0]), np.full(1, n_groups, np.int64)
+    margin = Margin(entities, prior, labels, sizes, totals, scores, losses, occupied)
     for group in range(n_groups + 1):
         clear_row(totals, group)
     _total_up(margin)
@@ -134,14 +136,16 @@ def relocate(margin: Margin, entity: int, group: int) -> None:
     if margin.sizes[own] == 0:
         _close(margin, own)
         return
-    cancelled = False
+    worst = 0.0
     for column in range(totals.counts.shape[1]):
         removed = entities.exposures[entity, column]
         totals.counts[own, column] -= entities.counts[entity, column]
         totals.exposures[own, column] -= removed
-        cancelled |= totals.exposures[own, column] + margin.prior.rate < CANCELLATION * removed
-    if cancelled:
+        worst = max(worst, removed / (max(totals.exposures[own, column], 0.0) + margin.prior.rate))
+    margin.losses[own] *= 1.0 + worst
+    if margin.losses[own] * CANCELLATION > 1.0:
         _sum_members(margin, own, entity, own)
+        margin.losses[own] = 1.0
     margin.scores[own] = joined_score(totals, own, totals, margin.occupied[0], margin.prior)
 
 
@@ -152,6 +156,7 @@ def _close(margin: Margin, group: int) -> None:
         clear_row(margin.totals, group)
         add_row(margin.totals, group, margin.totals, last)
         margin.sizes[group], margin.scores[group] = margin.sizes[last], margin.scores[last]
+        margin.losses[group] = margin.losses[last]
         for entity in range(len(margin.labels)):
             if margin.labels[entity] == last:
                 margin.labels[entity] = group

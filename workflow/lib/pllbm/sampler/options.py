@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from pllbm.errors import InputError, check_choice, number_between, whole_number
 
-MODELS = ("joint", "assessor-only", "item-only")
+# In binary, a model's index says whether it holds the clusters, and whether the blocks.
+MODELS = ("joint", "assessor-only", "item-only", "fixed")
 SAMPLERS = ("default", "paper")
 ANCHORS = ("informed", "balanced", "uniform")
 TARGET_KEYS = ("max_iterations", "target_rhat", "target_ess")
@@ -37,11 +38,11 @@ class Options:
 
     @property
     def moves_assessors(self) -> bool:
-        return self.model != "item-only"
+        return self.model in ("joint", "assessor-only")
 
     @property
     def moves_items(self) -> bool:
-        return self.model != "assessor-only"
+        return self.model in ("joint", "item-only")
 
 
 DEFAULTS: dict[str, Any] = {
@@ -100,6 +101,12 @@ def make_options(**given: Any) -> Options:
                 f"so the {options.model} model's {margin}s would never move"
             )
     return options
+
+
+def model_holding(model: str, clusters: bool, blocks: bool) -> str:
+    """The model that is left when these margins are held too."""
+    check_choice("model", model, MODELS)
+    return MODELS[MODELS.index(model) | 2 * clusters | blocks]
 
 
 class Target(NamedTuple):

@@ -21,6 +21,7 @@ class Position(NamedTuple):
     watched: Ints  # the numbers of clusters and of blocks in the burn-in, since the search
     rounds: int
     seconds: float
+    orders: Ints  # the ranked items as the ties now stand; empty if there are none
 
 
 Step = tuple[Segment, Position]
@@ -28,11 +29,13 @@ Step = tuple[Segment, Position]
 
 def position_bytes(position: Position) -> bytes:
     plain = json.dumps([position.done, position.generator, position.rounds, position.seconds])
-    np.savez(file := io.BytesIO(), np.array(plain), position.watched, *position.state)
+    np.savez(
+        file := io.BytesIO(), np.array(plain), position.watched, *position.state, position.orders
+    )
     return file.getvalue()
 
 
 def position_from(stored: bytes) -> Position:
-    plain, watched, *state = np.load(io.BytesIO(stored), allow_pickle=False).values()
+    plain, watched, w, x, logs, orders = np.load(io.BytesIO(stored), allow_pickle=False).values()
     done, generator, rounds, seconds = json.loads(plain.item())
-    return Position(done, State(*state), generator, watched, rounds, seconds)
+    return Position(done, State(w, x, logs), generator, watched, rounds, seconds, orders)

@@ -7,10 +7,11 @@ from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import kernel, step_kernel
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.model.likelihood import tabulate_strengths
+from pllbm.model.ties import reorder_ties
 from pllbm.sampler.anchors import INFORMED, AnchorRule
-from pllbm.sampler.birth_death import birth_death
+from pllbm.sampler.birth_death import birth_death, reallocate
 from pllbm.sampler.choice import draw_key
 from pllbm.sampler.latent_times import Latent, draw_latent_times, with_columns
 from pllbm.sampler.margin import Margin, Prior, gather
@@ -29,6 +30,7 @@ class Moves(NamedTuple):
     proposals: int
     anchors: AnchorRule
     births: int = 0  # at most: a large table gets fewer
+    share: float = 1.0  # of the iterations that make these moves; the others only reallocate
 
 
 class Schedule(NamedTuple):
@@ -60,15 +62,20 @@ def iterate(
     w = move_margin(latent.assessors, w, schedule.assessors, tally[0], rng)
     items = item_table(data, latent.times, w)
     x = move_margin(items, x, schedule.items, tally[1], rng)
-    return State(w, x, refresh_strengths(items, x, schedule, rng)), latent
+    return finish(data, items, w, x, schedule, rng), latent
 
 
 @kernel
-def refresh_strengths(items: Table, x: Ints, schedule: Schedule, rng: Generator) -> Floats:
+def finish(
+    data: Packed, items: Table, w: Ints, x: Ints, schedule: Schedule, rng: Generator
+) -> State:
+    """Draw the strengths, and then the orders of the ties, which are kept in `data` itself."""
     log_strengths = draw_log_strengths(items, x, schedule.items.prior, rng)
     if schedule.redraws_scales:
         redraw_scales(log_strengths, schedule.items.prior, rng)
-    return log_strengths
+    if len(data.tied) > 0:
+        reorder_ties(data, w, x, log_strengths, rng)
+    return State(w, x, log_strengths)
 
 
 @kernel
@@ -80,6 +87,8 @@ def is_moving(moves: Moves) -> bool:
 def move_margin(entities: Table, labels: Ints, moves: Moves, tally: Ints, rng: Generator) -> Ints:
     if not is_moving(moves):
         return labels
+    if moves.share < 1.0 and rng.random() >= moves.share:
+        return reallocate(entities, labels, moves.prior, int(np.int64(0)), rng)
     labels = birth_death(entities, labels, moves.prior, moves.births, rng)
     margin = gather(entities, labels.copy(), moves.prior)
     for _ in range(moves.sweeps):

@@ -10,12 +10,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.sampler.joint_mode import Climber, JointMode
 from pllbm.sampler.schedule import Schedule, State, is_moving
 
 # A margin with H groups gets this many times H^2 hops, unless the budget is spent first.
-_CLUSTER_HOPS, _BLOCK_HOPS = 24, 12
+_CLUSTER_HOPS, _BLOCK_HOPS = 36, 24
 # About how many iterations a hop costs.
 _CLUSTER_COST, _BLOCK_COST = 3.0, 0.2
 # The temperature is steered so that this share of the first hops is taken, and none of the last.

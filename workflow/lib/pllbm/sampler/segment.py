@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import kernel
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.model.likelihood import log_likelihoods
 from pllbm.sampler.latent_times import Latent, empty_latent
 from pllbm.sampler.schedule import Schedule, State, iterate

@@ -18,12 +18,22 @@ Start = tuple[int | Ints, int | Ints]
 _DISPERSED = ((3, 3), (15, 100), (1, 1), (30, 300))
 
 
-def chain_starts(init: Any, data: Rankings, options: Options) -> list[Start]:
-    """`init`, as `pllbm.fit` takes it, checked and spelt out for every chain."""
+def chain_starts(
+    init: Any,
+    data: Rankings,
+    options: Options,
+    held: tuple[Ints | None, Ints | None] = (None, None),
+) -> list[Start]:
+    """`init`, as `pllbm.fit` takes it, checked and spelt out for every chain.
+
+    A margin that never moves has the `held` labels, or else one cluster, or a block for each item.
+    """
     starts = list(init) if _is_one_per_chain(init, len(data)) else [init] * options.chains
     if len(starts) != options.chains:
         raise InputError(f"init lists {len(starts)} starts, but chains is {options.chains}")
-    return [_checked(start, chain, data, options) for chain, start in enumerate(starts)]
+    checked = [_checked(start, chain, data, options) for chain, start in enumerate(starts)]
+    w, x = held
+    return [(own[0] if w is None else w, own[1] if x is None else x) for own in checked]
 
 
 def start_labels(start: int | Ints, n_entities: int, rng: np.random.Generator) -> Ints:

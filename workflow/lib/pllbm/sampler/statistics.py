@@ -6,7 +6,7 @@ import numpy as np
 
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.model.likelihood import CANCELLATION
 
 
@@ -50,11 +50,11 @@ def clear_row(table: Table, row: int) -> None:
 
 @inner_kernel
 def tally_assessor(
-    ranked: Ints, x: Ints, block_sizes: Floats, times: Floats, table: Table, row: int
+    ranked: Ints, absent: bool, x: Ints, block_sizes: Floats, times: Floats, table: Table, row: int
 ) -> None:
     """Turn an assessor's waits into running sums, and fill in its row of assessors by blocks.
 
-    An unranked item is exposed until the assessor's last choice.
+    An unranked item is exposed until the assessor's last choice, unless it was absent.
     """
     clear_row(table, row)
     counts, exposures, elapsed = table.counts[row], table.exposures[row], 0.0
@@ -64,7 +64,7 @@ def tally_assessor(
         times[stage] = elapsed
         counts[block] += 1
         exposures[block] += elapsed
-    for k in range(len(block_sizes)):
+    for k in range(0 if absent else len(block_sizes)):
         exposures[k] += (block_sizes[k] - np.int32(counts[k])) * elapsed
 
 
@@ -96,6 +96,9 @@ def tally_clusters(
     An exposure is the cluster's total time less the time after the item was chosen, so the
     unranked items are never visited.
     """
+    if data.absent:
+        _tally_seen(data, times, w, table, first, end)
+        return
     for c in range(first, end):
         exposures, cancelled = table.exposures[c], False
         total = _add_times_after(data, times, w, c, table.counts[c], exposures)
@@ -104,6 +107,15 @@ def tally_clusters(
             cancelled |= exposures[item] < CANCELLATION * total
         if cancelled:
             _sum_exposures_in_full(data, times, w, c, exposures)
+
+
+@inner_kernel
+def _tally_seen(data: Packed, times: Floats, w: Ints, table: Table, first: int, end: int) -> None:
+    for assessor, c in enumerate(w):
+        if first <= c < end:
+            for position in range(data.starts[assessor], data.starts[assessor + 1]):
+                table.counts[c, data.ranked[position]] += 1
+                table.exposures[c, data.ranked[position]] += times[position]
 
 
 @inner_kernel

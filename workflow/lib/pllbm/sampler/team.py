@@ -10,13 +10,13 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.arrays import Ints
-from pllbm.data.rankings import Packed
+from pllbm.data.packed import Packed
 from pllbm.model.likelihood import tabulate_strengths
-from pllbm.sampler.birth_death import birth_death
+from pllbm.sampler.birth_death import birth_death, reallocate
 from pllbm.sampler.choice import draw_key
 from pllbm.sampler.latent_times import Latent, draw_latent_times, with_columns
 from pllbm.sampler.margin import Margin, gather
-from pllbm.sampler.schedule import Moves, Schedule, State, is_moving, propose, refresh_strengths
+from pllbm.sampler.schedule import Moves, Schedule, State, finish, is_moving, propose
 from pllbm.sampler.statistics import Table, tally_clusters, transposed, zero_table
 from pllbm.sampler.sweep import plan_sweep, sweep, visit
 
@@ -52,13 +52,15 @@ class Team(NamedTuple):
         self._share(partial(tally_clusters, data, latent.times, w, by_cluster), members)
         items = transposed(by_cluster)
         x = self._move_margin(items, state.x, schedule.items, tally[1], rng)
-        return State(w, x, refresh_strengths(items, x, schedule, rng)), latent
+        return finish(data, items, w, x, schedule, rng), latent
 
     def _move_margin(
         self, entities: Table, labels: Ints, moves: Moves, tally: Ints, rng: Generator
     ) -> Ints:
         if not is_moving(moves):
             return labels
+        if moves.share < 1.0 and rng.random() >= moves.share:
+            return reallocate(entities, labels, moves.prior, 0, rng)
         labels = birth_death(entities, labels, moves.prior, moves.births, rng)
         margin = gather(entities, labels.copy(), moves.prior)
         for _ in range(moves.sweeps):

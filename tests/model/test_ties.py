@@ -1,0 +1,56 @@
+"""Ties and absent items, against sums over every order."""
+
+from collections import Counter
+from itertools import chain, permutations, product
+
+import numpy as np
+import pytest
+from scipy.special import gammaln, logsumexp
+
+from pllbm import Rankings
+from pllbm.data.rankings import packed
+from pllbm.model.ties import _log_all_before, _log_integral, observed_log_likelihoods, reorder_ties
+
+W, X = np.zeros(1, np.int32), np.arange(7, dtype=np.int32)
+PLACES = [[0, 1], [2], [3, 4, 5]]
+
+
+def every_order(logs, unranked):
+    rest = [6] if unranked == "below" else []
+    orders = [tuple(chain(*own)) for own in product(*map(permutations, PLACES))]
+    return {
+        order: sum(logs[i] - logsumexp(logs[[*order[at:], *rest]]) for at, i in enumerate(order))
+        for order in orders
+    }
+
+
+@pytest.mark.parametrize("unranked", ["below", "absent"])
+@pytest.mark.parametrize("spread", [1, 50])
+def test_the_likelihood_sums_over_the_orders(unranked, spread):
+    logs = np.random.default_rng(0).normal(0, spread, 7)
+    data = packed(Rankings.from_orderings([PLACES], range(7), unranked))
+    expected = logsumexp(list(every_order(logs, unranked).values()))
+    assert observed_log_likelihoods(data, W, X, logs[None])[0] == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("spread", [0.1, 3, 20])
+def test_the_integral_for_large_ties_is_the_sum(spread):
+    strengths = np.random.default_rng(0).lognormal(0, spread, 8)
+    assert _log_integral(strengths, 2.0) == pytest.approx(
+        _log_all_before(strengths, 2.0), rel=1e-10
+    )
+    choices = gammaln(1001) - gammaln(301) - gammaln(701)
+    assert _log_all_before(np.full(300, spread * 1.0), spread * 700.0) == pytest.approx(-choices)
+
+
+@pytest.mark.parametrize("unranked", ["below", "absent"])
+def test_reordering_draws_each_order_with_its_probability(unranked):
+    rng = np.random.default_rng(0)
+    logs, seen = rng.normal(0, 1.5, 7), Counter()
+    data = packed(Rankings.from_orderings([PLACES], range(7), unranked))
+    for _ in range(20_000):
+        reorder_ties(data, W, X, logs[None], rng)
+        seen[tuple(data.ranked.tolist())] += 1 / 20_000
+    exact = every_order(logs, unranked)
+    total = logsumexp(list(exact.values()))
+    assert sum(abs(seen[order] - np.exp(log - total)) for order, log in exact.items()) / 2 < 0.02

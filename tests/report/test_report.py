@@ -1,0 +1,91 @@
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from openpyxl import load_workbook
+
+import pllbm
+from pllbm.files import read_stored_table
+from pllbm.report.outputs import write_outputs
+from support import planted
+
+DATA, W, X, LOGS = planted()
+ODD = [
+    "<script>document.title=1</script>",
+    r"$\\nosuch$",
+    "=1+1",
+    "007",
+    "'@x",
+    "NA",
+    "東京",
+    "a&b",
+]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    names = dict(zip(DATA.items, ODD + DATA.items[len(ODD) :], strict=True))
+    orderings = [[names[item] for item in own] for own in DATA.orderings()]
+    assessors = ODD + DATA.assessors[len(ODD) :]
+    data = pllbm.Rankings.from_orderings(orderings, names.values(), assessors=assessors)
+    folder = tmp_path_factory.mktemp("report")
+    write_outputs(pllbm.fit(data, iterations=300, chains=2), folder)
+    return folder
+
+
+def test_names_stay_text_in_the_page_and_in_a_spreadsheet(folder):
+    page = (folder / "report.html").read_text()
+    assert "<script" not in page
+    assert "&lt;script&gt;" in page
+    assert "\n'=1+1\t" in (folder / "items.tsv").read_text()
+    assert read_stored_table(folder / "items.tsv")["item"].tolist()[: len(ODD)] == ODD
+    cells = load_workbook(folder / "tables.xlsx")["items"]["A"][1 : len(ODD) + 1]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in ODD]
+
+
+@pytest.mark.thorough
+def test_the_page_works_in_a_browser_with_no_network(folder):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
+        page, requests, messages = browser.new_page(offline=True), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: messages.append(message.text))
+        page.goto(address := (folder / "report.html").as_uri())
+        assert (requests, messages) == ([address], [])
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 6
+        page.click("text=Cluster 1 as a table")
+        shown = page.locator("details[open]").first.inner_text()
+        assert all(name in shown for name in ODD)
+        page.set_viewport_size({"width": 380, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") == 380
+
+
+def test_the_consensus_is_the_planted_order_with_each_blocks_places(planted_fit):
+    summary = planted_fit.summary()
+    cluster = summary.assessors["cluster"][0]
+    own = summary.consensus.query(f"cluster == {cluster}").set_index("item").loc[DATA.items]
+    first = 1 + 6 * np.argsort(np.argsort(-LOGS[W[0]]))[X]
+    assert (own["rank"] - first).between(0, 5).all()
+    assert (own["rank_low"] <= first).all()
+    assert (own["rank_high"] - own["rank_low"]).median() == 5
+    assert own["worth"].sum() == pytest.approx(1)
+    assert f"best first: {own['rank'].idxmin()}, " in repr(summary)
+    assert summary.gain["random"] == pytest.approx(np.log(np.arange(7, 25)).sum())
+
+
+def test_the_predictive_check_notices_missing_clusters(planted_fit):
+    plain = pllbm.fit(DATA, "fixed", iterations=300, chains=2)
+    inside = pd.DataFrame(
+        fit.summary().predictive_check.groupby("statistic")["inside"].mean()
+        for fit in (planted_fit, plain)
+    )
+    assert inside.iloc[0].min() > 0.7
+    assert inside.iloc[1]["agreement"] < 0.5
+    table = pllbm.compare({"plain": plain, "joint": planted_fit})
+    assert table["fit"].tolist() == ["joint", "plain"]
+    assert table["excess"][1] > 5 * table["excess_se"][1]

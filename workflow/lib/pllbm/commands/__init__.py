@@ -1,0 +1,1 @@
+"""The subcommands of `pllbm`. Each imports the library only when it runs."""

@@ -1,0 +1,75 @@
+"""Long tables: a row holds an assessor, an item, and its rank or its score."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from pllbm.data.collecting import Collector, Ranking
+from pllbm.data.headings import ASSESSOR, ITEM, RANK, SCORE
+from pllbm.data.matrix import check_first_rank, ordered
+from pllbm.data.numbers import NumberReader
+from pllbm.data.sheet import NO_COLUMN, Column, make_sheet
+from pllbm.data.table import Row
+
+
+def is_long(header: Row | None) -> bool:
+    items, values = _columns(header)
+    return len(items) == len(values) == 1
+
+
+def read_long(
+    header: Row | None, body: list[Row], found: Collector, assessor: Column, count: Column
+) -> list[str]:
+    """Returns notes on how the rows were read."""
+    if header and not assessor:
+        assessor = _assessor_column(header)
+    sheet = make_sheet(header, body, True, assessor or 1, count)
+    items, values = _columns(sheet.header)
+    if not is_long(sheet.header):
+        if len(sheet.rows[0].cells) != 2:
+            raise (header or body[0]).error("expected the columns assessor, item and rank")
+        items, values = [0], [1]
+    heading = sheet.header.cells[values[0]] if sheet.header else "rank"
+    form, numbers = "scores" if SCORE.fullmatch(heading) else "ranks", NumberReader()
+    read = np.concatenate(
+        [numbers.read(row, [row.cells[values[0]]], [heading]) for row in sheet.rows]
+    )
+    numbers.finish()
+    by_assessor: dict[str, dict[int, int]] = defaultdict(dict)
+    for at, row in enumerate(sheet.rows):
+        name, item = sheet.assessors[at] if sheet.assessors else "1", row.cells[items[0]]
+        if not item:
+            raise row.error("the item has no name")
+        if by_assessor[name].setdefault(found.items.position(item, row), at) != at:
+            raise row.error(f"item {item!r} is ranked twice by assessor {name!r}")
+    if form == "ranks":
+        check_first_rank([read[list(own.values())] for own in by_assessor.values()], sheet.rows[0])
+    for name, own in by_assessor.items():
+        positions, rows = list(own), list(own.values())
+        row = Row(f"{sheet.rows[rows[0]].place}, assessor {name!r}", [])
+        counts = {sheet.counts[at] for at in rows} if sheet.counts else {1}
+        if len(counts) > 1:
+            raise row.error("the rows have different counts")
+        order, tied = ordered(read[rows], form, row)
+        found.add(Ranking(row, [positions[at] for at in order], tied, counts.pop(), name))
+    best = "the largest" if form == "scores" else "1"
+    return [*sheet.notes, f"In column {heading!r}, {best} is best."]
+
+
+def _columns(header: Row | None) -> tuple[list[int], list[int]]:
+    """Those of items, and those of ranks or else scores."""
+    cells = header.cells if header else []
+    items, ranks, scores = (
+        [at for at, cell in enumerate(cells) if pattern.fullmatch(cell)]
+        for pattern in (ITEM, RANK, SCORE)
+    )
+    return items, ranks or scores
+
+
+def _assessor_column(header: Row) -> Column:
+    items, values = _columns(header)
+    others = [at for at, cell in enumerate(header.cells) if cell and at not in items + values]
+    named = [at for at in others if ASSESSOR.fullmatch(header.cells[at])]
+    if is_long(header) and len(named or others) > 1:
+        raise header.error("several columns may name the assessors; set assessor_column")
+    return (named or others)[0] + 1 if others else NO_COLUMN

@@ -1,0 +1,52 @@
+"""Orderings: a row lists an assessor's items, best first."""
+
+import logging
+
+from pllbm.data.collecting import Collector, without_braces
+from pllbm.data.headings import numeric_share
+from pllbm.data.items import Items, as_id
+from pllbm.data.sheet import Sheet
+
+logger = logging.getLogger(__name__)
+
+_PADDING = ("NA", "0", "N/A", "#N/A", "NaN", "nan", "<NA>")
+
+
+def read_orderings(sheet: Sheet, found: Collector) -> list[str]:
+    """Returns notes on how the rows were read."""
+    rows, items = [_trimmed(row.cells, {""}) for row in sheet.rows], found.items
+    if numeric_share({cell for cells in rows for cell in cells}) == 1:
+        rows = [[cell if cell in items else as_id(cell) for cell in cells] for cells in rows]
+    present = {cell for cells in rows for cell in cells}
+    marks = [mark for mark in _PADDING if mark in present]
+    padding = {mark for mark in marks if not _is_an_item(mark, rows, items)}
+    if all(map(str.isdecimal, ids := present - padding - {""})):
+        items.meet(sorted(ids, key=lambda own: (len(own), own)), sheet.rows[0])
+    for at, (row, cells) in enumerate(zip(sheet.rows, rows, strict=True)):
+        cells = _trimmed(cells, padding | {""})
+        if gaps := [cell for cell in cells if not cell or cell in padding]:
+            hint = f"; if {gaps[0]} is an item, declare the items" if gaps[0] else ""
+            raise row.error(f"there is a gap at place {cells.index(gaps[0]) + 1}{hint}")
+        names, tied = without_braces(cells, row)
+        found.add(sheet.ranking(at, [items.position(name, row) for name in names], tied))
+    return [
+        f"{mark} is padding." if mark in padding else f"{mark} is an item's name." for mark in marks
+    ]
+
+
+def _trimmed(cells: list[str], padding: set[str]) -> list[str]:
+    end = len(cells)
+    while end > 0 and cells[end - 1] in padding:
+        end -= 1
+    return cells[:end]
+
+
+def _is_an_item(mark: str, rows: list[list[str]], items: Items) -> bool:
+    """Padding repeats, and only ends a row. One stray mark within a row is more likely a gap."""
+    if items.is_declared:
+        return mark in items
+    if any(cells.count(mark) > 1 for cells in rows):
+        return False
+    within = sum(mark in _trimmed(cells, set(_PADDING) - {mark})[:-1] for cells in rows)
+    is_ragged = len(set(map(len, rows))) > 1
+    return within > 1 - is_ragged or any(cells[:1] == [mark] for cells in rows)

@@ -1,0 +1,56 @@
+"""Rankings as flat arrays, for kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pllbm.arrays import Floats, Ints, Mask
+
+
+class Packed(NamedTuple):
+    """Assessor l ranked `ranked[starts[l]:starts[l + 1]]`, best first."""
+
+    ranked: Ints
+    starts: Ints
+    n_items: int
+    tied: Mask  # whether each position ties with the one before; empty if none does
+    absent: bool  # whether the items left out were unseen, and not worse
+
+
+def pack(
+    ranked: Ints, depths: Ints, n_items: int, tied: Mask | None = None, absent: bool = False
+) -> Packed:
+    """Equal rankings give equal arrays: a tie is sorted, and a last one of all the rest goes."""
+    ranked = ranked.astype(np.uint32).ravel()
+    starts = np.concatenate([[0], np.cumsum(depths)]).astype(np.int64)
+    if tied is None or not tied.any():
+        return Packed(ranked, starts, int(n_items), np.empty(0, bool), absent)
+    places, lasts = np.cumsum(~tied), starts[1:] - 1
+    is_implied = (depths == n_items) & tied[lasts] & (places[lasts] > places[starts[:-1]])
+    if is_implied.any() and not absent:
+        kept = ~np.isin(places, places[lasts[is_implied]])
+        return pack(ranked[kept], np.add.reduceat(kept, starts[:-1]), n_items, tied[kept])
+    return Packed(ranked[np.lexsort((ranked, places))], starts, int(n_items), tied, absent)
+
+
+def take(data: Packed, assessors: Ints) -> Packed:
+    """The rankings of these assessors, who may repeat."""
+    depths = np.diff(data.starts)[assessors]
+    shifts = data.starts[assessors] - (np.cumsum(depths) - depths)
+    positions = np.repeat(shifts, depths) + np.arange(depths.sum())
+    tied = data.tied[positions] if len(data.tied) else None
+    return pack(data.ranked[positions], depths, data.n_items, tied, data.absent)
+
+
+def owners(data: Packed) -> Ints:
+    """The assessor of each position."""
+    return np.repeat(np.arange(len(data.starts) - 1), np.diff(data.starts))
+
+
+def midranks(data: Packed) -> Floats:
+    """The rank of each position, from 1. Those of a tie share their mean."""
+    ranks = np.arange(1.0, len(data.ranked) + 1) - data.starts[owners(data)]
+    if len(data.tied) == 0:
+        return ranks
+    places = np.cumsum(~data.tied) - 1
+    return (np.bincount(places, ranks) / np.bincount(places))[places]

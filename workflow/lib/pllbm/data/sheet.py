@@ -1,0 +1,137 @@
+"""A table of rankings, with its columns of assessors and of counts set apart."""
+
+import logging
+import re
+from typing import NamedTuple
+
+from pllbm.data.collecting import Ranking
+from pllbm.data.headings import (
+    ASSESSOR,
+    COUNT,
+    LOOSE_COUNT,
+    are_positions,
+    is_numbered,
+    numeric_share,
+)
+from pllbm.data.items import as_id
+from pllbm.data.table import TOTALS, Row
+
+logger = logging.getLogger(__name__)
+
+# A column is taken for names, with no heading to say so, only if it is this long.
+_ENOUGH_ROWS = 8
+NO_COLUMN = "none"
+
+Column = str | int | None
+
+
+class Sheet(NamedTuple):
+    """The header and the rows hold only the columns that are left."""
+
+    header: Row | None
+    rows: list[Row]
+    assessors: list[str] | None
+    counts: list[int] | None
+    notes: list[str]
+
+    def ranking(self, at: int, items: list[int], tied: list[bool]) -> Ranking:
+        name = self.assessors[at] if self.assessors else None
+        return Ranking(self.rows[at], items, tied, self.counts[at] if self.counts else 1, name)
+
+    @property
+    def headings(self) -> list[str]:
+        return self.header.cells if self.header else []
+
+
+def make_sheet(
+    header: Row | None, body: list[Row], is_matrix: bool, assessor: Column, count: Column
+) -> Sheet:
+    width = max(_filled_width(row) for row in ([header] if header else []) + body)
+    headings = [header.cell(at) if header else "" for at in range(width)]
+    first = header or body[0]
+    counted = _stated(count, first, width) if count else _count_columns(headings, body, is_matrix)
+    others = [at for at in range(width) if at not in counted]
+    if assessor:
+        named = _stated(assessor, first, width)
+    else:
+        named = _name_columns(header, body, others, is_matrix)
+    if named and len(body) > 1 and body[-1].cell(named[-1]).lower() in TOTALS:
+        logger.warning(f"{body[-1].place}: left out, as it is a summary and no assessor")
+        body = body[:-1]
+    kept = [at for at in others if at not in named]
+    notes = [
+        f"{what} are in column {repr(headings[own[-1]]) if headings[own[-1]] else own[-1] + 1}."
+        for what, own in (("Assessors' names", named), ("Counts", counted))
+        if own
+    ]
+    return Sheet(
+        header and header._replace(cells=[headings[at] for at in kept]),
+        [row._replace(cells=[row.cell(at) for at in kept]) for row in body],
+        [row.cell(named[-1]) for row in body] if named else None,
+        [_count(row, counted[0]) for row in body] if counted else None,
+        notes,
+    )
+
+
+def _filled_width(row: Row) -> int:
+    return next((at for at in range(len(row.cells), 0, -1) if row.cells[at - 1]), 0)
+
+
+def _stated(column: str | int, first: Row, width: int) -> list[int]:
+    if column == NO_COLUMN:
+        return []
+    is_number = str(column) in map(str, range(1, width + 1))
+    return [int(column) - 1 if is_number else first.column(str(column))]
+
+
+def _count_columns(headings: list[str], body: list[Row], is_matrix: bool) -> list[int]:
+    for at, heading in enumerate(headings):
+        if COUNT.fullmatch(heading):
+            return [at]
+        others = [cell for row in body[:100] for i, cell in enumerate(row.cells[1:], 1) if i != at]
+        is_orderings = are_positions(headings[1:-1]) or numeric_share(others) < 0.9
+        if LOOSE_COUNT.fullmatch(heading) and is_orderings and not is_matrix:
+            return [at]
+    return []
+
+
+def _name_columns(
+    header: Row | None, body: list[Row], columns: list[int], is_matrix: bool
+) -> list[int]:
+    """R's and pandas's row numbers may stand before a column of names."""
+    if len(columns) < 2:
+        return []
+    at, rest = columns[0], columns[1:]
+    if header and (not header.cell(at) or ASSESSOR.fullmatch(header.cell(at))):
+        has_names = not header.cell(at) and ASSESSOR.fullmatch(header.cell(rest[0]))
+        return [at, rest[0]] if has_names else [at]
+    if header and are_positions([header.cell(at)]):
+        return []
+    if header and not is_matrix and are_positions([header.cell(other) for other in rest]):
+        return [at]
+    cells = [row.cell(at) for row in body]
+    others = {row.cell(other) for row in body[:2000] for other in rest}
+    is_numeric = is_matrix or numeric_share(others) > 0.9
+    if is_numeric and numeric_share(cells) < 0.5:
+        return [at] if is_matrix or header or others.isdisjoint(cells) else []
+    if len(cells) >= _ENOUGH_ROWS and is_numbered(cells) and (is_numeric or not others >= {*cells}):
+        return [at]
+    is_apart = others.isdisjoint(cells) and all(row.cell(rest[0]) for row in body)
+    if is_numeric or not is_apart or len(cells) < 3:
+        return []
+    if is_numbered(cells):
+        return [at]
+    if numeric_share(cells) == 1 or len(set(cells)) == len(cells) >= _ENOUGH_ROWS:
+        raise body[0].error(
+            f"column {at + 1} may hold assessors, counts or first choices; give its number as "
+            f"assessor_column or count_column, or set assessor_column to {NO_COLUMN!r}"
+        )
+    return []
+
+
+def _count(row: Row, column: int) -> int:
+    cell = as_id(row.cell(column))
+    # R writes 100000 as 1e+05.
+    if not re.fullmatch(r"[0-9]{1,30}([eE]\+?[0-9]{1,2})?", cell):
+        raise row.error(f"the count must be a whole number, not {cell[:40]!r}")
+    return int(float(cell))

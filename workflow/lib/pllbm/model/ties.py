@@ -1,0 +1,128 @@
+"""Ties, as orders that were not observed.
+
+Let every item arrive after an exponential time at the rate of its strength: the order of arrival
+is Plackett-Luce. A tie says only that its items all came before the first of their rivals, the
+items that rank below it.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from pllbm.arrays import Floats, Ints
+from pllbm.compiled import kernel
+from pllbm.data.packed import Packed
+from pllbm.model.likelihood import log_likelihoods, tabulate_strengths, unranked_strength
+
+# A tie up to this size is summed over its subsets, and a larger one is integrated.
+_MOST_ENUMERATED = 8
+_NEGLIGIBLE_NATS = 36.0
+
+
+def observed_log_likelihoods(data: Packed, w: Ints, x: Ints, log_strengths: Floats) -> Floats:
+    """Each ranking's log probability, summed over all orders of its ties."""
+    result = log_likelihoods(data, w, x, log_strengths)
+    if len(data.tied):
+        _add_other_orders(data, w, x, log_strengths, result)
+    return result
+
+
+@kernel
+def reorder_ties(data: Packed, w: Ints, x: Ints, log_strengths: Floats, rng: Generator) -> None:
+    """A Gibbs step on `data.ranked`: the rivals' time given the order, then the order given it."""
+    strengths, ties = _find_ties(data, w, x, log_strengths)
+    for _, first, end, rivals in ties:
+        own, items = strengths[first:end], data.ranked[first:end].copy()
+        deadline, available = rng.standard_exponential() / rivals, rivals
+        for strength in own[::-1]:
+            available += strength
+            deadline += rng.standard_exponential() / available
+        arrivals = np.empty(len(own))
+        for index, strength in enumerate(own):
+            in_time = -math.expm1(-strength * deadline) if rivals > 0.0 else 1.0
+            if in_time > 1e-100:
+                arrivals[index] = -math.log1p(-in_time * rng.random()) / strength
+            else:
+                arrivals[index] = rng.random() * deadline
+        for index, chosen in enumerate(np.argsort(arrivals, kind="mergesort")):
+            data.ranked[first + index] = items[chosen]
+
+
+@kernel
+def _find_ties(
+    data: Packed, w: Ints, x: Ints, log_strengths: Floats
+) -> tuple[Floats, list[tuple[int, int, int, float]]]:
+    """The strength at each position, and each tie's assessor, range and rivals' total strength."""
+    table, strengths = tabulate_strengths(x, log_strengths), np.empty(len(data.ranked))
+    ties, scratch = [], np.empty(log_strengths.shape[1])
+    for assessor, cluster in enumerate(w):
+        start, end = data.starts[assessor], data.starts[assessor + 1]
+        values, ranked = table.values[cluster], data.ranked[start:end]
+        rivals = below = (
+            0.0 if data.absent else unranked_strength(ranked, x, values, table.block_sizes, scratch)
+        )
+        for position in range(end - 1, start - 1, -1):
+            strengths[position] = values[x[data.ranked[position]]]
+            below += strengths[position]
+            if not data.tied[position]:
+                if end - position > 1:
+                    ties.append((assessor, position, end, rivals))
+                end, rivals = position, below
+    return strengths, ties
+
+
+@kernel
+def _add_other_orders(
+    data: Packed, w: Ints, x: Ints, log_strengths: Floats, result: Floats
+) -> None:
+    strengths, ties = _find_ties(data, w, x, log_strengths)
+    for assessor, first, end, rivals in ties:
+        own, available = strengths[first:end], rivals
+        for strength in own[::-1]:
+            available += strength
+            result[assessor] -= math.log(strength) - math.log(available)
+        if rivals > 0.0:
+            result[assessor] += _log_all_before(own, rivals)
+
+
+@kernel
+def _log_all_before(strengths: Floats, rivals: float) -> float:
+    if len(strengths) <= _MOST_ENUMERATED:
+        chances = np.ones(1 << len(strengths))
+        for subset in range(1, len(chances)):
+            wins, available = 0.0, rivals
+            for index, strength in enumerate(strengths):
+                if subset >> index & 1:
+                    wins += strength * chances[subset ^ 1 << index]
+                    available += strength
+            chances[subset] = wins / available
+        if chances[-1] > 1e-200:
+            return math.log(chances[-1])
+    return _log_integral(strengths, rivals)
+
+
+@kernel
+def _log_integral(strengths: Floats, rivals: float) -> float:
+    """Of exp(-v) prod(1 - exp(-v strength / rivals)) dv, by the trapezoid rule in log v.
+
+    There it is smooth and log-concave, with its mode below v = size + 1.
+    """
+    step, start = 0.5 / math.sqrt(len(strengths) + 1), math.log(len(strengths) + 1)
+    largest, total = -np.inf, 0.0
+    for direction in (-1, 1):
+        at, term = start + max(direction, 0) * step, np.inf
+        while term > largest - _NEGLIGIBLE_NATS:
+            time = math.exp(at)
+            term = at - time
+            for strength in strengths:
+                rate = time * strength / rivals
+                if rate < 1e-100:
+                    term += at + math.log(strength) - math.log(rivals)
+                else:
+                    term += math.log(-math.expm1(-rate))
+            if term > largest:
+                largest, total = term, total * math.exp(largest - term)
+            total += math.exp(term - largest)
+            at += direction * step
+    return largest + math.log(total * step)

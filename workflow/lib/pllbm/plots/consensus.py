@@ -1,0 +1,44 @@
+"""Each cluster's consensus ranking, and how sure its members are."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pllbm.plots.style import BLUE, GREY, PAGE, SMALL, panel, panels, shortened, whole_ticks
+
+_MOST_CLUSTERS, _MOST_ITEMS = 12, 20
+
+
+def rank_intervals(consensus: pd.DataFrame, sizes: list[int]) -> Figure:
+    """The best items of the largest clusters."""
+    n_panels, n_items = min(len(sizes), _MOST_CLUSTERS), min(consensus["rank"].max(), _MOST_ITEMS)
+    columns = 2 if n_panels == 4 else min(n_panels, 3)
+    rows = -(-n_panels // columns)
+    figure, grid = panels(PAGE, rows * (0.7 + 0.13 * n_items), rows, columns)
+    for cluster, axes in enumerate(grid.flat, start=1):
+        if cluster > n_panels:
+            axes.set_axis_off()
+            continue
+        own = consensus[consensus["cluster"] == cluster].head(n_items)
+        axes.hlines(own["rank"], own["rank_low"], own["rank_high"], BLUE, lw=2, alpha=0.4)
+        axes.plot(own["mean_rank"], own["rank"], "o", color=BLUE, ms=3)
+        axes.set_yticks(own["rank"], [shortened(item, 22) for item in own["item"]], size=SMALL)
+        axes.set(ylim=(n_items + 0.6, 0.4), xlim=(0.5, own["rank_high"].max() * 1.02 + 0.5))
+        axes.set(title=f"Cluster {cluster} (n = {sizes[cluster - 1]:,})", xlabel="Rank")
+        whole_ticks(axes.xaxis)
+    return figure
+
+
+def assignment_support(assessors: pd.DataFrame) -> Figure:
+    """Each cluster's members in order of their support, as a silhouette plot has them."""
+    figure, axes = panel(PAGE, 1.9)
+    first, centres = 0, {}
+    for at, (cluster, own) in enumerate(assessors.groupby("cluster")["support"]):
+        edges = first + np.arange(len(own) + 1)
+        axes.stairs(np.sort(own)[::-1], edges, fill=True, color=(BLUE, GREY)[at % 2])
+        if len(own) > len(assessors) / 50:
+            centres[edges.mean()] = str(cluster)
+        first = edges[-1]
+    axes.set_xticks(list(centres), list(centres.values()))
+    axes.set(xlim=(0, first), ylim=(0, 1), xlabel="Assessors, by cluster", ylabel="Support")
+    return figure

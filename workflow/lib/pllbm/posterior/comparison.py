@@ -1,0 +1,40 @@
+"""`pllbm.compare`."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from pllbm.data.rankings import Rankings
+from pllbm.errors import InputError
+from pllbm.posterior.fit import Fit
+from pllbm.posterior.summary import waic_by_assessor
+
+
+def compare(fits: Mapping[str, Fit], held_out: Rankings | None = None) -> pd.DataFrame:
+    """Fits of the same rankings, by name, best first.
+
+    They are judged by the `nats` that a ranking costs: a `held_out` one if any are given, and
+    otherwise by WAIC, which flatters a model with many clusters. `excess` is over the best fit,
+    and `excess_se` is paired.
+    """
+    if not isinstance(fits, Mapping) or not all(isinstance(own, Fit) for own in fits.values()):
+        raise InputError("fits must map names to fits, as {'joint': fit, 'plain': other}")
+    if len(fits) < 2:
+        raise InputError("a comparison needs at least two fits")
+    rows, costs, first = [], [], next(iter(fits))
+    for name, fit in fits.items():
+        if fit.data != fits[first].data:
+            raise InputError(f"{first} and {name} are fits of different rankings")
+        summary = fit.summary()
+        if held_out is None:
+            costs.append(waic_by_assessor(summary) / 2)
+        else:
+            costs.append(-fit.predict(held_out)["log_density"].to_numpy())
+        sizes = summary.assessors["cluster"].max(), summary.items["block"].max()
+        rows.append((name, fit.options.model, *sizes, summary.verdict, summary.waic["waic"]))
+    nats = np.mean(costs, axis=1)
+    excess = pd.DataFrame(np.array(costs) - costs[nats.argmin()])
+    table = pd.DataFrame(rows, columns=["fit", "model", "clusters", "blocks", "chains", "waic"])
+    table = table.assign(nats=nats, excess=excess.mean(axis=1), excess_se=excess.sem(axis=1))
+    return table.sort_values("nats", ignore_index=True)

@@ -1,0 +1,48 @@
+"""Each cluster's ranking of the items, with intervals."""
+
+import numpy as np
+import pandas as pd
+
+from pllbm.arrays import Floats, Ints
+from pllbm.data.rankings import Name
+from pllbm.posterior.chain_file import Chain, Draw, draws_of
+from pllbm.posterior.recovery import contingency
+
+_LEAST_DRAWS, _MOST_DRAWS = 50, 2000
+_MOST_VALUES = 10_000_000
+
+
+def consensus(items: list[Name], clusters: Ints, chains: list[Chain]) -> pd.DataFrame:
+    """In each draw, a cluster is the drawn one that holds most of its members."""
+    n_clusters, n_items = int(clusters.max()) + 1, len(items)
+    n_draws = min(max(_MOST_VALUES // (n_clusters * n_items), _LEAST_DRAWS), _MOST_DRAWS)
+    worths, firsts, lasts = np.empty(
+        (3, min(n_draws, sum(map(len, chains))), n_clusters, n_items), np.float32
+    )
+    for at, draw in enumerate(draws_of(chains, n_draws)):
+        matched = contingency(clusters, draw.w).argmax(axis=1)
+        sizes, order = np.bincount(draw.x), np.argsort(-draw.log_strengths[matched], axis=1)
+        ends = np.take_along_axis(sizes[order].cumsum(axis=1), order.argsort(axis=1), axis=1)
+        worths[at], lasts[at] = block_worths(draw)[matched][:, draw.x], ends[:, draw.x]
+        firsts[at] = lasts[at] - sizes[draw.x] + 1
+    table = pd.DataFrame(
+        {
+            "cluster": np.repeat(np.arange(n_clusters) + 1, n_items),
+            "item": items * n_clusters,
+            "worth": worths.mean(axis=0, dtype=float).ravel(),
+            "mean_rank": (
+                firsts.mean(axis=0, dtype=float) + lasts.mean(axis=0, dtype=float)
+            ).ravel()
+            / 2,
+            "rank_low": np.quantile(firsts, 0.05, axis=0, method="lower").ravel().astype(int),
+            "rank_high": np.quantile(lasts, 0.95, axis=0, method="higher").ravel().astype(int),
+        }
+    ).sort_values(["cluster", "worth"], ascending=[True, False], ignore_index=True)
+    table.insert(1, "rank", np.tile(np.arange(n_items) + 1, n_clusters))
+    return table
+
+
+def block_worths(draw: Draw) -> Floats:
+    """Clusters by blocks: the chance that a given item of the block is ranked first of all."""
+    strengths = np.exp(draw.log_strengths - draw.log_strengths.max(axis=1, keepdims=True))
+    return np.asarray(strengths / (strengths * np.bincount(draw.x)).sum(axis=1, keepdims=True))

@@ -1,0 +1,57 @@
+"""The rankings beside replicates from the fit, with the same depths, ties and absent items."""
+
+import numpy as np
+import pandas as pd
+
+from pllbm.arrays import Floats, Ints, Mask
+from pllbm.data.packed import Packed, midranks, owners, take
+from pllbm.data.rankings import Rankings, packed
+from pllbm.posterior.chain_file import Chain, draws_of
+
+_REPLICATES = 100
+_MOST_ASSESSORS, _MOST_CELLS = 5000, 300_000
+_PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
+
+
+def predictive_check(data: Rankings, chains: list[Chain], seed: int) -> pd.DataFrame:
+    """Of a random sample of the assessors, if they are many."""
+    rng, n_items = np.random.default_rng(seed), len(data.items)
+    chosen = rng.permutation(len(data))[: min(max(_MOST_CELLS // n_items, 50), _MOST_ASSESSORS)]
+    sample = take(packed(data), chosen)
+    rows, ranks = owners(sample), midranks(sample)
+    available = np.full((len(chosen), n_items), not sample.absent)
+    available[rows, sample.ranked] = True
+    is_listed = np.arange(n_items) < np.diff(sample.starts)[:, None]
+    replicates = []
+    for draw in draws_of(chains, _REPLICATES):
+        utilities = draw.log_strengths[draw.w[chosen]][:, draw.x] + rng.gumbel(size=available.shape)
+        ranked = np.argsort(np.where(available, -utilities, np.inf), axis=1)[is_listed]
+        replicates.append(_statistics(sample._replace(ranked=ranked), rows, ranks, available))
+    names = [("mean rank", item) for item in data.items]
+    names += [("first places", item) for item in data.items]
+    names += [("agreement", f"{percent}%") for percent in _PERCENTILES]
+    table = pd.DataFrame(names, columns=["statistic", "of"])
+    table["observed"] = _statistics(sample, rows, ranks, available)
+    table["low"] = np.quantile(replicates, 0.05, axis=0, method="lower")
+    table["median"] = np.median(replicates, axis=0)
+    table["high"] = np.quantile(replicates, 0.95, axis=0, method="higher")
+    table["inside"] = table["observed"].between(table["low"] - 1e-9, table["high"] + 1e-9)
+    return table.dropna(ignore_index=True)
+
+
+def _statistics(data: Packed, rows: Ints, ranks: Floats, available: Mask) -> Floats:
+    """Each item's mean rank and share of first places, and how alike two assessors are.
+
+    Unranked items share the places left. Agreement is the correlation of two assessors' ranks.
+    """
+    n_available = available.sum(axis=1, keepdims=True)
+    matrix = available * (np.diff(data.starts)[:, None] + 1 + n_available) / 2
+    matrix[rows, data.ranked] = ranks
+    is_first = ranks == ranks[data.starts[rows]]
+    firsts = np.bincount(data.ranked, is_first / (2 * ranks - 1), data.n_items)
+    centred = available * (matrix - (n_available + 1) / 2)
+    centred /= np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-9)
+    pairs = [(centred * np.roll(centred, lag, axis=0)).sum(axis=1) for lag in (1, 2, 3)]
+    with np.errstate(invalid="ignore"):
+        by_item = [total / available.sum(axis=0) for total in (matrix.sum(axis=0), firsts)]
+    return np.concatenate([*by_item, np.percentile(pairs, _PERCENTILES)])

@@ -1,0 +1,39 @@
+"""A summary in a few lines."""
+
+from typing import Any
+
+import pandas as pd
+
+from pllbm.data.account import counted
+from pllbm.errors import some
+
+_CLUSTERS_SHOWN, _ITEMS_SHOWN = 10, 6
+
+
+def in_words(content: dict[str, Any], consensus: pd.DataFrame, data: str) -> str:
+    lines = [f"The {content['model']} model on {data}", *counts_in_words(content)]
+    sizes = content["clusters"]["sizes"]
+    for cluster, size in enumerate(sizes[:_CLUSTERS_SHOWN], start=1):
+        items = some(consensus["item"][consensus["cluster"] == cluster], _ITEMS_SHOWN)
+        lines.append(f"  Cluster {cluster} ({counted(size, 'assessor')}), best first: {items}")
+    if len(sizes) > _CLUSTERS_SHOWN:
+        lines.append(f"  And {counted(len(sizes) - _CLUSTERS_SHOWN, 'smaller cluster')}.")
+    return "\n".join(lines + fit_in_words(content) + content["notes"])
+
+
+def counts_in_words(content: dict[str, Any]) -> list[str]:
+    return [
+        f"{name.title()}: {own['estimate']} in the estimate; posterior mode {own['mode']} "
+        f"(probability {own['posterior'][own['mode']]:.2f})"
+        for name in ("clusters", "blocks")
+        for own in [content[name]]
+    ]
+
+
+def fit_in_words(content: dict[str, Any]) -> list[str]:
+    return [
+        "WAIC: {waic:,.1f} (SE {se:,.1f}, p_WAIC {p_waic:,.1f})".format(**content["waic"]),
+        "Gain over random rankings: {saved:,.2f} of {random:,.2f} nats a ranking, by WAIC".format(
+            **content["gain"]
+        ),
+    ]

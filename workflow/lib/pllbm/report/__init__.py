@@ -1,0 +1,1 @@
+"""What a reader gets of one fit: its figures, its page and its workbook."""

@@ -1,0 +1,31 @@
+"""A summary's tables in a workbook, where a name such as 007 or MARCH1 stays text."""
+
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+from pllbm.files import replacing
+from pllbm.posterior.summary import Summary
+
+_SHEET_ROWS = 2**20 - 1
+
+
+def write_workbook(summary: Summary, path: Path) -> None:
+    book = Workbook(write_only=True)
+    for name in ("consensus", "assessors", "items", "strengths"):
+        table = getattr(summary, name)
+        for first in range(0, len(table), _SHEET_ROWS):
+            sheet = book.create_sheet(name)
+            sheet.append(list(table))
+            for row in table[first : first + _SHEET_ROWS].itertuples(index=False):
+                sheet.append([_text(sheet, own) if isinstance(own, str) else own for own in row])
+    with replacing(path) as partial:
+        book.save(partial)
+
+
+def _text(sheet: Any, value: str) -> Any:
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\N{REPLACEMENT CHARACTER}", value))
+    cell.data_type, cell.number_format = "s", "@"
+    return cell

@@ -1,0 +1,58 @@
+"""Rankings from the model at any size, with the truth behind them, for `pllbm simulate`."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pllbm.data.collecting import MOST_ASSESSORS, MOST_ITEMS, MOST_POSITIONS
+from pllbm.data.rankings import Rankings
+from pllbm.errors import InputError, number_between, whole_number
+from pllbm.files import write_table
+from pllbm.model.simulate import shuffled_labels, simulate_rankings
+
+
+def simulated(
+    assessors: int,
+    items: int,
+    depth: int | None,
+    clusters: int,
+    blocks: int,
+    spread: float,
+    seed: int,
+) -> tuple[Rankings, dict[str, pd.DataFrame]]:
+    """The rankings, and tables of them and of the truth. Log-strengths are normal."""
+    depth = items if depth is None else depth
+    for name, value, least, most in (
+        ("assessors", assessors, 1, MOST_ASSESSORS),
+        ("items", items, 2, min(MOST_ITEMS, MOST_POSITIONS // max(assessors, 1))),
+        ("depth", depth, 1, items),
+        ("clusters", clusters, 1, assessors),
+        ("blocks", blocks, 1, items),
+    ):
+        if whole_number(name, value, least) > most:
+            raise InputError(f"{name} can be at most {most:,} here, not {value:,}")
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    w, x = shuffled_labels(assessors, clusters, rng), shuffled_labels(items, blocks, rng)
+    logs = rng.normal(0, number_between("spread", spread, 0, 50), (clusters, blocks))
+    data = simulate_rankings(w, x, logs, depth, rng)
+    rankings = pd.DataFrame(data.orderings(), columns=[f"rank {at + 1}" for at in range(depth)])
+    rankings.insert(0, "assessor", data.assessors)
+    cells = np.indices(logs.shape).reshape(2, -1) + 1
+    strengths = np.exp(logs - logs.mean(axis=1, keepdims=True)).ravel()
+    return data, {
+        "rankings": rankings,
+        "true_clusters": pd.DataFrame({"assessor": data.assessors, "cluster": w + 1}),
+        "true_blocks": pd.DataFrame({"item": data.items, "block": x + 1}),
+        "true_strengths": pd.DataFrame(
+            {"cluster": cells[0], "block": cells[1], "strength": strengths}
+        ),
+    }
+
+
+def write_simulated(tables: dict[str, pd.DataFrame], folder: Path, overwrite: bool) -> None:
+    paths = [folder / f"{name}.tsv" for name in tables]
+    if not overwrite and (taken := [path for path in paths if path.exists()]):
+        raise InputError(f"{taken[0]} exists; choose another folder, or use --overwrite")
+    for table, path in zip(tables.values(), paths, strict=True):
+        write_table(table, path)
