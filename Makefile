@@ -1,24 +1,30 @@
 PYTHON ?= python3
 CORES ?= all
+INSTALL = .venv/bin/pip install --quiet --constraint constraints.txt --editable
+PYTEST = .venv/bin/pytest --numprocesses auto --maxprocesses 4
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: all test lint
+.PHONY: all test test-thorough lint
 
 all: .venv/installed
 	.venv/bin/snakemake --cores $(CORES) --quiet rules
 
 test: .venv/installed
-	.venv/bin/pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST)
+
+test-thorough: .venv/installed
+	$(INSTALL) '.[browser]'
+	$(PYTEST) -m thorough
 
 lint: .venv/installed
-	.venv/bin/pip install --quiet --editable '.[lint]'
+	$(INSTALL) '.[lint]'
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/snakefmt --check Snakefile workflow
 	.venv/bin/snakemake --lint
 
-.venv/installed: pyproject.toml
+.venv/installed: pyproject.toml constraints.txt
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --editable '.[workflow,test]'
+	$(INSTALL) '.[workflow,test]'
 	touch $@

@@ -25,5 +25,6 @@ dependencies:
   - rich>=13.7
   - scipy>=1.13
   - snakemake>=9.27
+  - snakemake-executor-plugin-slurm>=2.8
   - typer>=0.16
   - xarray>=2024.11

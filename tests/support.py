@@ -48,3 +48,13 @@ def planted(seed=0):
 def births_only(schedule):
     assessors, items = (moves._replace(sweeps=0, proposals=0) for moves in schedule[:2])
     return schedule._replace(assessors=assessors, items=items)
+
+
+def same_draws(fit, other):
+    return (
+        (fit.data, fit.options) == (other.data, other.options)
+        and all(
+            np.array_equal(getattr(fit, n), getattr(other, n)) for n in ("w", "x", "log_likelihood")
+        )
+        and np.array_equal(fit.strengths(-1, -1), other.strengths(-1, -1))
+    )

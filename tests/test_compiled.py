@@ -18,27 +18,43 @@ from pllbm.sampler.statistics import zero_table
 from support import ROOT
 
 
-def test_an_edit_to_a_callee_in_another_file_is_compiled_anew(tmp_path):
+@pytest.fixture
+def run(tmp_path):
+    """Starts copies of a small job, and gives each one's answer and whether it compiled."""
     shutil.copytree(
         ROOT / "workflow/lib/pllbm", tmp_path / "pllbm", ignore=shutil.ignore_patterns("*.pyc")
     )
     code = "from pllbm.sampler.choice import *; print(exponentiate(np.zeros(1), 1))"
+    code += "; print(len(exponentiate.stats.cache_misses))"
 
-    def run():
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        done = subprocess.run(
-            [sys.executable, "-c", code],
-            cwd=tmp_path,
-            env=environment,
-            capture_output=True,
-            text=True,
-        )
-        return float(done.stdout), "Compiling" in done.stderr
+    def run(copies=1, **variables):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | variables
+        jobs = [
+            subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, env=environment, stdout=-1)
+            for _ in range(copies)
+        ]
+        return sorted(tuple(map(float, job.communicate()[0].split())) for job in jobs)
 
-    assert [run(), run()] == [(0, True), (0, False)]
+    return run
+
+
+def test_jobs_share_compiled_code_unless_it_is_stale_damaged_or_for_another_processor(
+    run, tmp_path
+):
+    assert run(3) == [(0, 0), (0, 0), (0, 1)]
+    assert run(NUMBA_CPU_NAME="generic") == [(0, 1)]
+    assert run() == [(0, 0)]
+    for entry in tmp_path.glob("cache/*/exponentiate-*"):
+        entry.write_bytes(entry.read_bytes()[:-50])
+    assert run() == [(0, 1)]
     callee = tmp_path / "pllbm/model/exponential.py"
     callee.write_text(callee.read_text().replace("series = 1.0 +", "series = 2.0 +"))
-    assert run() == (pytest.approx(np.log(2)), True)
+    assert run() == [(pytest.approx(np.log(2)), 1)]
+
+
+def test_a_job_runs_with_nowhere_to_keep_its_code(run, tmp_path, capfd):
+    assert run(NUMBA_CACHE_DIR=str(tmp_path / "pllbm/cli.py/cache")) == [(0, 1)]
+    assert "Set NUMBA_CACHE_DIR" in capfd.readouterr().err
 
 
 def test_the_hot_loops_use_vector_instructions():

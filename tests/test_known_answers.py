@@ -13,7 +13,7 @@ FILES = SHARED / "rankings"
 
 
 def plain_consensus(data):
-    return pllbm.fit(data, "fixed", shape=1).summary().consensus.set_index("item")
+    return pllbm.fit(data, "fixed", shape=0.1).summary().consensus.set_index("item")
 
 
 def test_the_two_dublin_files_hold_the_same_rankings():

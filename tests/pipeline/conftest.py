@@ -1,13 +1,9 @@
-import shutil
-import subprocess
-import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-import yaml
 
-from support import ROOT
+from project import Project
 
 
 class Server(ThreadingHTTPServer):
@@ -48,41 +44,6 @@ def server(monkeypatch):
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
         running.shutdown()
-
-
-class Project:
-    """A copy of the workflow, whose configuration and code a test may edit."""
-
-    def __init__(self, folder):
-        self.folder = folder
-        litter = shutil.ignore_patterns("__pycache__", "*.egg-info")
-        for name in ("config", "workflow"):
-            shutil.copytree(ROOT / name, folder / name, ignore=litter)
-        shutil.copytree(
-            ROOT / "resources",
-            folder / "resources",
-            ignore=shutil.ignore_patterns("downloads", "syn*"),
-        )
-        for name in ("Snakefile", "environment.yml"):
-            shutil.copy(ROOT / name, folder)
-
-    def run(self, *arguments, fails=False, **config):
-        (self.folder / "own.yaml").write_text(yaml.safe_dump(config))
-        command = [sys.executable, "-m", "snakemake", *arguments]
-        command += [] if "--report" in arguments else ["--cores", "2"]
-        done = subprocess.run(
-            [*command, "--configfile", "own.yaml"], cwd=self.folder, capture_output=True, text=True
-        )
-        said = done.stdout + done.stderr
-        assert bool(done.returncode) == fails, said
-        assert "Traceback" not in said, said
-        return said
-
-    def planned(self, *targets, **config):
-        """How many jobs each rule would run."""
-        said = self.run(*targets, "--dry-run", **config)
-        table = said.partition("Job stats:")[2].partition("total")[0]
-        return {rule: int(count) for rule, count in map(str.split, table.splitlines()[3:])}
 
 
 @pytest.fixture

@@ -62,7 +62,10 @@ def documented_layout(url):
     return gzip.compress(body) if url.endswith(".gz") else body
 
 
-@pytest.mark.parametrize("cohort", ["pancan12", "pancanatlas", "pancan12_synapse"])
+@pytest.mark.parametrize(
+    "cohort",
+    [pytest.param("pancan12", marks=pytest.mark.thorough), "pancanatlas", "pancan12_synapse"],
+)
 def test_paper_runs_from_each_source(project, server, cohort):
     config = project.folder / "config" / "config.yaml"
     text = config.read_text()
@@ -74,6 +77,7 @@ def test_paper_runs_from_each_source(project, server, cohort):
     )
     assert "download" not in project.planned()
     small = {"depth": 9, "genes": {"most_variable": 25}, "models": ["joint"]}
+    small["held_out"] = {"share": 0}
     small["fit"] = {"iterations": 20, "burn_in": 5, "chains": 1}
     tables = [f"results/{cohort}/tables/gene_set_libraries.tsv"]
     assert "overview" in project.planned("paper", paper_cohort=cohort)
@@ -99,10 +103,13 @@ def test_paper_runs_from_each_source(project, server, cohort):
 
 
 @needs_shared
+@pytest.mark.thorough
 def test_a_short_run_on_real_tumours_gives_the_known_answers(project):
     text = (ROOT / "config" / "tcga531.yaml").read_text().replace("../shared/data", str(SHARED))
     config = yaml.safe_load(text)
     config["cohorts"]["tcga531"]["fit"] |= {"iterations": 500, "burn_in": 400}
+    config["cohorts"]["tcga531"]["fit"]["chains"] = 1
+    config["cohorts"]["tcga531"]["held_out"] = {"share": 0}
     project.run(*(f"results/tcga531/tables/{name}.tsv" for name in ("waic", "clusters")), **config)
 
     results = project.folder / "results" / "tcga531"

@@ -55,6 +55,8 @@ def test_the_demo_finds_what_was_planted_and_says_that_it_is_simulated(finished)
     assert best["every_chain"].all()
     assert "These data are simulated" in (results / "README.md").read_text()
     assert json.loads((results / "fits/joint/summary.json").read_text())["cohort"]["simulated"]
+    record = json.loads((results / "provenance.json").read_text())
+    assert (len(record["input_sha256"]), record["configuration"]["fit"]["chains"]) == (4, 2)
 
 
 def test_a_ranked_list_is_two_columns_best_first(finished):
@@ -122,6 +124,7 @@ def test_the_report_holds_every_figure_and_table(finished):
     assert "1. Published against ours" in report
 
 
+@pytest.mark.thorough
 def test_the_samplers_and_other_priors_are_set_side_by_side(finished):
     levels = {"shape": [50], "gamma_w": [0.5], "gamma_x": []}
     finished.run("samplers", "sensitivity", **demo(sensitivity=levels))

@@ -1,3 +1,4 @@
+import hashlib
 import json
 import pickle
 import shutil
@@ -6,7 +7,7 @@ import numpy as np
 import pytest
 
 import pllbm
-from support import ROOT, planted
+from support import ROOT, planted, same_draws
 
 DATA = planted()[0]
 
@@ -15,26 +16,17 @@ def short(**options):
     return pllbm.fit(DATA, **{"iterations": 40, "chains": 2} | options)
 
 
-def same(fit, other):
-    arrays = ("w", "x", "log_likelihood")
-    return (
-        (fit.data, fit.options) == (other.data, other.options)
-        and all(np.array_equal(getattr(fit, name), getattr(other, name)) for name in arrays)
-        and np.array_equal(fit.strengths(1, 5), other.strengths(1, 5))
-    )
-
-
 def test_a_fit_comes_back_whole(tmp_path):
     fit = short()
     fit.save(tmp_path / "new" / "fit")
-    assert same(fit, pllbm.load(tmp_path / "new" / "fit"))
-    assert same(fit, pickle.loads(pickle.dumps(fit)))
+    assert same_draws(fit, pllbm.load(tmp_path / "new" / "fit"))
+    assert same_draws(fit, pickle.loads(pickle.dumps(fit)))
 
 
 @pytest.mark.parametrize("folder", sorted((ROOT / "tests" / "reference").glob("format_*")))
 def test_a_fit_of_each_stored_format_opens_whole(folder):
     fit, expected = pllbm.load(folder), json.loads((folder / "expected.json").read_text())
-    assert fit.data.orderings() == expected["orderings"]
+    assert json.dumps(fit.data.orderings(), default=sorted) == json.dumps(expected["orderings"])
     assert (fit.w.tolist(), fit.x.tolist()) == (expected["w"], expected["x"])
     np.testing.assert_allclose(fit.log_likelihood, expected["log_likelihood"])
     np.testing.assert_allclose(fit.strengths(1, -1), expected["last_strengths"])
@@ -51,9 +43,9 @@ def test_another_fit_is_replaced_only_when_asked(tmp_path):
     first.save(tmp_path)
     with pytest.raises(pllbm.InputError, match="holds other results"):
         second.save(tmp_path)
-    assert same(first, pllbm.load(tmp_path))
+    assert same_draws(first, pllbm.load(tmp_path))
     second.save(tmp_path, overwrite=True)
-    assert same(second, pllbm.load(tmp_path))
+    assert same_draws(second, pllbm.load(tmp_path))
     assert len(list(tmp_path.iterdir())) == 4
 
 
@@ -81,3 +73,12 @@ def test_a_later_format_asks_for_an_upgrade(tmp_path):
     (tmp_path / "fit.json").write_text('{"format_version": 99}')
     with pytest.raises(pllbm.InputError, match="upgrade pllbm"):
         pllbm.load(tmp_path)
+
+
+def test_a_fit_records_what_made_it(tmp_path):
+    (tmp_path / "a.csv").write_bytes(content := b"a,b\nb,a\n")
+    pllbm.fit(pllbm.read_rankings(tmp_path / "a.csv"), iterations=9, seed=7, out=tmp_path / "fit")
+    record = json.loads((tmp_path / "fit" / "fit.json").read_text())
+    assert list(record["input_sha256"].values()) == [hashlib.sha256(content).hexdigest()]
+    assert record["versions"]["numpy"] == record["sampled_with"][3]["numpy"] == np.__version__
+    assert record["options"]["seed"] == 7

@@ -8,7 +8,7 @@ from pllbm.data.rankings import packed
 from pllbm.posterior.recovery import ari
 from pllbm.sampler.chain import first_state, make_schedule
 from pllbm.sampler.options import make_options
-from pllbm.sampler.search import search
+from pllbm.sampler.search import Search
 from pllbm.sampler.tuning import choose_rounds
 from support import SHARED, needs_shared, planted
 
@@ -19,7 +19,9 @@ DATA, W, X, _ = planted()
 def test_the_search_alone_finds_what_was_planted(start):
     rng, schedule = np.random.default_rng(0), make_schedule(packed(DATA), make_options())
     state = first_state(packed(DATA), schedule, start, rng)
-    found = search(packed(DATA), state, schedule, (1, 1), 5000, rng, lambda: None)
+    search = Search(packed(DATA), schedule, rng)
+    *_, last = search.hops(search.begin(state, (1, 1)), 5000)
+    found = search.result(last)
     assert ari(found.w, W) == ari(found.x, X) == 1
 
 
@@ -31,6 +33,7 @@ def test_a_slow_chain_gets_more_rounds_if_they_are_cheap():
 
 
 @needs_shared
+@pytest.mark.thorough
 def test_on_real_tumours_the_default_finds_better_modes():
     data = pllbm.read_rankings(SHARED / "tcga" / "top500.soi")
     options = {"shape": 50, "gamma_x": 0.99, "iterations": 300, "burn_in": 200, "chains": 2}

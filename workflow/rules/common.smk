@@ -3,38 +3,65 @@ import re
 import sys
 from pathlib import Path
 
+from snakemake.common.configfile import load_configfile
 from snakemake.exceptions import WorkflowError
+from snakemake.utils import update_config
 
 WORKFLOW = Path(str(workflow.current_basedir)).parent
-# The package is used where it lies, so that it need not be installed.
-LIBRARY = str(WORKFLOW / "lib")
-sys.path.insert(0, LIBRARY)
-os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("PYTHONPATH")])))
+# The package is used where it lies. A workflow that is read from a URL needs it installed.
+if (WORKFLOW / "lib").is_dir():
+    sys.path.insert(0, str(WORKFLOW / "lib"))
+    os.environ.update(
+        PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")]))
+    )
 
-from pllbm.dependencies import source_files
+from pllbm.dependencies import PACKAGE, source_files
 from pllbm.errors import InputError
+import pllbm.pipeline.needs as needs
 from pllbm.pipeline.catalogue import SIMULATION, exhibit_of, exhibits, report_category, view_of
 from pllbm.pipeline.cohort import cohort_of, local_path
 from pllbm.pipeline.config import checked_config
-from pllbm.sampler.options import MODELS
+from pllbm.pipeline.launch import check_cluster_names, clear_dead_locks
+from pllbm.sampler.options import MODELS, target_in
 from pllbm.simulation.plan import simulation_jobs, structured_jobs
 
+
+def shipped(path):
+    """A file of the repository, wherever the working directory is."""
+    local = WORKFLOW.parent / path
+    return os.path.relpath(local) if local.exists() else workflow.source_path(f"../../{path}")
+
+
+configfile: "config/config.yaml" if os.path.exists("config/config.yaml") else shipped("config/config.yaml")
+
+
+# A module is handed its configuration, which may hold only cohorts.
+if SIMULATION not in config:
+    defaults = load_configfile(shipped("config/config.yaml"))
+    update_config(defaults, config)
+    config.update(defaults)
+
+ON_CLUSTER = workflow.remote_exec or workflow.non_local_exec
 try:
-    config.update(
-        checked_config(config, WORKFLOW / "schemas/config.schema.yaml", workflow.configfiles)
-    )
+    schema = Path(shipped("workflow/schemas/config.schema.yaml"))
+    config.update(checked_config(config, schema, workflow.configfiles or ["config"]))
+    if ON_CLUSTER:
+        check_cluster_names([*config["cohorts"], os.getcwd(), str(WORKFLOW)])
 except InputError as error:
     raise WorkflowError(str(error)) from None
+
+# After a kill, the same command carries on: no output is ever half written.
+if workflow.is_main_process and workflow.dag_settings:
+    clear_dead_locks(Path(".snakemake"))
+    workflow.dag_settings.force_incomplete = True
 
 COHORTS = {name: cohort_of(config, name) for name in config["cohorts"]}
 REGULAR_COHORTS = [name for name, own in COHORTS.items() if not own.settings["on_request"]]
 FITS_TO_TARGET = [(own, fit) for own in COHORTS.values() if own.has_target for fit in own.fits]
 SIMULATION_JOBS = simulation_jobs(config[SIMULATION])
-RESOURCES = os.path.relpath(WORKFLOW.parent / "resources")
-VIEWS = {name: view_of(config, name, RESOURCES) for name in [SIMULATION, *COHORTS]}
-ENVIRONMENT = str(WORKFLOW.parent / "environment.yml")
-# More threads in one chain gain little.
-MOST_THREADS = 4
+PUBLISHED = {name: shipped(f"resources/published_{name}.tsv") for name in (SIMULATION, "tcga")}
+VIEWS = {name: view_of(config, name, PUBLISHED) for name in [SIMULATION, *COHORTS]}
+ENVIRONMENT = "../../environment.yml"
 RANKINGS = "results/{cohort}/data/rankings.h5"
 
 
@@ -48,12 +75,12 @@ wildcard_constraints:
 
 def code(module):
     """The module and all that it imports: an edit reruns the jobs that it can affect."""
-    path = Path(LIBRARY, "pllbm", *module.split(".")).with_suffix(".py")
+    path = PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
     return [os.path.relpath(file) for file in source_files(path)]
 
 
 def template(name):
-    return os.path.relpath(Path(LIBRARY, "pllbm", name))
+    return os.path.relpath(PACKAGE / name)
 
 
 def cohort(wildcards):
@@ -72,11 +99,56 @@ def chain_files(wildcards):
     return chains_of(cohort(wildcards), wildcards.fit)
 
 
-def spare_cores(wildcards):
-    """A chain gets more than one thread only if all of the cohort's chains could run at once."""
+def chain_threads(wildcards):
+    """On one machine, more than one only if all of the cohort's chains could run at once."""
     own = cohort(wildcards)
+    if ON_CLUSTER:
+        return needs.cluster_threads(needs.cohort_size(own.name))
     n_chains = sum(own.options(model).chains for model in own.models + own.held_out_fits)
-    return min(max((workflow.resource_settings.cores or 1) // n_chains, 1), MOST_THREADS)
+    return min(max((workflow.resource_settings.cores or 1) // n_chains, 1), needs.MOST_THREADS)
+
+
+def asking(estimate):
+    """A rule's resources, which double with each retry."""
+
+    def resource(name):
+        return lambda wildcards, input, attempt: getattr(estimate(wildcards, input), name) * 2 ** (
+            attempt - 1
+        )
+
+    return {name: resource(name) for name in needs.Needs._fields}
+
+
+def for_fit(estimate):
+    def of_job(wildcards, input):
+        own = cohort(wildcards)
+        return estimate(
+            needs.cohort_size(own.name), own.options(wildcards.get("fit", own.models[0]))
+        )
+
+    return asking(of_job)
+
+
+def for_target(own, fit):
+    options, most = own.options(fit), target_in(own.settings["fit"]).max_iterations
+    return asking(
+        lambda *_: needs.chain_needs(needs.cohort_size(own.name), options, most, options.chains)
+    )
+
+
+def for_study(length):
+    return asking(
+        lambda w, _: needs.study_needs(SIMULATION_JOBS[w.get("setting", "three_chain")], length)
+    )
+
+
+FOR_CHAIN, FOR_SUMMARY = for_fit(needs.chain_needs), for_fit(needs.summary_needs)
+FOR_READING = asking(lambda _, input: needs.reading_needs(input))
+
+
+def analysis_settings(wildcards):
+    name = wildcards.analysis
+    return config[SIMULATION] if name == SIMULATION else config["cohorts"][name]
 
 
 def summaries(wildcards):

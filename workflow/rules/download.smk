@@ -30,5 +30,7 @@ rule simulate_demo:
         "results/demo/logs/simulate.log",
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_READING,
     script:
         "../scripts/simulate_demo.py"

@@ -10,6 +10,8 @@ rule score_genes:
         "results/{cohort}/logs/score_genes.log",
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_SUMMARY,
     script:
         "../scripts/score_genes.py"
 
@@ -26,5 +28,7 @@ rule enrich:
         "results/{cohort}/logs/enrich.log",
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_READING,
     script:
         "../scripts/enrich.py"

@@ -45,6 +45,7 @@ rule overview:
         code=code("pipeline.overview"),
     output:
         readme="results/{analysis}/README.md",
+        provenance="results/{analysis}/provenance.json",
     log:
         "results/{analysis}/logs/overview.log",
     localrule: True
@@ -52,6 +53,7 @@ rule overview:
         ENVIRONMENT
     params:
         view=view,
+        settings=analysis_settings,
     script:
         "../scripts/overview.py"
 

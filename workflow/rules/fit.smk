@@ -10,7 +10,9 @@ rule sample_chain:
         "results/{cohort}/logs/{fit}_chain_{chain}.benchmark.tsv"
     conda:
         ENVIRONMENT
-    threads: spare_cores
+    threads: chain_threads
+    resources:
+        **FOR_CHAIN,
     params:
         settings=lambda w: cohort(w).chain_settings(w.fit, int(w.chain)),
     script:
@@ -33,6 +35,8 @@ for number, (own, fit) in enumerate(FITS_TO_TARGET):
         conda:
             ENVIRONMENT
         threads: own.options(fit).chains
+        resources:
+            **for_target(own, fit),
         params:
             cohort=own.name,
             settings=own.fit_settings(fit),

@@ -13,6 +13,8 @@ rule rank:
         "results/{cohort}/logs/rank.log",
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_READING,
     params:
         settings=lambda wildcards: cohort(wildcards).ranking_settings,
     script:
@@ -30,6 +32,8 @@ rule match_gene_sets:
         "results/{cohort}/logs/match_gene_sets.log",
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_READING,
     params:
         settings=lambda wildcards: cohort(wildcards).settings["gene_sets"],
     script:

@@ -9,6 +9,8 @@ rule simulate_setting:
         setting="|".join(re.escape(name) for name in SIMULATION_JOBS if name != "three_chain"),
     conda:
         ENVIRONMENT
+    resources:
+        **for_study(1),
     params:
         job=lambda wildcards: SIMULATION_JOBS[wildcards.setting],
     script:
@@ -25,6 +27,8 @@ rule simulate_three_chains:
         "results/simulation/logs/three_chain.log",
     conda:
         ENVIRONMENT
+    resources:
+        **for_study(1),
     params:
         job=SIMULATION_JOBS["three_chain"],
     script:
@@ -40,6 +44,8 @@ rule simulate_both_samplers:
         "results/simulation/logs/samplers_{setting}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **for_study(10),
     params:
         job=lambda wildcards: SIMULATION_JOBS[wildcards.setting],
     script:

@@ -21,6 +21,8 @@ rule summarise:
         "results/{cohort}/logs/{fit}_summarise.benchmark.tsv"
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_SUMMARY,
     params:
         about=lambda wildcards: cohort(wildcards).about,
         held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
@@ -38,6 +40,8 @@ rule compare_anchors:
         "results/{cohort}/logs/{fit}_compare_anchors.log",
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_SUMMARY,
     script:
         "../scripts/compare_anchors.py"
 
@@ -53,6 +57,8 @@ rule predict_held_out:
         "results/{cohort}/logs/{fit}_predict.log",
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_SUMMARY,
     params:
         held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
     script:
@@ -70,5 +76,7 @@ rule write_report:
         "results/{cohort}/logs/report.log",
     conda:
         ENVIRONMENT
+    resources:
+        **FOR_SUMMARY,
     script:
         "../scripts/write_report.py"

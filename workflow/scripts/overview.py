@@ -5,4 +5,8 @@ from pllbm.pipeline.job import job
 from pllbm.pipeline.overview import write_overview
 
 with job(snakemake.log[0]):
-    write_overview(Path("results", snakemake.wildcards.analysis), snakemake.params.view)
+    write_overview(
+        Path("results", snakemake.wildcards.analysis),
+        snakemake.params.view,
+        snakemake.params.settings,
+    )

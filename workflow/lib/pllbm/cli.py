@@ -14,7 +14,9 @@ from pllbm import __version__
 from pllbm.commands.fit import fit
 from pllbm.commands.simulate import simulate
 from pllbm.commands.stored import compare, predict, summarise
+from pllbm.cores import confine_linear_algebra
 from pllbm.errors import InputError
+from pllbm.files import explained
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -48,7 +50,8 @@ def main() -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     logging.basicConfig(format="%(message)s")
+    confine_linear_algebra()
     try:
         app(prog_name="pllbm")
     except (InputError, OSError) as error:
-        sys.exit(f"error: {error}")
+        sys.exit(f"error: {explained(error)}")

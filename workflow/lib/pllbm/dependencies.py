@@ -5,7 +5,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-_ROOT = Path(__file__).parent
+PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^\s*from pllbm\.([\w.]+) import ", re.MULTILINE)
 
 
@@ -17,7 +17,7 @@ def _imported_by(file: Path) -> list[Path]:
 @cache
 def _imports_in(source: str) -> list[Path]:
     modules = _IMPORT.findall(source)
-    return [_ROOT / f"{module.replace('.', '/')}.py" for module in modules]
+    return [PACKAGE / f"{module.replace('.', '/')}.py" for module in modules]
 
 
 def source_files(file: str | Path) -> list[Path]:

@@ -1,5 +1,6 @@
 """Opening files with a clear error, and writing them so that each appears whole or not at all."""
 
+import errno
 import hashlib
 import json
 import math
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 # What a spreadsheet would run as a formula, after any apostrophes that it already has.
 _FORMULA = r"'*[=+\-@\t\r](?![0-9.]*$)"
+_PARTIAL = re.compile(r"^(\.partial-[0-9a-f]{8}-)+")
 
 
 def open_binary(path: str | Path) -> IO[bytes]:
@@ -42,10 +44,36 @@ def replacing(path: str | Path) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".partial-{uuid4().hex[:8]}-{path.name}")
     try:
-        yield partial
-        os.replace(partial, path)
+        with naming(path):
+            yield partial
+            # A network file system may not report a full disk until now.
+            with partial.open("ab") as file:
+                os.fsync(file.fileno())
+            os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+    for other in path.parent.glob(".partial-*"):
+        if _PARTIAL.sub("", other.name) == path.name:  # left by a run that was killed
+            other.unlink(missing_ok=True)
+
+
+@contextmanager
+def naming(path: str | Path) -> Iterator[None]:
+    """A failed write does not say which file it was for."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno and error.filename is None:
+            error.filename = str(Path(path).parent / _PARTIAL.sub("", Path(path).name))
+        raise
+
+
+def explained(error: Exception) -> str:
+    if not isinstance(error, OSError) or not error.filename:
+        return str(error)
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    advice = ". Nothing stored is damaged: make room, and run the same command again" * is_full
+    return f"{error.filename}: {error.strerror}{advice}"
 
 
 def write_text(text: str, path: str | Path) -> None:

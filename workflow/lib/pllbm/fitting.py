@@ -1,12 +1,16 @@
 """`pllbm.fit`."""
 
+from pathlib import Path
 from typing import Any
 
 from pllbm.data.groups import given_groups
 from pllbm.data.rankings import Rankings
 from pllbm.errors import InputError
+from pllbm.locks import exclusive
+from pllbm.posterior.checkpoint import clear_checkpoints
 from pllbm.posterior.fit import Fit
-from pllbm.posterior.running import run_to_target
+from pllbm.posterior.folder import check_destination
+from pllbm.posterior.running import run_to_target, stored_or_new, wanted_headers
 from pllbm.sampler.options import (
     DEFAULTS,
     TARGET_KEYS,
@@ -47,6 +51,8 @@ def fit(
     kappa_m: float = DEFAULTS["kappa_m"],
     split_cap: float = DEFAULTS["split_cap"],
     progress: bool = True,
+    out: str | Path | None = None,
+    overwrite: bool = False,
 ) -> Fit:
     """Draw from the posterior of the Plackett-Luce latent block model.
 
@@ -77,6 +83,9 @@ def fit(
         kappa_s, split_cap: An informed split weighs a pair by exp(min(kappa_s distance, cap)).
         kappa_m: An informed merge weighs two groups by exp(kappa_m gain).
         progress: Show a progress bar, if there is a terminal or a notebook to show it in.
+        out: A folder to save the fit in. The chains keep checkpoints there, so the same call
+            carries on if it was stopped. With more iterations, it extends the fit.
+        overwrite: Replace another fit in `out`, once this one is done.
     """
     given = dict(locals())
     if not isinstance(data, Rankings):
@@ -84,10 +93,20 @@ def fit(
             f"data must be Rankings, not {type(data).__name__}: see pllbm.read_rankings, "
             "Rankings.from_orderings and Rankings.from_scores"
         )
-    return Fit(data, *run_to_target(data, *plan(data, given), threads, progress))
+    options, starts, target = _plan(data, given)
+    if out is None:
+        return Fit(data, *run_to_target(data, options, starts, target, threads, progress))
+    folder = Path(out)
+    check_destination(folder, wanted_headers(data, options, starts, target), overwrite)
+    with exclusive(folder / ".lock"):
+        begun = stored_or_new(folder, data, options, starts, target)
+        result = Fit(data, *run_to_target(data, *begun, target, threads, progress, folder))
+        result.save(folder, overwrite)
+        clear_checkpoints(folder)
+    return result
 
 
-def plan(data: Rankings, given: dict[str, Any]) -> tuple[Options, list[Start], Target | None]:
+def _plan(data: Rankings, given: dict[str, Any]) -> tuple[Options, list[Start], Target | None]:
     """From the arguments of `fit`, by name."""
     w = given_groups(given["clusters"], data.assessors, "clusters")
     x = given_groups(given["blocks"], data.items, "blocks")

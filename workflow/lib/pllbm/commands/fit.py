@@ -1,5 +1,6 @@
 """`pllbm fit`."""
 
+import inspect
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -109,6 +110,7 @@ def fit(
     """Find clusters of assessors and blocks of items, and write a report.
 
     It first prints how it read the file. Check that the first ranking is the right way round.
+    If it is stopped, the same command carries on. With more --iterations, it extends the fit.
 
     \b
     Ballots, where unranked means worse:   pllbm fit ballots.soi --out ballots
@@ -116,19 +118,13 @@ def fit(
     Races, where only some took part:      pllbm fit races.csv --unranked absent --out races
     """
     # Imported here, so that --help does not wait for numba.
-    from pllbm.fitting import plan
-    from pllbm.posterior.fit import Fit
-    from pllbm.posterior.folder import check_destination
-    from pllbm.posterior.running import run_to_target, stored_or_new, wanted_headers
+    from pllbm.fitting import fit as fit_rankings
     from pllbm.report.outputs import write_outputs
 
-    data = read_as_flagged(file, context.params)
-    options, starts, target = plan(data, context.params | {"init": _parse_init(init or [])})
-    check_destination(out, wanted_headers(data, options, starts, target), overwrite)
-    begun = stored_or_new(out, data, options, starts, target)
-    result = Fit(data, *run_to_target(data, *begun, target, threads, progress))
-    result.save(out, overwrite)
-    print(write_outputs(result, out))
+    known = inspect.signature(fit_rankings).parameters
+    flags = {name: value for name, value in context.params.items() if name in known}
+    flags["init"] = _parse_init(init or [])
+    print(write_outputs(fit_rankings(read_as_flagged(file, context.params), **flags), out))
 
 
 def _parse_init(texts: list[str]) -> Any:

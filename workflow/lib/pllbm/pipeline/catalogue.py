@@ -139,12 +139,12 @@ _COHORT = {
 _NEED_GENE_SETS = ("enrichment", "gene_set_libraries", "top_enrichment")
 
 
-def view_of(config: dict[str, Any], analysis: str, resources: str) -> dict[str, Any]:
+def view_of(config: dict[str, Any], analysis: str, published: dict[str, str]) -> dict[str, Any]:
     """All of the configuration that the figures and tables of a cohort, or the simulation, use."""
     if analysis == SIMULATION:
         return {
             SIMULATION: config[SIMULATION],
-            "published": f"{resources}/published_simulation.tsv",
+            "published": published[SIMULATION],
         }
     cohort = cohort_of(config, analysis)
     return {
@@ -156,7 +156,7 @@ def view_of(config: dict[str, Any], analysis: str, resources: str) -> dict[str, 
         or analysis == config["paper_cohort"],
         "other_priors": cohort.other_prior_fits,
         "compare": cohort.settings["compare_with_paper"],
-        "published": f"{resources}/published_tcga.tsv",
+        "published": published["tcga"],
     }
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pllbm.errors import InputError
+from pllbm.files import explained
 
 logger = logging.getLogger("pllbm")
 
@@ -21,7 +22,7 @@ def job(log: str | Path) -> Iterator[None]:
     try:
         yield
     except (InputError, OSError) as error:
-        logger.error(f"error: {error}")
+        logger.error(f"error: {explained(error)}")
         sys.exit(1)
     except Exception:
         logger.exception("The job failed:")

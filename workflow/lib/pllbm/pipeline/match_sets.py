@@ -6,7 +6,7 @@ from typing import Any
 
 from pllbm.data.rankings import Rankings
 from pllbm.errors import InputError, some
-from pllbm.files import write_json
+from pllbm.files import file_digests, write_json
 from pllbm.genomics.aliases import Universe, read_aliases
 from pllbm.genomics.gene_sets import read_gmt, read_kegg, testable_sets
 from pllbm.pipeline.cohort import gene_set_sources, kegg_sources, local_path
@@ -17,7 +17,8 @@ logger = logging.getLogger(__name__)
 
 
 def match_gene_sets(settings: dict[str, Any], rankings: Path, output: Path) -> None:
-    write_json(matched_sets(settings, load_rankings(rankings)), output)
+    matched = matched_sets(settings, load_rankings(rankings))
+    write_json({"sha256": file_digests(matched["files"])} | matched, output)
 
 
 def matched_sets(settings: dict[str, Any], data: Rankings) -> dict[str, Any]:

@@ -1,19 +1,20 @@
-"""The stage that writes the README which leads into an analysis's results."""
+"""The stage that writes the README of an analysis, and the record of what made it."""
 
 from pathlib import Path
 from typing import Any
 
-from pllbm.files import write_text
+from pllbm.files import write_json, write_text
 from pllbm.genomics.enrichment import SIGNIFICANT
 from pllbm.pipeline.catalogue import exhibit_of, exhibits
 from pllbm.pipeline.results import CohortResults
 from pllbm.pipeline.tabulate import open_results
 from pllbm.pipeline.typeset import as_markdown
+from pllbm.provenance import versions
 from pllbm.simulation.comparison import DIFFERS, headline
 from pllbm.simulation.results import SimulationResults
 
 
-def write_overview(folder: Path, view: dict[str, Any]) -> None:
+def write_overview(folder: Path, view: dict[str, Any], settings: dict[str, Any]) -> None:
     results = open_results(folder, view)
     parts = _of_cohort(results) if isinstance(results, CohortResults) else _of_simulation(results)
     for kind, suffix in (("figures", "png"), ("tables", "tsv")):
@@ -23,6 +24,18 @@ def write_overview(folder: Path, view: dict[str, Any]) -> None:
             _bullets([f"[{n}]({kind}/{n}.{suffix}): {e.caption}" for n, e in listed]),
         ]
     write_text("\n\n".join(filter(None, parts)) + "\n", folder / "README.md")
+    record = {"versions": versions(), "configuration": settings, "input_sha256": _inputs(results)}
+    write_json(record, folder / "provenance.json")
+
+
+def _inputs(results: CohortResults | SimulationResults) -> dict[str, str]:
+    """The simulation's data come from its configuration alone."""
+    if isinstance(results, SimulationResults):
+        return {}
+    return dict(
+        results.preparation["sha256"]
+        | (results.gene_sets["sha256"] if results.has_gene_sets else {})
+    )
 
 
 def _of_simulation(results: SimulationResults) -> list[str]:

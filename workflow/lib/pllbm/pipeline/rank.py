@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.data.rankings import Rankings, origin
+from pllbm.data.rankings import Rankings, origin, packed
 from pllbm.data.read import read_rankings
 from pllbm.errors import InputError, some
 from pllbm.files import file_digests, write_json, write_table
@@ -41,7 +41,9 @@ def rank_cohort(
     )
     steps = str(data).splitlines() if "rankings" in settings else origin(data).notes
     files = list(map(local_path, ranking_sources(settings)))
-    write_json({"files": files, "steps": steps, "warnings": warnings}, account)
+    size = len(data), len(data.items), len(packed(data).ranked)
+    record = {"files": files, "sha256": file_digests(files), "size": size}
+    write_json(record | {"steps": steps, "warnings": warnings}, account)
 
 
 def _from_rankings(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:

@@ -5,9 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from pllbm.cores import usable_cores
 from pllbm.data.rankings import Rankings
 from pllbm.files import replacing
+from pllbm.locks import exclusive
 from pllbm.pipeline.split import fitted_part
+from pllbm.posterior.checkpoint import clear_checkpoints
 from pllbm.posterior.rankings_file import load_rankings
 from pllbm.posterior.recording import chain_header, record_chain, stored_beginning
 from pllbm.sampler.chain import compile_sampler
@@ -40,17 +43,19 @@ def sample_chain(
     """Run the last of the chains that `settings` asks for."""
     data, options, starts = prepare(settings, check, rankings)
     header = chain_header(data, options, starts[-1], options.chains - 1)
-    # Snakemake also asks again when the rankings were written anew but came out the same.
-    earlier = stored_beginning(output, header)
-    if earlier and earlier.header == header:
-        logger.info("Kept the chain, as its data, options and code are unchanged.")
-        return
 
     def on_progress(done: int | None) -> None:
         if done is not None:
             logger.info(f"{done:,} of {options.iterations:,} iterations")
 
-    with replacing(output) as partial, partial.open("w+b") as file:
-        record_chain(
-            file, data, options, earlier or starts[-1], header["chain"], threads, on_progress
-        )
+    number, folder, threads = options.chains - 1, output.parent, min(threads, usable_cores())
+    with exclusive(folder / f".chain_{number}.lock"):
+        # Snakemake also asks again when the rankings were written anew but came out the same.
+        earlier = stored_beginning(output, header)
+        if earlier and earlier.header == header:
+            logger.info("Kept the chain, as its data, options and code are unchanged.")
+        else:
+            with replacing(output) as partial, partial.open("w+b") as file:
+                start = earlier or starts[-1]
+                record_chain(file, data, options, start, number, threads, on_progress, folder)
+        clear_checkpoints(folder, number)

@@ -5,9 +5,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from pllbm.cores import usable_cores
 from pllbm.data.rankings import Rankings
 from pllbm.files import replacing
+from pllbm.locks import exclusive
 from pllbm.pipeline.sample import prepare
+from pllbm.posterior.checkpoint import clear_checkpoints
 from pllbm.posterior.running import run_to_target, stored_or_new
 from pllbm.sampler.options import target_in
 
@@ -20,10 +23,12 @@ def sample_to_target(
     threads: int,
 ) -> None:
     data, options, starts = prepare(settings, check, rankings)
-    target = target_in(settings)
-    begun = stored_or_new(outputs[0].parent, data, options, starts, target)
-    chains = run_to_target(data, *begun, target, threads, False)[1]
-    with ExitStack() as files:
-        for chain, output in zip(chains, outputs, strict=True):
-            with files.enter_context(replacing(output)).open("wb") as file:
-                chain.copy_to(file)
+    target, folder, threads = target_in(settings), outputs[0].parent, min(threads, usable_cores())
+    with exclusive(folder / ".lock"):
+        begun = stored_or_new(folder, data, options, starts, target)
+        chains = run_to_target(data, *begun, target, threads, False, folder)[1]
+        with ExitStack() as files:
+            for chain, output in zip(chains, outputs, strict=True):
+                with files.enter_context(replacing(output)).open("wb") as file:
+                    chain.copy_to(file)
+        clear_checkpoints(folder)

@@ -24,7 +24,8 @@ def rank_intervals(consensus: pd.DataFrame, sizes: list[int]) -> Figure:
         axes.plot(own["mean_rank"], own["rank"], "o", color=BLUE, ms=3)
         axes.set_yticks(own["rank"], [shortened(item, 22) for item in own["item"]], size=SMALL)
         axes.set(ylim=(n_items + 0.6, 0.4), xlim=(0.5, own["rank_high"].max() * 1.02 + 0.5))
-        axes.set(title=f"Cluster {cluster} (n = {sizes[cluster - 1]:,})", xlabel="Rank")
+        axes.set_title(f"Cluster {cluster} (n = {sizes[cluster - 1]:,})", loc="right")
+        axes.set_xlabel("Rank")
         whole_ticks(axes.xaxis)
     return figure
 

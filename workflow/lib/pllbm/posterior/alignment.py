@@ -11,6 +11,9 @@ from pllbm.arrays import Floats, Ints
 from pllbm.posterior.chain_file import Chain, affordable_draws, draws_of
 from pllbm.posterior.recovery import contingency
 
+# Only a shape near 0.01 gives a log-strength beyond this, whose sums would overflow.
+_LARGEST_LOG = 650.0
+
 
 class Frame(NamedTuple):
     """The estimated partitions, and the draws of each chain that have their dimensions."""
@@ -54,7 +57,8 @@ def aligned_log_strengths(frame: Frame) -> Iterator[Floats]:
     else:
         rows, columns = _remembering(shares, frame.w), _remembering(shares, frame.x)
         for draw in draws_of(frame.chains, most):
-            yield np.log(columns(draw.x) @ (rows(draw.w) @ np.exp(draw.log_strengths)).T).T
+            strengths = np.exp(draw.log_strengths.clip(-_LARGEST_LOG, _LARGEST_LOG))
+            yield np.log(columns(draw.x) @ (rows(draw.w) @ strengths).T).T
 
 
 def ecr_matching(pivot: Ints, labels: Ints) -> Ints:
@@ -85,5 +89,9 @@ def strength_summary(log_strengths: Iterable[Floats]) -> tuple[Floats, Floats]:
     """Each cell's mean strength, and the probability that it exceeds one."""
     count, total, above = 0, np.zeros(()), np.zeros(())
     for matrix in log_strengths:
-        count, total, above = count + 1, total + np.exp(matrix), above + (matrix > 0)
+        count, total, above = (
+            count + 1,
+            total + np.exp(matrix.clip(max=_LARGEST_LOG)),
+            above + (matrix > 0),
+        )
     return total / count, above / count

@@ -1,6 +1,7 @@
 """One chain's draws in an HDF5 file, read a slab at a time."""
 
 import io
+import json
 import shutil
 import threading
 import weakref
@@ -51,9 +52,10 @@ class Chain:
             self.header = read_header(content)
             self.whole_traces = {trace: content[trace][:] for trace in TRACES}
             self.tally: Ints = content["tally"][:]  # [burn-in or kept, then as in Segment]
-            # The earliest files have none of these four.
+            # The earliest files have none of these five.
             self.code = content.attrs.get("code_sha256", "unknown")
             self.position = content["position"][:].tobytes() if "position" in content else b""
+            self.versions = json.loads(content.attrs.get("versions", "{}"))
             self.seconds = float(content.attrs.get("seconds", np.nan))
             self.rounds = int(content.attrs.get("rounds", 1))
             self._n_entities = {margin: content[margin].shape[1] for margin in "wx"}

@@ -13,17 +13,18 @@ _MOST_VALUES = 10_000_000
 
 
 def consensus(items: list[Name], clusters: Ints, chains: list[Chain]) -> pd.DataFrame:
-    """In each draw, a cluster is the drawn one that holds most of its members."""
+    """In each draw, a cluster has the mean of its members' log-strengths."""
     n_clusters, n_items = int(clusters.max()) + 1, len(items)
     n_draws = min(max(_MOST_VALUES // (n_clusters * n_items), _LEAST_DRAWS), _MOST_DRAWS)
     worths, firsts, lasts = np.empty(
         (3, min(n_draws, sum(map(len, chains))), n_clusters, n_items), np.float32
     )
     for at, draw in enumerate(draws_of(chains, n_draws)):
-        matched = contingency(clusters, draw.w).argmax(axis=1)
-        sizes, order = np.bincount(draw.x), np.argsort(-draw.log_strengths[matched], axis=1)
+        counts = contingency(clusters, draw.w)
+        draw = draw._replace(log_strengths=counts @ draw.log_strengths / counts.sum(1)[:, None])
+        sizes, order = np.bincount(draw.x), np.argsort(-draw.log_strengths, axis=1)
         ends = np.take_along_axis(sizes[order].cumsum(axis=1), order.argsort(axis=1), axis=1)
-        worths[at], lasts[at] = block_worths(draw)[matched][:, draw.x], ends[:, draw.x]
+        worths[at], lasts[at] = block_worths(draw)[:, draw.x], ends[:, draw.x]
         firsts[at] = lasts[at] - sizes[draw.x] + 1
     table = pd.DataFrame(
         {

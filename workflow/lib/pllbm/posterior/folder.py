@@ -6,12 +6,13 @@ from dataclasses import asdict
 from pathlib import Path
 
 from pllbm import __version__
-from pllbm.data.rankings import Rankings, digest
+from pllbm.data.rankings import Rankings, digest, origin
 from pllbm.errors import InputError, some
 from pllbm.files import read_json, replacing, write_json
 from pllbm.posterior.chain_file import Chain, Header, begins
 from pllbm.posterior.hdf5 import FORMAT_VERSION, READABLE, check_version
 from pllbm.posterior.rankings_file import load_rankings, store_rankings
+from pllbm.provenance import versions
 from pllbm.sampler.options import Options, make_options
 
 MANIFEST = "fit.json"
@@ -43,11 +44,27 @@ def check_destination(folder: Path, headers: list[Header], overwrite: bool) -> N
     if folders := [path for path in paths if path.is_dir()]:
         raise InputError(f"{folders[0]}: a folder stands where the fit needs a file")
     taken = [path.name for path in paths if path.exists()]
-    if taken and not overwrite and not begins(_stored_headers(folder), headers):
+    if taken and not overwrite and not _holds_a_beginning(folder, taken, headers):
         raise InputError(
             f"{folder} holds other results ({some(taken, 3)}); "
             "choose another folder, or replace them with --overwrite (overwrite=True in Python)"
         )
+
+
+def _holds_a_beginning(folder: Path, taken: list[str], headers: list[Header]) -> bool:
+    """A save that was cut short leaves some of the fit's files, and no manifest."""
+    if MANIFEST in taken:
+        return begins(_stored_headers(folder), headers)
+    wanted = {chain_path(folder, number).name: own for number, own in enumerate(headers)}
+    try:
+        return all(
+            digest(load_rankings(folder / name)) == headers[0]["data_sha256"]
+            if name == RANKINGS
+            else name in wanted and begins([Chain.open(folder / name).header], [wanted[name]])
+            for name in taken
+        )
+    except InputError:
+        return False
 
 
 def write_fit(folder: Path, data: Rankings, options: Options, chains: list[Chain]) -> None:
@@ -71,6 +88,9 @@ def write_manifest(path: Path, data: Rankings, options: Options, chains: list[Ch
         "format_version": FORMAT_VERSION,
         "pllbm_version": __version__,
         "data_sha256": digest(data),
+        "input_sha256": origin(data).sha256,
+        "versions": versions(),
+        "sampled_with": [chain.versions | {"code_sha256": chain.code} for chain in chains],
         "options": asdict(options),
         "starts": [chain.header["start"] for chain in chains],
     }

@@ -23,20 +23,43 @@ def check_version(version: object, name: object) -> None:
         )
 
 
-@contextmanager
-def writing(file: IO[bytes], header: dict[str, Any]) -> Iterator[h5py.File]:
-    # This layout has checksums on its own structure too.
-    with h5py.File(file, "w", libver=("v110", "v110")) as content:
-        content.attrs["format_version"] = FORMAT_VERSION
-        write_bytes(content, "header", json.dumps(header).encode())
-        yield content
+class _Guarded:
+    """A file that keeps its first error to itself, as HDF5 can crash after a failed write."""
+
+    def __init__(self, file: IO[bytes]):
+        self._file = file
+        self.error: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        method = getattr(self._file, name)
+
+        def guarded(*arguments: Any) -> Any:
+            try:
+                return method(*arguments)
+            except OSError as error:
+                self.error = self.error or error
+                return 0
+
+        return guarded
 
 
 @contextmanager
-def amending(file: IO[bytes], header: dict[str, Any]) -> Iterator[h5py.File]:
-    with h5py.File(file, "r+", libver=("v110", "v110")) as content:
-        write_bytes(content, "header", json.dumps(header).encode())
-        yield content
+def writing(file: IO[bytes], header: dict[str, Any], amend: bool = False) -> Iterator[h5py.File]:
+    guard = _Guarded(file)
+    try:
+        # This layout has checksums on its own structure too.
+        with h5py.File(guard, "r+" if amend else "w", libver=("v110", "v110")) as content:
+            content.guard, content.attrs["format_version"] = guard, FORMAT_VERSION
+            write_bytes(content, "header", json.dumps(header).encode())
+            yield content
+    finally:
+        if guard.error:
+            raise guard.error
+
+
+def raise_if_failed(content: h5py.File) -> None:
+    if content.guard.error:
+        raise content.guard.error
 
 
 def write_bytes(content: h5py.File, name: str, value: bytes) -> None:

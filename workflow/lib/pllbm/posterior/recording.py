@@ -1,7 +1,8 @@
 """Running a chain into its file, from its start or from where a finished one stopped."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+import json
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any
@@ -13,7 +14,9 @@ from pllbm.data.rankings import Rankings, digest, packed
 from pllbm.dependencies import source_digest
 from pllbm.errors import InputError
 from pllbm.posterior.chain_file import TRACES, Chain, Header, begins, with_iterations
-from pllbm.posterior.hdf5 import amending, write_bytes, writing
+from pllbm.posterior.checkpoint import journalled
+from pllbm.posterior.hdf5 import raise_if_failed, write_bytes, writing
+from pllbm.provenance import versions
 from pllbm.sampler.chain import run_chain
 from pllbm.sampler.options import Options
 from pllbm.sampler.position import Position, Step, position_bytes, position_from
@@ -46,6 +49,7 @@ def record_chain(
     number: int,
     threads: int,
     on_progress: Callable[[int | None], None],
+    checkpoints: Path | None = None,
 ) -> None:
     """Run a chain into `file`. Given a shorter chain, copy it and go on.
 
@@ -55,14 +59,19 @@ def record_chain(
     if isinstance(start, Chain):
         header = with_iterations(start.header, options.iterations)
         start.copy_to(file)
-        opened, begin = amending(file, header), _last_position(start, options)
-        code = CODE if start.code == CODE else f"{start.code} {CODE}"
+        begin, code = _last_position(start, options), start.code
+        code = code if code.endswith(CODE) else f"{code} {CODE}"
     else:
-        opened, begin = writing(file, chain_header(data, options, start, number)), start
-        code = CODE
-    steps = run_chain(packed(data), options, begin, number, threads, lambda: on_progress(None))
-    with opened as content:
-        content.attrs["code_sha256"] = code
+        header, begin, code = chain_header(data, options, start, number), start, CODE
+
+    def run(position: Position | None) -> Iterator[Step]:
+        return run_chain(packed(data), options, position or begin, number, threads)
+
+    made_with = versions(("numpy", "numba", "scipy"))
+    identity = [header, code, made_with, begin.done if isinstance(begin, Position) else 0]
+    steps = journalled(checkpoints, number, identity, run) if checkpoints else run(None)
+    with writing(file, header, amend=isinstance(start, Chain)) as content:
+        content.attrs.update(code_sha256=code, versions=json.dumps(made_with))
         _write_steps(content, steps, options.burn_in, on_progress)
 
 
@@ -90,15 +99,22 @@ def _last_position(chain: Chain, options: Options) -> Position:
 
 
 def _write_steps(
-    content: h5py.File, steps: Iterable[Step], burn_in: int, on_progress: Callable[[int], None]
+    content: h5py.File,
+    steps: Iterable[Step],
+    burn_in: int,
+    on_progress: Callable[[int | None], None],
 ) -> None:
     """Traces and tallies cover the burn-in; draws do not."""
     tally = content.require_dataset("tally", (2, 2, 2, 2), np.int64, fletcher32=True)
     for segment, position in steps:
+        if segment is None:
+            on_progress(None)
+            continue
         kept = position.done > burn_in
         tally[int(kept)] += segment.tally
         for name in TRACES + (("w", "x", "log_strengths", "log_scales") if kept else ()):
             _append(content, name, getattr(segment, name))
+        raise_if_failed(content)
         on_progress(position.done)
     write_bytes(content, "position", position_bytes(position))
     content.attrs.update(seconds=position.seconds, rounds=position.rounds)

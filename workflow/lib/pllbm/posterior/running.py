@@ -1,19 +1,20 @@
 """Running the chains of a fit in parallel, for a set length or to a target."""
 
 import logging
-import os
 import threading
 from collections.abc import Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from pathlib import Path
-from tempfile import SpooledTemporaryFile
+from tempfile import SpooledTemporaryFile, gettempdir
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from pllbm.cores import usable_cores
 from pllbm.data.rankings import Rankings
 from pllbm.errors import whole_number
+from pllbm.files import naming
 from pllbm.posterior.chain_file import SMALL_CHAIN_BYTES, Chain, Header
 from pllbm.posterior.diagnostics import diagnose_traces
 from pllbm.posterior.distances import partition_distances
@@ -54,19 +55,20 @@ def run_to_target(
     target: Target | None,
     threads: int | None,
     progress: bool,
+    folder: Path | None = None,
 ) -> tuple[Options, list[Chain]]:
     """The chains, and the options that would draw them in one go.
 
     Each step doubles the draws: frequent looks would stop many a run on a lucky R-hat.
     """
-    chains = run_chains(data, options, starts, threads, progress)
+    chains = run_chains(data, options, starts, threads, progress, folder)
     while target and not meets(target, chains, options):
         if options.iterations >= target.max_iterations:
             logger.warning(f"The target is not met within {target.max_iterations:,} iterations.")
             break
         doubled = 2 * options.iterations - options.burn_in
         options = replace(options, iterations=min(doubled, target.max_iterations))
-        chains = run_chains(data, options, chains, threads, progress)
+        chains = run_chains(data, options, chains, threads, progress, folder)
     return options, chains
 
 
@@ -84,8 +86,11 @@ def run_chains(
     starts: Sequence[Start | Chain],
     threads: int | None,
     progress: bool,
+    folder: Path | None = None,
 ) -> list[Chain]:
-    threads = _usable_cores() if threads is None else whole_number("threads", threads, 1)
+    """`folder` takes the checkpoints, and the draws while they grow."""
+    threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
+    spool = str(folder or gettempdir())
     each = max(threads // len(starts), 1)
     bars, stopping = _progress_bars(progress), threading.Event()
     tasks = [bars.add_task(f"chain {n}", total=options.iterations) for n in range(len(starts))]
@@ -101,8 +106,9 @@ def run_chains(
         if isinstance(start, Chain) and options.burn_in + len(start) == options.iterations:
             return start
         on_progress(0)
-        file = SpooledTemporaryFile(SMALL_CHAIN_BYTES)  # noqa: SIM115 (the chain closes it)
-        record_chain(file, data, options, start, number, each, on_progress)
+        file = SpooledTemporaryFile(SMALL_CHAIN_BYTES, dir=spool)  # noqa: SIM115 (the chain closes it)
+        with naming(spool):
+            record_chain(file, data, options, start, number, each, on_progress, folder)
         return Chain(file, f"chain {number}")
 
     with bars, ThreadPoolExecutor(threads) as pool:
@@ -114,10 +120,6 @@ def run_chains(
             # After Ctrl-C or a failure, the other chains stop at the end of their segments.
             stopping.set()
     return [finished.result() for finished in running]
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _progress_bars(wanted: bool) -> Progress:

@@ -1,8 +1,9 @@
 """Running one chain, a segment of iterations at a time."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -14,8 +15,8 @@ from pllbm.sampler.anchors import RULES, AnchorRule
 from pllbm.sampler.margin import tabulate_prior
 from pllbm.sampler.options import Options, make_options
 from pllbm.sampler.position import Position, Step
-from pllbm.sampler.schedule import Moves, Schedule, State
-from pllbm.sampler.search import search
+from pllbm.sampler.schedule import Moves, Schedule, State, is_moving
+from pllbm.sampler.search import Search, hunt_arrays, hunt_from
 from pllbm.sampler.segment import advance
 from pllbm.sampler.split_pairs import SplitWeights
 from pllbm.sampler.start import Start, start_labels
@@ -33,6 +34,8 @@ _FEW_ITEMS, _SWEPT = 64, 1500
 # The search starts after this many iterations at most, and may cost this many burn-ins.
 _PILOT = 200
 _SEARCH_BUDGET = 10
+# The search says where it stands after this many seconds.
+_SEARCH_STEP = 0.5
 
 
 def make_schedule(data: Packed, options: Options) -> Schedule:
@@ -66,17 +69,11 @@ def first_state(data: Packed, schedule: Schedule, start: Start, rng: Generator) 
 
 
 def run_chain(
-    data: Packed,
-    options: Options,
-    start: Start | Position,
-    chain: int,
-    threads: int = 1,
-    check_in: Callable[[], None] = lambda: None,
+    data: Packed, options: Options, start: Start | Position, chain: int, threads: int = 1
 ) -> Iterator[Step]:
-    """The remaining iterations of a chain. No segment straddles the end of the burn-in.
+    """The remaining steps of a chain. No segment straddles the end of the burn-in.
 
-    The draws depend on the seed and on `chain`; not on threads, other chains or segments' lengths.
-    The search calls `check_in` often, which may raise to stop it.
+    The draws depend on the seed and on `chain`; not on threads, other chains or where it stopped.
     """
     rng = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(chain,)))
     schedule, burn_in = make_schedule(data, options), options.burn_in
@@ -84,18 +81,33 @@ def run_chain(
         data = data._replace(ranked=data.ranked.copy())
     orders = data.ranked[: len(data.tied)]
     if isinstance(start, Position):
-        done, state, rng.bit_generator.state, watched, rounds, seconds, orders[:] = start
+        done, state, rng.bit_generator.state, watched, rounds, seconds, orders[:], hunt = start
     else:
         state = first_state(data, schedule, start, rng)
-        done, watched, rounds, seconds = 0, np.empty((2, 0), np.int32), 1, 0.0
+        done, watched, rounds, seconds, hunt = 0, np.empty((2, 0), np.int32), 1, 0.0, ()
     pilot = min(burn_in // 4, _PILOT) if options.sampler == "default" else 0
     threads = max(min(threads, len(data.ranked) // LEAST_POSITIONS), 1)
+
+    def position(hunt: tuple[Any, ...] = ()) -> Position:
+        generator = rng.bit_generator.state
+        return Position(done, state, generator, watched, rounds, seconds, orders.copy(), hunt)
+
     with ThreadPoolExecutor(threads) as helpers:
         team = Team(helpers, threads) if threads > 1 else None
         while done < options.iterations:
             began = time.perf_counter()
-            if done == pilot > 0:
-                state = _searched(data, state, schedule, _SEARCH_BUDGET * burn_in, rng, check_in)
+            if done == pilot > 0 and (is_moving(schedule.assessors) or is_moving(schedule.items)):
+                search = Search(data, schedule, rng)
+                if hunt:
+                    latest = hunt_from(hunt, schedule.items.prior)
+                else:
+                    latest = search.begin(*_with_firmness(data, state, schedule, rng))
+                for latest in search.hops(latest, _SEARCH_BUDGET * burn_in):  # noqa: B020
+                    if (elapsed := time.perf_counter() - began) > _SEARCH_STEP:
+                        seconds += elapsed
+                        yield None, position(hunt_arrays(latest))
+                        began = time.perf_counter()
+                state = search.result(latest)
             work = 32 * len(data.ranked) + (len(state.w) + len(state.x)) * state.log_strengths.size
             if done == burn_in:
                 watched, rounds = watched[:, :0], choose_rounds(watched, work)
@@ -107,12 +119,7 @@ def run_chain(
             if 0 < pilot <= done < burn_in:
                 watched = np.hstack([watched, [segment.n_clusters, segment.n_blocks]])
             done, seconds = done + length, seconds + time.perf_counter() - began
-            yield (
-                segment,
-                Position(
-                    done, state, rng.bit_generator.state, watched, rounds, seconds, orders.copy()
-                ),
-            )
+            yield segment, position()
 
 
 def compile_sampler(sampler: str) -> None:
@@ -121,18 +128,12 @@ def compile_sampler(sampler: str) -> None:
     list(run_chain(data, make_options(sampler=sampler, iterations=41, burn_in=40), (2, 2), 0))
 
 
-def _searched(
-    data: Packed,
-    state: State,
-    schedule: Schedule,
-    budget: int,
-    rng: Generator,
-    check_in: Callable[[], None],
-) -> State:
+def _with_firmness(
+    data: Packed, state: State, schedule: Schedule, rng: Generator
+) -> tuple[State, tuple[float, float]]:
     """Where entities change groups freely, the exact moves need little help."""
     later = advance(data, state, schedule, 1, rng)[0]
-    firmness = _share_kept(state.w, later.w), _share_kept(state.x, later.x)
-    return search(data, later, schedule, firmness, budget, rng, check_in)
+    return later, (_share_kept(state.w, later.w), _share_kept(state.x, later.x))
 
 
 def _share_kept(before: Ints, after: Ints) -> float:

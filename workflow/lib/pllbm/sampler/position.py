@@ -22,20 +22,21 @@ class Position(NamedTuple):
     rounds: int
     seconds: float
     orders: Ints  # the ranked items as the ties now stand; empty if there are none
+    hunt: tuple[Any, ...] = ()  # the arrays of a search that is under way
 
 
-Step = tuple[Segment, Position]
+# There is no segment during the search.
+Step = tuple[Segment | None, Position]
 
 
 def position_bytes(position: Position) -> bytes:
     plain = json.dumps([position.done, position.generator, position.rounds, position.seconds])
-    np.savez(
-        file := io.BytesIO(), np.array(plain), position.watched, *position.state, position.orders
-    )
+    arrays = position.watched, *position.state, position.orders, *position.hunt
+    np.savez(file := io.BytesIO(), np.array(plain), *arrays)
     return file.getvalue()
 
 
 def position_from(stored: bytes) -> Position:
-    plain, watched, w, x, logs, orders = np.load(io.BytesIO(stored), allow_pickle=False).values()
+    plain, watched, w, x, logs, orders, *hunt = np.load(io.BytesIO(stored)).values()
     done, generator, rounds, seconds = json.loads(plain.item())
-    return Position(done, State(w, x, logs), generator, watched, rounds, seconds, orders)
+    return Position(done, State(w, x, logs), generator, watched, rounds, seconds, orders, (*hunt,))

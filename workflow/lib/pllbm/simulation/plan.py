@@ -55,6 +55,16 @@ def structured_jobs(config: Settings) -> list[str]:
     return [name for name, job in simulation_jobs(config).items() if job["study"] == "datasets"]
 
 
+def job_size(job: Settings) -> tuple[int, int, int]:
+    """The assessors, items and ranked positions of each of its data sets."""
+    setting = job["setting"]
+    if job["study"] == "datasets":
+        assessors, items = sum(setting["clusters"]), sum(setting["blocks"])
+    else:
+        assessors, items = setting["assessors"], setting["items"]
+    return assessors, items, assessors * setting["depth"]
+
+
 def _named(config: Settings, key: str, name: str) -> Settings:
     if name not in config[key]:
         raise InputError(f"simulation.{key} has no entry {name!r}")
@@ -69,11 +79,9 @@ def fit_settings(fit: Settings) -> Settings:
 def check_simulation(config: Settings) -> None:
     for name, job in simulation_jobs(config).items():
         setting, fit = job["setting"], fit_settings(job["fit"])
-        counts = [setting["clusters"], setting["blocks"]]
+        sizes, counts = list(job_size(job)[:2]), [setting["clusters"], setting["blocks"]]
         if job["study"] == "datasets":
-            sizes, counts = [sum(own) for own in counts], [len(own) for own in counts]
-        else:
-            sizes = [setting["assessors"], setting["items"]]
+            counts = [len(own) for own in counts]
         try:
             if setting["depth"] > sizes[1]:
                 raise InputError(f"depth is {setting['depth']}, but there are {sizes[1]} items")

@@ -31,7 +31,11 @@ def fit_dataset(dataset: Dataset, fit: dict[str, Any]) -> tuple[Draws, Draws]:
     options = options_in(fit, seed=dataset.chain_seed)
     starts = chain_starts(fit["init"], dataset.data, options)
     chains = [
-        [segment for segment, _ in run_chain(packed(dataset.data), options, start, number)]
+        [
+            segment
+            for segment, _ in run_chain(packed(dataset.data), options, start, number)
+            if segment
+        ]
         for number, start in enumerate(starts)
     ]
     margins = []

@@ -1,0 +1,63 @@
+"""The workflow from elsewhere, as a module, and after a kill."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+import pllbm
+from project import wait_for
+from support import ROOT, planted, same_draws
+
+CONFIG = {
+    "cohorts": {"mine": {"rankings": "a.csv", "models": ["joint"], "fit": {"iterations": 20}}}
+}
+MODULE = """
+configfile: "own.yaml"
+
+module pllbm:
+    snakefile: {!r}
+    config: config
+
+use rule * from pllbm as pllbm_*
+"""
+
+
+@pytest.mark.parametrize("how", ["from another folder", "as a module"])
+def test_the_workflow_runs(tmp_path, how):
+    (tmp_path / "a.csv").write_text("a,b\nb,a\n")
+    (tmp_path / "own.yaml").write_text(yaml.safe_dump(CONFIG))
+    (tmp_path / "Snakefile").write_text(MODULE.format(str(ROOT / "workflow" / "Snakefile")))
+    command = [sys.executable, "-m", "snakemake", "results/mine/fits/joint/chain_0.h5", "-c1"]
+    if how == "from another folder":
+        command += ["--snakefile", ROOT / "Snakefile", "--configfile", "own.yaml"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert (tmp_path / "results/mine/fits/joint/chain_0.h5").exists()
+
+
+@pytest.mark.thorough
+def test_the_same_command_carries_on_after_each_signal(project):
+    planted()[0].to_frame().to_csv(project.folder / "a.csv")
+    fit = {"iterations": 120_000, "burn_in": 100, "chains": 1}
+    config = {"cohorts": {"mine": CONFIG["cohorts"]["mine"] | {"form": "ranks", "fit": fit}}}
+    folder = project.folder / "results/mine/fits/joint"
+
+    def recorded():
+        return sum(path.stat().st_size for path in folder.glob("*.checkpoint"))
+
+    for sent in (signal.SIGKILL, signal.SIGTERM, signal.SIGINT):
+        before, run = recorded(), project.start("results/mine/fits/joint/fit.json", **config)
+        wait_for(lambda: run.poll() is not None or recorded() > before + 1e5)  # noqa: B023
+        if sent == signal.SIGKILL:
+            os.killpg(run.pid, signal.SIGSTOP)
+            said = project.run("results/mine/fits/joint/fit.json", fails=True, **config)
+            assert "cannot be locked" in said
+        os.killpg(run.pid, sent)
+        assert run.wait() != 0
+    project.run("results/mine/fits/joint/fit.json", **config)
+    assert "carries on" in (project.folder / "results/mine/logs/joint_chain_0.log").read_text()
+    resumed = pllbm.load(folder)
+    assert same_draws(resumed, pllbm.fit(resumed.data, **fit))

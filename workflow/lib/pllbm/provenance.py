@@ -1,0 +1,17 @@
+"""The versions that a result records."""
+
+import platform
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+
+from pllbm import __version__
+
+_PACKAGES = ("numpy", "numba", "scipy", "pandas", "h5py", "arviz-stats", "matplotlib", "snakemake")
+
+
+def versions(packages: tuple[str, ...] = _PACKAGES) -> dict[str, str]:
+    found = {"python": platform.python_version(), "pllbm": __version__}
+    for package in packages:
+        with suppress(PackageNotFoundError):
+            found[package] = version(package)
+    return found
