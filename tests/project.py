@@ -16,7 +16,7 @@ class Project:
     def __init__(self, folder):
         self.folder = folder
         litter = shutil.ignore_patterns("__pycache__", "*.egg-info")
-        for name in ("config", "workflow"):
+        for name in ("config", "profiles", "workflow"):
             shutil.copytree(ROOT / name, folder / name, ignore=litter)
         shutil.copytree(
             ROOT / "resources",

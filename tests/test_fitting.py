@@ -59,6 +59,11 @@ def test_an_extended_fit_has_the_draws_of_a_longer_run(tmp_path):
         short(iterations=500, burn_in=400).save(tmp_path)
 
 
+def test_more_iterations_in_the_same_folder_extend_the_fit(tmp_path):
+    first, longer = (short(iterations=n, burn_in=None, out=tmp_path) for n in (60, 90))
+    assert (longer.log_likelihood[:, :-30] == first.log_likelihood).all()
+
+
 def test_a_run_to_target_stops_there_or_at_its_budget(caplog):
     fit = short(target_ess=300, max_iterations=50_000)
     assert 60 < fit.options.iterations < 50_000

@@ -151,6 +151,8 @@ def read(tmp_path, text, **options):
         ("a|b|a|b,c,a", {}, "a|b|a|b c a"),
         ("first,second|a,b|c,NA", {}, "a b|c"),
         ("Rank_1,Rank_2,Rank_3|3.0,1.0,0|2,0,0", {}, "3 1|2"),
+        ("loser,winner,judge|a,b,p|c,a,q", {}, "b a|a c"),
+        ("id,first,second|p\tq,a,b|r,b,a|s,a,b", {}, "a b|b a|a b"),
         ("0,1,2|a,b,c|b,a,", {}, "a b c|b a"),
         ("0,1,2|2,0,1|1,2,0", {"form": "orderings"}, "0 1 2|2 0 1|1 2 0"),
         ("NA,007|007,NA", {"form": "orderings"}, "NA 007|007 NA"),
@@ -188,6 +190,9 @@ def test_a_table_is_read_as_meant(tmp_path, text, options, expected):
         ("id,first,second|p,a,b|p,b,a", {}, "line 3: assessor 'p' appears twice"),
         ("count,first,second|1000000000000,a,b", {}, "line 2: the counts pass the limit"),
         ("a,{b,c|a,b", {}, "line 1: the braces of a tie are never closed"),
+        ("first,second,note|a,b,ok|b,a,", {}, "line 1: column 'note' is no place in a ranking"),
+        ("a,b,c|1,2,3|3,1.2,2", {}, "line 2: the table may hold scores"),
+        ("assessor,item,rank", {}, "line 1: there is nothing under this header"),
         (" |", {}, "the file is empty"),
     ],
 )
@@ -204,6 +209,11 @@ def test_a_file_of_items_names_the_ids_and_declares_the_unranked(tmp_path):
         assert words in str(data)
     assert "Nobody ranks 1 item" in str(data)
     assert str(data).endswith("NA > Ann = Cy")
+
+
+def test_names_that_look_alike_get_a_warning(tmp_path, caplog):
+    read(tmp_path, "Tea,Juice|Juice,TEA.")
+    assert "'Tea' and 'TEA.' look alike" in caplog.text
 
 
 def test_frames_arrays_and_lists_are_read_as_files_are():

@@ -36,7 +36,7 @@ def test_a_run_keeps_to_the_cores_that_slurm_gave_it(monkeypatch):
     assert usable_cores() == 1
 
 
-@pytest.mark.parametrize("name", ["it's", 'a "b"', "$HOME", "a,b"])
+@pytest.mark.parametrize("name", ['it\'s "b"', "`a`", "$HOME", "a,b"])
 def test_a_name_that_a_cluster_would_mangle_is_refused(name):
     with pytest.raises(InputError, match="cannot pass safely"):
-        check_cluster_names(["a (b); c", name])
+        check_cluster_names(["it's (b); c", name], ["a,b"])

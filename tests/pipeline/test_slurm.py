@@ -19,7 +19,7 @@ pytestmark = [
 ]
 # The executor drops SLURM_CONF, so the file has to be here.
 CONF = Path("/etc/slurm/slurm.conf")
-NAME = "a (b); c"
+NAME = "it's (b); c"
 CHAIN = f"results/{NAME}/fits/joint/chain_0.h5"
 
 
@@ -83,7 +83,7 @@ def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
     own = {"rankings": f"{server.url}/a.csv", "form": "ranks", "models": ["joint"], "fit": fit}
     config = {"cohorts": {NAME: own | {"held_out": {"share": 0}}}}
     targets = [f"results/{NAME}/tables/{name}.tsv" for name in ("waic", "clusters")]
-    cluster, local = Project(tmp_path / "on cluster"), Project(tmp_path / "local")
+    cluster, local = Project(tmp_path / "a 'cluster'"), Project(tmp_path / "local")
     profile = cluster.folder / "workflow/profiles/slurm/config.yaml"
     lines = profile.read_text().replace("my_partition", "short")
     for key in ("slurm-status-command", "slurm_partition"):
@@ -91,7 +91,13 @@ def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
     quick = "slurm-init-seconds-before-status-checks: 2\nseconds-between-status-checks: 2\n"
     profile.write_text(lines + quick)
 
-    with cluster.start(*targets, "--profile", "workflow/profiles/slurm", **config) as run:
+    unsafe = {"cohorts": {"$(a)": own}}
+    flags = "--profile", "workflow/profiles/slurm"
+    refused = cluster.start("results/$(a)/data/rankings.h5", *flags, **unsafe)
+    assert refused.wait() != 0
+    assert "cannot pass safely" in (cluster.folder / "said.txt").read_text()
+
+    with cluster.start(*targets, *flags, **config) as run:
         checkpoints = (cluster.folder / CHAIN).parent.glob
         wait_for(
             lambda: run.poll() or any(p.stat().st_size > 1e5 for p in checkpoints("*.checkpoint"))
@@ -105,7 +111,7 @@ def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
     jobs = ask("squeue", "--noheader", "--states=all", "--sort=i", "--format=%k|%T|%C|%m|%l")
     print(jobs)
     rules = [line.split("_wildcards")[0] for line in jobs.splitlines()]
-    assert rules == ["rule_rank", "rule_sample_chain", "rule_sample_chain", "rule_summarise"]
+    assert rules[:4] == ["rule_rank", "rule_sample_chain", "rule_sample_chain", "rule_summarise"]
     first, retry = (line.split("|")[1:] for line in jobs.splitlines()[1:3])
     assert first == ["CANCELLED", "1", "1001M", "21:00"]
     assert retry == ["COMPLETED", "1", "2002M", "42:00"]

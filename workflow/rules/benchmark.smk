@@ -10,7 +10,7 @@ rule measure_speed:
     conda:
         ENVIRONMENT
     # It takes every core, so that no other job disturbs its times.
-    threads: lambda wildcards: 2 if ON_CLUSTER else workflow.cores
+    threads: lambda wildcards: 2 if on_cluster() else workflow.cores
     resources:
         **asking(lambda *_: needs.Needs(mem_mb=3000, runtime=60)),
     params:

@@ -41,19 +41,14 @@ if SIMULATION not in config:
     update_config(defaults, config)
     config.update(defaults)
 
-ON_CLUSTER = workflow.remote_exec or workflow.non_local_exec
 try:
     schema = Path(shipped("workflow/schemas/config.schema.yaml"))
     config.update(checked_config(config, schema, workflow.configfiles or ["config"]))
-    if ON_CLUSTER:
-        check_cluster_names([*config["cohorts"], os.getcwd(), str(WORKFLOW)])
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
-# After a kill, the same command carries on: no output is ever half written.
-if workflow.is_main_process and workflow.dag_settings:
+if workflow.is_main_process:
     clear_dead_locks(Path(".snakemake"))
-    workflow.dag_settings.force_incomplete = True
 
 COHORTS = {name: cohort_of(config, name) for name in config["cohorts"]}
 REGULAR_COHORTS = [name for name, own in COHORTS.items() if not own.settings["on_request"]]
@@ -99,22 +94,32 @@ def chain_files(wildcards):
     return chains_of(cohort(wildcards), wildcards.fit)
 
 
+def on_cluster():
+    """Known only once the Snakefile has been read."""
+    return workflow.remote_exec or workflow.non_local_exec
+
+
 def chain_threads(wildcards):
     """On one machine, more than one only if all of the cohort's chains could run at once."""
     own = cohort(wildcards)
-    if ON_CLUSTER:
+    if on_cluster():
         return needs.cluster_threads(needs.cohort_size(own.name))
     n_chains = sum(own.options(model).chains for model in own.models + own.held_out_fits)
     return min(max((workflow.resource_settings.cores or 1) // n_chains, 1), needs.MOST_THREADS)
 
 
 def asking(estimate):
-    """A rule's resources, which double with each retry."""
+    """A rule's resources, which double with each retry. No job is submitted without them."""
 
     def resource(name):
-        return lambda wildcards, input, attempt: getattr(estimate(wildcards, input), name) * 2 ** (
-            attempt - 1
-        )
+        def amount(wildcards, input, attempt):
+            if on_cluster():
+                check_cluster_names(
+                    wildcards, [*input, *workflow.configfiles, Path.cwd(), WORKFLOW]
+                )
+            return getattr(estimate(wildcards, input), name) * 2 ** (attempt - 1)
+
+        return amount
 
     return {name: resource(name) for name in needs.Needs._fields}
 

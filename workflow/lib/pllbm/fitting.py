@@ -1,5 +1,6 @@
 """`pllbm.fit`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from pllbm.errors import InputError
 from pllbm.locks import exclusive
 from pllbm.posterior.checkpoint import clear_checkpoints
 from pllbm.posterior.fit import Fit
-from pllbm.posterior.folder import check_destination
+from pllbm.posterior.folder import check_destination, stored_burn_in
 from pllbm.posterior.running import run_to_target, stored_or_new, wanted_headers
 from pllbm.sampler.options import (
     DEFAULTS,
@@ -67,7 +68,7 @@ def fit(
         gamma_w, gamma_x: The Gnedin priors on clusters and on blocks, between 0 and 1. A larger
             one favours fewer groups.
         iterations: The length of each chain, with its burn-in.
-        burn_in: The iterations to discard; by default 30%.
+        burn_in: The iterations to discard; by default 30%, or those of the fit being extended.
         max_iterations, target_rhat, target_ess: Give any of them, and the chains go on beyond
             `iterations` until they agree, with R-hat at most 1.01 and an effective sample size of
             400, or until they reach 10 times `iterations`.
@@ -97,6 +98,9 @@ def fit(
     if out is None:
         return Fit(data, *run_to_target(data, options, starts, target, threads, progress))
     folder = Path(out)
+    if burn_in is None and not overwrite:
+        kept = stored_burn_in(folder, options.iterations)
+        options = options if kept is None else replace(options, burn_in=kept)
     check_destination(folder, wanted_headers(data, options, starts, target), overwrite)
     with exclusive(folder / ".lock"):
         begun = stored_or_new(folder, data, options, starts, target)

@@ -29,8 +29,10 @@ def evident_form(sheet: Sheet) -> str:
     fault = _fails_as_ranks(sheet, values)
     used = np.where(values == 0, np.nan, values)
     has_repeats = (np.diff(np.sort(used), axis=1) == 0).any()
-    if fault and (np.nan_to_num(values, posinf=0.5, neginf=0.5) % 1 != 0).any():
-        if (np.nan_to_num(values, posinf=0.1, neginf=0.1) % 0.5 != 0).any():
+    fractions = np.nan_to_num(values, posinf=0, neginf=0) % 1
+    if fault and fractions.any():
+        # Halves may be the ranks of ties, and a rare fraction a slip.
+        if (fractions % 0.5).any(axis=1).mean() > 0.5:
             return "scores"
         raise _ambiguous(sheet, "scores", "ranks")
     has_holes = (np.isnan(used[:, :-1]) & ~np.isnan(used[:, 1:])).any()

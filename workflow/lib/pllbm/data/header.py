@@ -36,7 +36,7 @@ def find_header(
     comments = next((at for at, row in enumerate(rows) if not row.cell(0).startswith("# ")), 0)
     for at in dict.fromkeys((wide, comments) if wide > comments else (comments,)):
         first, body = rows[at], rows[at + 1 :]
-        if stated or (stated is None and body and _is_header(first, body[:_SAMPLE], form, items)):
+        if stated or (stated is None and _is_header(first, body[:_SAMPLE], form, items)):
             if not body:
                 raise first.error("there is nothing under this header")
             # Were one of them a ranking, its items would turn up again.
@@ -61,6 +61,8 @@ def _is_title(rows: list[Row], items: Items) -> bool:
 
 def _is_header(first: Row, body: list[Row], form: str | None, items: Items) -> bool:
     cells = first.cells
+    if not body:
+        return bool(ASSESSOR.fullmatch(cells[0]) or POSITION.fullmatch(cells[-1]))
     if not cells[0] and any(cells[1:]) and all(row.cell(0) for row in body):
         return all(cells[1:]) or not all(map(is_value, cells))
     if form in ("ranks", "scores") and all(len(row.cells) == len(cells) + 1 for row in body):

@@ -1,9 +1,23 @@
 """What the cells of a table of rankings look like: headings, numbers, or names."""
 
+import math
 import re
 from collections.abc import Iterable
 
 from pllbm.data.numbers import MISSING, as_number
+
+_ORDINALS = (
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+)
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -21,8 +35,8 @@ ITEM = _words(r"(item|object|candidate|alternative|option|gene|driver)s?([ _.]?(
 RANK = _words(r"(\w+[ _.])?(rank(ing)?|position|place|order)")
 SCORE = _words(r"(\w+[ _.])?(score|rating|points)")
 POSITION = _words(
-    r"(rank(ing)?|pos(ition)?|place|choice|pref(erence)?|top)[ _.#-]*\d+|best|worst|winner|loser"
-    r"|(\d+(st|nd|rd|th)|first|second|third|fourth|fifth|last)([ _.](choice|place|pref\w*))?"
+    r"(rank(ing)?|pos(ition)?|place|choice|pref(erence)?|top)[ _.#-]*\d+|best|middle|worst|winner|loser"
+    rf"|(\d+(st|nd|rd|th)|{'|'.join(_ORDINALS)}|last)([ _.](choice|place|pref\w*))?"
 )
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,9})")
 
@@ -49,3 +63,15 @@ def is_numbered(cells: list[str]) -> bool:
 
 def are_positions(headings: list[str]) -> bool:
     return bool(headings) and all(map(POSITION.fullmatch, headings))
+
+
+def place_of(heading: str) -> float:
+    """Where a heading that is a position stands in a ranking."""
+    if number := re.search(r"[0-9]{1,9}", heading):
+        return int(number[0])
+    places = {word: at for at, word in enumerate(_ORDINALS, start=1)} | {
+        "best": 1,
+        "winner": 1,
+        "middle": 2,
+    }
+    return places.get(re.split("[ _.]", heading.lower())[0], math.inf)

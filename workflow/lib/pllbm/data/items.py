@@ -1,13 +1,17 @@
 """The items of a file of rankings: those declared, or else those met in it."""
 
+import logging
 import os
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
 from pllbm.data.rankings import Name, distinct_names
 from pllbm.data.table import Row, read_rows
 from pllbm.errors import InputError, some
+
+logger = logging.getLogger(__name__)
 
 _HEADING = re.compile(r"(item|gene|candidate)?[ _.]?(id|name|label)?s?", re.IGNORECASE)
 _WHOLE = re.compile(r"([0-9]+)[.,]0+")
@@ -54,13 +58,29 @@ def as_id(cell: str) -> str:
     return whole[1] if whole else cell
 
 
+def warn_of_lookalikes(names: list[Name], source: str) -> None:
+    seen: dict[str, Name] = {}
+    for name in names:
+        plain = " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split()).rstrip(".")
+        if len(plain) > 1 and (other := seen.setdefault(plain, name)) != name:
+            logger.warning(
+                f"{source}: {other!r} and {name!r} look alike, but are read as two items"
+            )
+
+
+def _is_heading(row: Row) -> bool:
+    return bool(_HEADING.fullmatch(row.cell(0))) or row.cell(1).lower() == "id"
+
+
 def _read_items(path: str) -> tuple[list[str], list[str]]:
     rows = list(read_rows(path))
-    headings = [at for at, row in enumerate(rows[:3]) if _HEADING.fullmatch(row.cells[0])]
+    headings = [at for at, row in enumerate(rows[:3]) if _is_heading(row)]
     if len(rows) == 1:
         rows = [rows[0]._replace(cells=[cell]) for cell in rows[0].cells if cell]
     elif headings:
-        rows = rows[headings[0] + 1 :]
+        head, *rows = rows[headings[0] :]
+        if head.cell(1).lower().endswith("id"):
+            rows = [row._replace(cells=[row.cell(1), row.cell(0)]) for row in rows]
     has_ids = any(row.cell(1) for row in rows)
     if has_ids and not headings and not as_id(rows[0].cells[0]).isdecimal():
         raise rows[0].error("expected a name a line, or the two columns id and name")

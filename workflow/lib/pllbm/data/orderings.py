@@ -3,7 +3,7 @@
 import logging
 
 from pllbm.data.collecting import Collector, without_braces
-from pllbm.data.headings import numeric_share
+from pllbm.data.headings import are_positions, numeric_share, place_of
 from pllbm.data.items import Items, as_id
 from pllbm.data.sheet import Sheet
 
@@ -14,7 +14,7 @@ _PADDING = ("NA", "0", "N/A", "#N/A", "NaN", "nan", "<NA>")
 
 def read_orderings(sheet: Sheet, found: Collector) -> list[str]:
     """Returns notes on how the rows were read."""
-    rows, items = [_trimmed(row.cells, {""}) for row in sheet.rows], found.items
+    rows, items = _best_first(sheet), found.items
     if numeric_share({cell for cells in rows for cell in cells}) == 1:
         rows = [[cell if cell in items else as_id(cell) for cell in cells] for cells in rows]
     present = {cell for cells in rows for cell in cells}
@@ -32,6 +32,17 @@ def read_orderings(sheet: Sheet, found: Collector) -> list[str]:
     return [
         f"{mark} is padding." if mark in padding else f"{mark} is an item's name." for mark in marks
     ]
+
+
+def _best_first(sheet: Sheet) -> list[list[str]]:
+    """Headings such as Rank_1, Rank_10, Rank_2 say how their columns go."""
+    columns, named = list(range(len(sheet.rows[0].cells))), list(filter(None, sheet.headings))
+    strays = [heading for heading in named if not are_positions([heading])]
+    if sheet.header and 0 < len(strays) < len(named) / 2:
+        raise sheet.header.error(f"column {strays[0]!r} is no place in a ranking; remove it")
+    if are_positions(sheet.headings):
+        columns.sort(key=lambda at: place_of(sheet.headings[at]))
+    return [_trimmed([row.cells[at] for at in columns], {""}) for row in sheet.rows]
 
 
 def _trimmed(cells: list[str], padding: set[str]) -> list[str]:

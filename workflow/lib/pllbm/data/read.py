@@ -10,7 +10,7 @@ from pllbm.data.collecting import Collector
 from pllbm.data.form import FORMS, evident_form
 from pllbm.data.frames import rows_of
 from pllbm.data.header import find_header
-from pllbm.data.items import Items
+from pllbm.data.items import Items, warn_of_lookalikes
 from pllbm.data.long import is_long, read_long
 from pllbm.data.matrix import read_matrix
 from pllbm.data.orderings import read_orderings
@@ -74,6 +74,7 @@ def read_rankings(
         data = Rankings(own, found.items.names, assessors, origin)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    warn_of_lookalikes(data.items, name)
     logger.info("%s", data)
     return data
 

@@ -105,6 +105,11 @@ def _name_columns(
     if header and (not header.cell(at) or ASSESSOR.fullmatch(header.cell(at))):
         has_names = not header.cell(at) and ASSESSOR.fullmatch(header.cell(rest[0]))
         return [at, rest[0]] if has_names else [at]
+    for later in rest:
+        if header and ASSESSOR.fullmatch(header.cell(later)):
+            is_text = numeric_share(row.cell(later) for row in body[:100]) < 0.5
+            if is_text or are_positions([header.cell(at)]):
+                return [later]
     if header and are_positions([header.cell(at)]):
         return []
     if header and not is_matrix and are_positions([header.cell(other) for other in rest]):

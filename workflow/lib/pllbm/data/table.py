@@ -155,10 +155,10 @@ def _ragged_delimiter(lines: list[str]) -> str:
         divided.values()
     ):
         return " "
-    # A name may hold a comma or a semicolon, but hardly a tab.
-    if divided["\t"]:
+    # The first line that is divided may be a title, and a name may hold any of them.
+    first = next((line for line in bare if re.search("[\t;,]", line)), "")
+    if "\t" in first or divided["\t"] > max(divided[";"], divided[","]) / 2:
         return "\t"
-    first = next((line for line in bare if ";" in line or "," in line), "")
     return ";" if "," not in first or divided[";"] >= divided[","] else ","
 
 

@@ -1,6 +1,7 @@
 """What the Snakefile sees to before any job runs."""
 
 import os
+import re
 import shutil
 import socket
 from collections.abc import Iterable
@@ -10,14 +11,15 @@ from pathlib import Path
 from pllbm.errors import InputError
 
 # Snakemake's cluster executors quote with Python's repr, and divide wildcards at commas.
-_UNSAFE = set("$`\"'\\,")
+_UNSAFE = re.compile(r"""[$`\\]|'.*"|".*'""")
 
 
-def check_cluster_names(names: Iterable[str]) -> None:
-    for name in names:
-        if unsafe := sorted(_UNSAFE & set(name)):
+def check_cluster_names(wildcards: Iterable[str], paths: Iterable[object]) -> None:
+    names = [(name, re.search(",", name)) for name in wildcards] + [(str(p), None) for p in paths]
+    for name, comma in names:
+        if unsafe := comma or _UNSAFE.search(name):
             raise InputError(
-                f"{name!r} holds {' '.join(unsafe)}, which Snakemake cannot pass safely to a "
+                f"{name!r} holds {unsafe[0]}, which Snakemake cannot pass safely to a "
                 "cluster's shell; rename it, or run without the cluster's profile"
             )
 

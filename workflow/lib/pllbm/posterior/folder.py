@@ -128,6 +128,12 @@ def _read_manifest(folder: Path) -> tuple[Options, list[Header]]:
     return options, headers
 
 
+def stored_burn_in(folder: Path, iterations: int) -> int | None:
+    """That of a fit there which is no longer than this."""
+    options = [header["options"] for header in _stored_headers(folder)]
+    return options[0]["burn_in"] if options and options[0]["iterations"] <= iterations else None
+
+
 def _stored_headers(folder: Path) -> list[Header]:
     try:
         return _read_manifest(folder)[1]
