@@ -62,6 +62,9 @@ def test_an_extended_fit_has_the_draws_of_a_longer_run(tmp_path):
 def test_more_iterations_in_the_same_folder_extend_the_fit(tmp_path):
     first, longer = (short(iterations=n, burn_in=None, out=tmp_path) for n in (60, 90))
     assert (longer.log_likelihood[:, :-30] == first.log_likelihood).all()
+    for _ in range(2):
+        again = short(iterations=95, burn_in=None, max_iterations=99, target_ess=1e6, out=tmp_path)
+        assert (again.options.burn_in, again.options.iterations) == (18, 99)
 
 
 def test_a_run_to_target_stops_there_or_at_its_budget(caplog):
@@ -146,13 +149,24 @@ def test_pairwise_comparisons_give_the_bradley_terry_odds():
 
 
 def test_arviz_reads_a_fit(planted_fit):
-    import arviz_stats
+    from arviz_stats.sampling_diagnostics import ess
 
     tree = planted_fit.to_arviz()
     assert tree.posterior["item"].values.tolist() == DATA.items
     ours = planted_fit.summary().diagnostics.set_index("quantity")["ess_bulk"]
-    assert arviz_stats.ess(tree, var_names="n_blocks")["n_blocks"] == pytest.approx(
-        ours["n_blocks"]
-    )
+    assert ess(tree, var_names="n_blocks")["n_blocks"] == pytest.approx(ours["n_blocks"])
     totals = tree.log_likelihood["ranking"].sum("assessor")
     np.testing.assert_allclose(totals, planted_fit.log_likelihood, rtol=1e-6)
+
+
+def test_a_result_never_replaces_an_input(tmp_path):
+    (tmp_path / "counts.tsv").write_text("a\tb\nb\ta\n")
+    with pytest.raises(pllbm.InputError, match="is an input"):
+        short(pllbm.read_rankings(tmp_path / "counts.tsv"), out=tmp_path, overwrite=True)
+
+
+def test_a_number_and_its_text_name_the_same_item_in_a_prediction():
+    as_text = pllbm.read_rankings([[1, 2, 3], [2, 3, 1]], "orderings")
+    fit = short(as_text)
+    assert fit.predict([[2, 1]]).equals(fit.predict([["2", "1"]]))
+    assert len(short(pllbm.Rankings.from_orderings([[1, 2, 3]])).predict(as_text)) == 2

@@ -151,6 +151,21 @@ def read(tmp_path, text, **options):
         ("a|b|a|b,c,a", {}, "a|b|a|b c a"),
         ("first,second|a,b|c,NA", {}, "a b|c"),
         ("Rank_1,Rank_2,Rank_3|3.0,1.0,0|2,0,0", {}, "3 1|2"),
+        ("Tea, May 2024|first,second,third|a,b,c|b,a,c", {}, "a b c|b a c"),
+        ("Tea, May 2024|first,second|a,b|b,a", {"header": True}, "a b|b a"),
+        ("Tea, May|a,b|2,1|1,2", {"form": "ranks"}, "b a|a b"),
+        ("Tea, May|assessor,item,rank|p,a,2|p,b,1", {}, "b a"),
+        ("A,B,id|4.2,0.1,101|3.7,6.2,102", {}, "A B|B A"),
+        ("who,V1,V2|1001,3,4|1002,4,2", {"form": "orderings"}, "3 4|4 2"),
+        ("who,one,two|Ann,a,b|Bob,b,a", {"assessor_column": "who"}, "a b|b a"),
+        ("V1,V2,n|1,2,2|2,1,1", {"form": "orderings"}, "1 2|1 2|2 1"),
+        ("id,Price,Frequency,Fit|x,7,3,5", {"form": "scores"}, "Price Fit Frequency"),
+        ("judge,item,order,scores|x,a,1,1|x,b,2,2", {}, "b a"),
+        ("race,position,car|r,1,2.0|r,2,3|r,3,1", {"form": "long"}, "2 3 1"),
+        (",judge,wine,rank|1,p,a,2|2,p,b,1", {"form": "long"}, "b a"),
+        ('ID,Ranking|1,"a;b;c;"|2,"b;a;"', {}, "a b c|b a"),
+        ("a,b,NULL|b,a,c|c,-,-", {}, "a b|b a c|c"),
+        ("A,B,n|2,1,4", {"form": "ranks"}, "B A|B A|B A|B A"),
         ("loser,winner,judge|a,b,p|c,a,q", {}, "b a|a c"),
         ("id,first,second|p\tq,a,b|r,b,a|s,a,b", {}, "a b|b a|a b"),
         ("0,1,2|a,b,c|b,a,", {}, "a b c|b a"),
@@ -190,6 +205,15 @@ def test_a_table_is_read_as_meant(tmp_path, text, options, expected):
         ("id,first,second|p,a,b|p,b,a", {}, "line 3: assessor 'p' appears twice"),
         ("count,first,second|1000000000000,a,b", {}, "line 2: the counts pass the limit"),
         ("a,{b,c|a,b", {}, "line 1: the braces of a tie are never closed"),
+        ("x,y|a,b|b,c", {"items": list("abc")}, "line 1: 'x' is not among the declared items"),
+        ("7,5,3|6.5,8,2", {"form": "scores"}, "line 1: these numbers may name the items"),
+        ("352,718|7,5|6,8", {"form": "scores"}, "line 1: these numbers may name the items"),
+        ("0,1,2|1,2,0|2,1,0", {"form": "orderings"}, "line 1: these numbers may name the items"),
+        ("X,A,B|101,1.2,3.1|102,2.2,0.4", {}, "line 2: column 1 may number the assessors"),
+        ("a,b,c,10|b,a,c,5|c,a,b,7", {}, "line 1: the last column may hold counts"),
+        ("voters,A,B|3,1,2|2,2,1", {"form": "ranks"}, "line 1: column 1 may hold counts"),
+        ("Gold,Silver|a,b|b,a|a,b", {}, "line 1: this may be a header"),
+        ("Ann,a,b|Bob,b,a|Cy,a,b|Di,b,a", {}, "line 1: column 1 may hold assessors"),
         ("first,second,note|a,b,ok|b,a,", {}, "line 1: column 'note' is no place in a ranking"),
         ("a,b,c|1,2,3|3,1.2,2", {}, "line 2: the table may hold scores"),
         ("assessor,item,rank", {}, "line 1: there is nothing under this header"),
@@ -223,4 +247,9 @@ def test_frames_arrays_and_lists_are_read_as_files_are():
     assert read_rankings(data.to_frame(), "ranks") == data
     assert read_rankings(np.array([[2, 1], [2, 0]]), "orderings").orderings() == [["2", "1"], ["2"]]
     assert read_rankings([[{"a", "b"}], ["c"]]).orderings() == [[{"a", "b"}], ["c"]]
+    assert read_rankings(frame.set_axis([101, 205]), "ranks").assessors == ["101", "205"]
+    assert (
+        read_rankings(frame.stack().rename("rank").rename_axis(["id", "item"]).to_frame()) == data
+    )
+    assert read_rankings([["x", "y"], ["a", "b"]], header=True).orderings() == [["a", "b"]]
     assert Rankings.from_orderings(frame[["b", "a"]]).orderings() == [[1, 2], [1]]

@@ -63,7 +63,9 @@ def naming(path: str | Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno and error.filename is None:
+        if error.errno and (
+            error.filename is None or _PARTIAL.match(Path(str(error.filename)).name)
+        ):
             error.filename = str(Path(path).parent / _PARTIAL.sub("", Path(path).name))
         raise
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pllbm.data.groups import given_groups
-from pllbm.data.rankings import Rankings
+from pllbm.data.rankings import Rankings, origin
 from pllbm.errors import InputError
 from pllbm.locks import exclusive
 from pllbm.posterior.checkpoint import clear_checkpoints
@@ -99,9 +99,14 @@ def fit(
         return Fit(data, *run_to_target(data, options, starts, target, threads, progress))
     folder = Path(out)
     if burn_in is None and not overwrite:
-        kept = stored_burn_in(folder, options.iterations)
-        options = options if kept is None else replace(options, burn_in=kept)
-    check_destination(folder, wanted_headers(data, options, starts, target), overwrite)
+        kept = stored_burn_in(folder, target.max_iterations if target else options.iterations)
+        options = (
+            options
+            if kept is None or kept >= options.iterations
+            else replace(options, burn_in=kept)
+        )
+    inputs = [*origin(data).sha256, clusters, blocks]
+    check_destination(folder, wanted_headers(data, options, starts, target), overwrite, inputs)
     with exclusive(folder / ".lock"):
         begun = stored_or_new(folder, data, options, starts, target)
         result = Fit(data, *run_to_target(data, *begun, target, threads, progress, folder))

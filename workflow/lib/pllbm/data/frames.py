@@ -9,21 +9,25 @@ from pllbm.data.table import Row
 from pllbm.errors import InputError
 
 
-def rows_of(table: Any) -> tuple[Row | None, list[Row]]:
+def rows_of(table: Any, has_header: bool) -> tuple[Row | None, list[Row]]:
     """The header, if the columns have names, and the body."""
     header = None
     if isinstance(table, pd.DataFrame):
-        # Numbers are the index of a frame that was only filtered or sorted.
-        has_names = table.index.name is not None or not pd.api.types.is_integer_dtype(table.index)
+        # A named index that repeats is a column of a long table.
+        is_long = table.index.nlevels > 1 or (table.index.name and not table.index.is_unique)
+        table = table.reset_index() if is_long else table
+        has_names = table.index.is_unique and not table.index.equals(pd.RangeIndex(len(table)))
         if has_names or not isinstance(table.columns, pd.RangeIndex):
             header = Row("the data, header", [""] * has_names + _cells(table.columns))
         table = table.itertuples(index=has_names)
-    rows = _listed(table)
+    rows = [
+        Row(f"the data, row {n}", _cells(_listed(own))) for n, own in enumerate(_listed(table), 1)
+    ]
+    if has_header and rows and not header:
+        header = rows.pop(0)
     if not rows:
         raise InputError("there are no rankings")
-    return header, [
-        Row(f"the data, row {n}", _cells(_listed(row))) for n, row in enumerate(rows, 1)
-    ]
+    return header, rows
 
 
 def _listed(values: Any) -> list[Any]:

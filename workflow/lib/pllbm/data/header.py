@@ -1,42 +1,51 @@
 """Finding where a table of rankings begins, and whether it has a header."""
 
 import logging
-import re
 from collections import Counter
+
+import numpy as np
 
 from pllbm.data.headings import (
     ASSESSOR,
     COUNT,
     ITEM,
     POSITION,
+    RANK,
+    SCORE,
+    are_positions,
     is_numbered,
     is_value,
     numeric_share,
 )
 from pllbm.data.items import Items
-from pllbm.data.numbers import MISSING
+from pllbm.data.numbers import MISSING, as_number
 from pllbm.data.table import FIRST_ROWS, Row, with_corner
 
 logger = logging.getLogger(__name__)
 
 # The header is judged against this many rows.
 _SAMPLE = 2000
+_MOST_TITLES = 8
 # Where the average item is ranked this often, a row of items that nobody else ranks is suspect.
-_SUSPECT = 5
+_SUSPECT = 3
 _ASK = "say which with --header or --no-header (header=True or False in Python)"
 
 
 def find_header(
-    rows: list[Row], form: str | None, items: Items, stated: bool | None
+    rows: list[Row], form: str | None, items: Items, stated: bool | None, columns: set[str]
 ) -> tuple[list[Row], Row | None, list[Row]]:
-    """The titles, the header and the body."""
+    """The titles, the header and the body. `columns` are headings that the user has named."""
     widths = [sum(map(bool, row.cells)) for row in rows[:FIRST_ROWS]]
     least = max(max(widths) - 1, min(max(widths), 2))
     wide = next(at for at, width in enumerate(widths) if width >= least)
     comments = next((at for at, row in enumerate(rows) if not row.cell(0).startswith("# ")), 0)
-    for at in dict.fromkeys((wide, comments) if wide > comments else (comments,)):
+    leading = range(min(len(rows), _MOST_TITLES))
+    evident = [at for at in leading if _has_heading_words(rows, at, columns)][:1]
+    if not evident and form != "orderings":
+        evident = [at for at in leading[1:] if _is_text_on_numbers(rows, at)][-1:]
+    for at in dict.fromkeys([*evident, max(wide, comments), comments] * (stated is not False)):
         first, body = rows[at], rows[at + 1 :]
-        if stated or (stated is None and _is_header(first, body[:_SAMPLE], form, items)):
+        if stated or at in evident or _is_header(first, body[:_SAMPLE], form, items):
             if not body:
                 raise first.error("there is nothing under this header")
             # Were one of them a ranking, its items would turn up again.
@@ -46,6 +55,31 @@ def find_header(
     while widths[comments : comments + 1] == [1] and _is_title(rows[comments:], items):
         comments += 1
     return rows[:comments], None, rows[comments:]
+
+
+def _has_heading_words(rows: list[Row], at: int, columns: set[str]) -> bool:
+    named = list(filter(None, rows[at].cells))
+    if columns & {cell.casefold() for cell in named}:
+        return True
+    below = {cell for row in rows[at + 1 : _SAMPLE] for cell in row.cells if not is_value(cell)}
+    if len(named) < 2 or not below.isdisjoint(named):
+        return False
+    has_values = any(RANK.fullmatch(cell) or SCORE.fullmatch(cell) for cell in named)
+    return (
+        are_positions(named[1:])
+        or bool(ASSESSOR.fullmatch(named[0]) and numeric_share(named) < 0.5)
+        or (has_values and any(map(ITEM.fullmatch, named)))
+    )
+
+
+def _is_text_on_numbers(rows: list[Row], at: int) -> bool:
+    named = list(filter(None, rows[at].cells))
+    # Below a full row of numbers, the data have begun.
+    above = [row.cells[1:] for row in rows[:at] if sum(map(bool, row.cells)) >= len(named)]
+    if numeric_share(named[1:]) > 0 or any(numeric_share(cells) == 1 for cells in above):
+        return False
+    below = {cell for row in rows[at + 1 : _SAMPLE] for cell in row.cells[1:]}
+    return numeric_share(below) == 1 and any(cell.lower() not in MISSING | {"0"} for cell in below)
 
 
 def _is_title(rows: list[Row], items: Items) -> bool:
@@ -89,27 +123,37 @@ def _is_header(first: Row, body: list[Row], form: str | None, items: Items) -> b
     if len(fresh) < len(named):
         return False
     repeats = seen.total() / len(seen)
-    if items.is_declared or any(POSITION.fullmatch(cell) or ITEM.fullmatch(cell) for cell in named):
+    if any(POSITION.fullmatch(cell) or ITEM.fullmatch(cell) for cell in named):
         return True
-    if is_numbered(named) and (repeats >= 2 or named[0] in ("V1", "X1")):
-        return True
+    if is_numbered(named) or is_numbered(named[1:]):
+        return repeats >= 2 or items.is_declared or bool({"V1", "X1"} & {*named})
     if repeats >= _SUSPECT and len(named) >= max(2, *(sum(map(bool, r.cells)) for r in body)):
         raise first.error(f"this may be a header, or a ranking of rare items; {_ASK}")
     return False
 
 
 def _is_header_of_numbers(first: Row, body: list[Row], form: str | None) -> bool:
-    cells = list(filter(None, first.cells))
-    if not is_numbered(cells):
-        is_whole = all(map(str.isdecimal, cells)) and len(set(cells)) == len(first.cells)
-        if form == "ranks":
-            return is_whole and max(map(float, cells)) > len(cells)
-        has_fractions = any(re.search(r"[.,]0*[1-9]", cell) for row in body for cell in row.cells)
-        return form != "orderings" and is_whole and has_fractions
-    if form in ("ranks", "scores") and cells[0] == "1":
-        raise first.error(f"these numbers may name the items, or be the first ranking; {_ASK}")
-    # pandas numbers its columns from 0.
-    is_an_id = any(
-        row.cell(0) == "0" or "0" in row.cells[:-1] for row in body if row.cells[-1] != "0"
-    )
-    return cells[0] == "0" and (form in ("ranks", "scores") or not is_an_id)
+    cells, below = list(filter(None, first.cells)), {cell for row in body for cell in row.cells}
+    doubt = first.error(f"these numbers may name the items, or be the first ranking; {_ASK}")
+    if is_numbered(cells) and cells[0] == "0":
+        # pandas numbers its columns from 0, and some people number their items so.
+        filled = [list(filter(None, row.cells)) for row in body]
+        if form in ("ranks", "scores") or "0" not in below or any(c.count("0") > 1 for c in filled):
+            return True
+        if any("0" in own[:-1] for own in filled):
+            return False
+        raise doubt
+    if is_numbered(cells) and form in ("ranks", "scores"):
+        raise doubt
+    if (
+        form == "orderings"
+        or not all(map(str.isdecimal, cells))
+        or len({*cells}) < len(first.cells)
+    ):
+        return False
+    if form == "ranks":
+        return max(map(float, cells)) > len(cells)
+    values = np.nan_to_num([as_number(cell) or 0.0 for cell in below])
+    if (values % 1).any() or min(map(float, cells)) > 10 * values.max():
+        raise doubt
+    return False

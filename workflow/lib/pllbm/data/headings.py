@@ -25,18 +25,20 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 ASSESSOR = _words(
-    r"id|name|index|unnamed: 0|(assessor|voter|ballot|judge|rater|ranker|respondent|participant"
+    r"(\w+[ _.])?id|name|index|unnamed: 0|(assessor|voter|ballot|judge|taster|student"
+    r"|rater|ranker|respondent|participant"
     r"|subject|user|person|panell?ist|sample|patient|race|match|game)s?([ _.]?(id|name|no))?"
 )
 COUNT = _words(r"counts?|freq(uency)?")
 # In a matrix these could as well be items.
 LOOSE_COUNT = _words(r"n|weight|votes|voters|times")
 ITEM = _words(r"(item|object|candidate|alternative|option|gene|driver)s?([ _.]?(id|name))?")
-RANK = _words(r"(\w+[ _.])?(rank(ing)?|position|place|order)")
-SCORE = _words(r"(\w+[ _.])?(score|rating|points)")
+RANK = _words(r"(\w+[ _.])?(rank(ing)?|position|place|order)s?")
+SCORE = _words(r"(\w+[ _.])?(score|rating|point|liking)s?")
 POSITION = _words(
-    r"(rank(ing)?|pos(ition)?|place|choice|pref(erence)?|top)[ _.#-]*\d+|best|middle|worst|winner|loser"
-    rf"|(\d+(st|nd|rd|th)|{'|'.join(_ORDINALS)}|last)([ _.](choice|place|pref\w*))?"
+    r"(rank(ing)?|pos(ition)?|place|choice|pick|pref(erence)?|top)[ _.#-]*\d+"
+    r"|best|middle|worst|winner|loser"
+    rf"|(\d+(st|nd|rd|th)|{'|'.join(_ORDINALS)}|last)([ _.](choice|pick|place|pref\w*))?"
 )
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,9})")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pllbm.data.collecting import Collector, Ranking
 from pllbm.data.headings import ASSESSOR, ITEM, RANK, SCORE
+from pllbm.data.items import as_id
 from pllbm.data.matrix import check_first_rank, ordered
 from pllbm.data.numbers import NumberReader
 from pllbm.data.sheet import NO_COLUMN, Column, make_sheet
@@ -23,12 +24,18 @@ def read_long(
     """Returns notes on how the rows were read."""
     if header and not assessor:
         assessor = _assessor_column(header)
-    sheet = make_sheet(header, body, True, assessor or 1, count)
+    sheet = make_sheet(header, body, "long", assessor or 1, count)
     items, values = _columns(sheet.header)
     if not is_long(sheet.header):
-        if len(sheet.rows[0].cells) != 2:
+        left = [
+            at
+            for at in range(len(sheet.rows[0].cells))
+            if not sheet.header or sheet.header.cells[at]
+        ]
+        if len(left) != 2:
             raise (header or body[0]).error("expected the columns assessor, item and rank")
-        items, values = [0], [1]
+        is_swapped = values == left[:1] or items == left[1:]
+        items, values = [left[is_swapped]], [left[not is_swapped]]
     heading = sheet.header.cells[values[0]] if sheet.header else "rank"
     form, numbers = "scores" if SCORE.fullmatch(heading) else "ranks", NumberReader()
     read = np.concatenate(
@@ -38,6 +45,7 @@ def read_long(
     by_assessor: dict[str, dict[int, int]] = defaultdict(dict)
     for at, row in enumerate(sheet.rows):
         name, item = sheet.assessors[at] if sheet.assessors else "1", row.cells[items[0]]
+        item = item if item in found.items else as_id(item)
         if not item:
             raise row.error("the item has no name")
         if by_assessor[name].setdefault(found.items.position(item, row), at) != at:
@@ -63,7 +71,8 @@ def _columns(header: Row | None) -> tuple[list[int], list[int]]:
         [at for at, cell in enumerate(cells) if pattern.fullmatch(cell)]
         for pattern in (ITEM, RANK, SCORE)
     )
-    return items, ranks or scores
+    # Beside scores, an order is likelier that of serving.
+    return items, [at for at in ranks if not scores or "order" not in cells[at].lower()] or scores
 
 
 def _assessor_column(header: Row) -> Column:

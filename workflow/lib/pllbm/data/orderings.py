@@ -1,25 +1,24 @@
 """Orderings: a row lists an assessor's items, best first."""
 
-import logging
-
 from pllbm.data.collecting import Collector, without_braces
 from pllbm.data.headings import are_positions, numeric_share, place_of
 from pllbm.data.items import Items, as_id
+from pllbm.data.numbers import MISSING
 from pllbm.data.sheet import Sheet
 
-logger = logging.getLogger(__name__)
-
-_PADDING = ("NA", "0", "N/A", "#N/A", "NaN", "nan", "<NA>")
+_PADDING = MISSING | {"0", "0.0", "-", "-1", "<na>"}
 
 
 def read_orderings(sheet: Sheet, found: Collector) -> list[str]:
     """Returns notes on how the rows were read."""
     rows, items = _best_first(sheet), found.items
+    if all(len(cells) == 1 and cells[0] not in items for cells in rows):
+        rows = _unpacked([cells[0] for cells in rows])
     if numeric_share({cell for cells in rows for cell in cells}) == 1:
         rows = [[cell if cell in items else as_id(cell) for cell in cells] for cells in rows]
     present = {cell for cells in rows for cell in cells}
-    marks = [mark for mark in _PADDING if mark in present]
-    padding = {mark for mark in marks if not _is_an_item(mark, rows, items)}
+    marks = sorted(cell for cell in present if cell and cell.lower() in _PADDING)
+    padding = {mark for mark in marks if not _is_an_item(mark, {*marks} - {mark}, rows, items)}
     if all(map(str.isdecimal, ids := present - padding - {""})):
         items.meet(sorted(ids, key=lambda own: (len(own), own)), sheet.rows[0])
     for at, (row, cells) in enumerate(zip(sheet.rows, rows, strict=True)):
@@ -45,6 +44,15 @@ def _best_first(sheet: Sheet) -> list[list[str]]:
     return [_trimmed([row.cells[at] for at in columns], {""}) for row in sheet.rows]
 
 
+def _unpacked(cells: list[str]) -> list[list[str]]:
+    """Survey tools put a whole ranking in one cell. Its parts then come in different orders."""
+    for mark in ";>,":
+        rows = [_trimmed([part.strip() for part in cell.split(mark)], {""}) for cell in cells]
+        if {own[0] for own in rows if own} & {part for own in rows for part in own[1:]}:
+            return rows
+    return [[cell] for cell in cells]
+
+
 def _trimmed(cells: list[str], padding: set[str]) -> list[str]:
     end = len(cells)
     while end > 0 and cells[end - 1] in padding:
@@ -52,12 +60,12 @@ def _trimmed(cells: list[str], padding: set[str]) -> list[str]:
     return cells[:end]
 
 
-def _is_an_item(mark: str, rows: list[list[str]], items: Items) -> bool:
+def _is_an_item(mark: str, others: set[str], rows: list[list[str]], items: Items) -> bool:
     """Padding repeats, and only ends a row. One stray mark within a row is more likely a gap."""
     if items.is_declared:
         return mark in items
     if any(cells.count(mark) > 1 for cells in rows):
         return False
-    within = sum(mark in _trimmed(cells, set(_PADDING) - {mark})[:-1] for cells in rows)
+    within = sum(mark in _trimmed(cells, others)[:-1] for cells in rows)
     is_ragged = len(set(map(len, rows))) > 1
     return within > 1 - is_ragged or any(cells[:1] == [mark] for cells in rows)

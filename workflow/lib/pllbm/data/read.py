@@ -16,7 +16,7 @@ from pllbm.data.matrix import read_matrix
 from pllbm.data.orderings import read_orderings
 from pllbm.data.preflib import is_preflib, read_preflib
 from pllbm.data.rankings import Rankings, check_reading
-from pllbm.data.sheet import Column, make_sheet
+from pllbm.data.sheet import NO_COLUMN, Column, make_sheet
 from pllbm.data.table import Row, read_rows
 from pllbm.errors import InputError, check_choice
 from pllbm.files import file_digests
@@ -55,14 +55,17 @@ def read_rankings(
     found, is_file = Collector(Items(items), top), isinstance(path, str | os.PathLike)
     name, columns = str(path) if is_file else "the data", (assessor_column, count_column)
     if not is_file:
-        how, notes = _read_table(*rows_of(path), found, form, *columns)
+        how, notes = _read_table(*rows_of(path, bool(header)), found, form, *columns)
     elif is_preflib(Path(path)):
         check_choice("the form of a PrefLib file", form, (None, "orderings"))
         read_preflib(Path(path), found)
         how, notes = f"PrefLib's {FORMS['orderings']}", []
     else:
+        named = {str(own).casefold() for own in columns if own and not str(own).isdecimal()} - {
+            NO_COLUMN
+        }
         rows = list(read_rows(path, ragged=True))
-        titles, head, body = find_header(rows, form, found.items, header)
+        titles, head, body = find_header(rows, form, found.items, header, named)
         how, notes = _read_table(head, body, found, form, *columns)
         skipped = [f"Skipped {counted(len(titles), 'line')} of title."] if titles else []
         notes = [*skipped, "There is a header." if head else "There is no header.", *notes]
@@ -89,7 +92,7 @@ def _read_table(
 ) -> tuple[str, list[str]]:
     if form == "long" or (form is None and is_long(header)):
         return FORMS["long"], read_long(header, body, found, assessor, count)
-    sheet = make_sheet(header, body, form in ("ranks", "scores"), assessor, count)
+    sheet = make_sheet(header, body, form, assessor, count)
     if not sheet.rows[0].cells:
         raise sheet.rows[0].error("no column is left to hold the rankings")
     form = form or evident_form(sheet)

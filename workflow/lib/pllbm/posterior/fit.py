@@ -15,6 +15,7 @@ from pllbm.errors import whole_number
 from pllbm.posterior.chain_file import Chain
 from pllbm.posterior.data_tree import as_data_tree
 from pllbm.posterior.folder import check_destination, read_fit, write_fit
+from pllbm.posterior.prediction import orderings_of
 from pllbm.posterior.running import run_chains
 from pllbm.posterior.summary import Summary, predicted
 from pllbm.sampler.options import Options
@@ -79,9 +80,7 @@ class Fit:
         `cluster` is the likeliest, or 0 for an unseen one.
         """
         if not isinstance(new_rankings, Rankings):
-            new_rankings = Rankings.from_orderings(
-                new_rankings, self.data.items, self.data.unranked
-            )
+            new_rankings = orderings_of(new_rankings, self.data)
         return predicted(self.summary(chains), new_rankings)
 
     def extend(self, iterations: int, threads: int | None = None, progress: bool = True) -> "Fit":

@@ -1,9 +1,11 @@
 """The folder that holds a stored fit: `fit.json`, the rankings and a file for each chain."""
 
 import os
+from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from pllbm import __version__
 from pllbm.data.rankings import Rankings, digest, origin
@@ -32,7 +34,9 @@ def chain_path(folder: Path, number: int) -> Path:
     return folder / f"chain_{number}.h5"
 
 
-def check_destination(folder: Path, headers: list[Header], overwrite: bool) -> None:
+def check_destination(
+    folder: Path, headers: list[Header], overwrite: bool, inputs: Iterable[Any] = ()
+) -> None:
     """Refuse a folder that cannot be written, or where chains with these headers cost a result."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
@@ -43,6 +47,11 @@ def check_destination(folder: Path, headers: list[Header], overwrite: bool) -> N
     paths += [chain_path(folder, number) for number in range(len(headers))]
     if folders := [path for path in paths if path.is_dir()]:
         raise InputError(f"{folders[0]}: a folder stands where the fit needs a file")
+    sources = {Path(own).resolve() for own in inputs if isinstance(own, str | os.PathLike)}
+    if clashes := [path for path in paths if path.resolve() in sources]:
+        raise InputError(
+            f"{clashes[0]} is an input, and a result would replace it; choose another folder"
+        )
     taken = [path.name for path in paths if path.exists()]
     if taken and not overwrite and not _holds_a_beginning(folder, taken, headers):
         raise InputError(

@@ -1,5 +1,7 @@
 """The posterior predictive of new assessors' rankings, with their clusters summed out."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
@@ -38,6 +40,13 @@ def predict(
     return pd.DataFrame(columns | {"p_new": unseen})
 
 
+def orderings_of(orderings: Any, data: Rankings) -> Rankings:
+    """Of the items of `data`, where a number may stand for the same name as text."""
+    as_numbers = [int(own) for own in data.items if isinstance(own, str) and own.isdecimal()]
+    items = dict.fromkeys([*data.items, *as_numbers])
+    return Rankings.from_orderings(orderings, list(items), data.unranked)
+
+
 def _log_joint(new: Packed, draw: Draw, options: Options, rng: np.random.Generator) -> Floats:
     """log p(cluster, ranking | draw). The last row is an unseen cluster, drawn from the prior."""
     sizes, gamma = np.bincount(draw.w), options.gamma_w
@@ -59,7 +68,9 @@ def _on_items(new: Rankings, data: Rankings) -> Packed:
         raise InputError(
             f"the new rankings have unranked={new.unranked!r}, and the fit's have {data.unranked!r}"
         )
-    places = pd.Index(data.items, dtype=object).get_indexer(new.items)
+    # A name that was read from a file is text.
+    known = {key: at for at, name in enumerate(data.items) for key in (str(name), name)}
+    places = np.array([known.get(name, known.get(str(name), -1)) for name in new.items])
     if unknown := [new.items[item] for item in np.unique(own.ranked) if places[item] < 0]:
         raise InputError(f"the fit has no item called {some(map(repr, unknown))}")
     return own._replace(ranked=places[own.ranked].astype(np.uint32), n_items=len(data.items))
