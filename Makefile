@@ -13,7 +13,7 @@ test: .venv/installed
 	$(PYTEST)
 
 test-thorough: .venv/installed
-	$(INSTALL) '.[browser]'
+	$(INSTALL) '.[thorough]'
 	$(PYTEST) -m thorough
 
 lint: .venv/installed

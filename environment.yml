@@ -5,7 +5,6 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
-  - arviz-base>=0.8
   - arviz-stats>=0.8
   - filelock>=3.16
   - h5py>=3.11

@@ -53,7 +53,7 @@ def test_one_choice_between_two_items_gives_the_beta_posterior(shape):
 
 def test_strengths_that_span_e_to_the_50_are_recovered():
     data = simulate_rankings(W, X, STEEP, 9, np.random.default_rng(0))
-    fit = pllbm.fit(data, shape=0.05, iterations=600, chains=1)
+    fit = pllbm.fit(data, shape=0.05, iterations=2000)
     summary = fit.summary()
     assert (summary.assessors["cluster"] == W + 1).all()
     assert (summary.items["block"] == X + 1).all()

@@ -148,15 +148,24 @@ def test_pairwise_comparisons_give_the_bradley_terry_odds():
     assert worths.tolist() == pytest.approx([0.6, 0.2, 0.2], abs=0.015)
 
 
-def test_arviz_reads_a_fit(planted_fit):
-    from arviz_stats.sampling_diagnostics import ess
-
+def test_a_fit_becomes_a_labelled_tree(planted_fit):
     tree = planted_fit.to_arviz()
     assert tree.posterior["item"].values.tolist() == DATA.items
-    ours = planted_fit.summary().diagnostics.set_index("quantity")["ess_bulk"]
-    assert ess(tree, var_names="n_blocks")["n_blocks"] == pytest.approx(ours["n_blocks"])
     totals = tree.log_likelihood["ranking"].sum("assessor")
     np.testing.assert_allclose(totals, planted_fit.log_likelihood, rtol=1e-6)
+
+
+@pytest.mark.thorough
+def test_arviz_reads_a_fit(planted_fit):
+    from arviz_stats import ess, loo
+
+    tree, summary = planted_fit.to_arviz(), planted_fit.summary()
+    assert ess(tree, var_names="n_blocks")["n_blocks"] == pytest.approx(
+        summary.diagnostics["ess_bulk"][1]
+    )
+    assert -2 * loo(planted_fit.to_arviz(300), reff=1).elpd == pytest.approx(
+        summary.waic["waic"], rel=0.005
+    )
 
 
 def test_a_result_never_replaces_an_input(tmp_path):

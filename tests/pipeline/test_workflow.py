@@ -93,7 +93,7 @@ def test_a_new_level_or_an_edited_plot_refits_nothing_else(finished):
     jobs = finished.planned(**config)
     assert (jobs["simulate_setting"], jobs.get("simulate_three_chains")) == (1, None)
     with edited(finished.folder / "workflow/lib/pllbm/plots/style.py"):
-        assert set(finished.planned(**demo())) == {"figure", "overview", "all"}
+        assert set(finished.planned(**demo())) == {"figure", "write_report", "overview", "all"}
 
 
 def test_figures_redraws_the_same_files_even_if_the_fits_are_out_of_date(finished):

@@ -14,7 +14,7 @@ from pllbm.data.packed import pack
 from pllbm.model.likelihood import log_likelihoods
 from pllbm.model.prior import log_gnedin, strength_rate
 from pllbm.model.simulate import gnedin_labels
-from pllbm.sampler.birth_death import birth_death
+from pllbm.sampler.birth_death import birth_death, reallocate
 from pllbm.sampler.chain import make_schedule
 from pllbm.sampler.latent_times import empty_latent
 from pllbm.sampler.options import ANCHORS, make_options
@@ -136,6 +136,7 @@ def test_the_test_fails_just_when_a_proposal_term_is_dropped(fault):
 
 
 def test_the_test_fails_when_births_ignore_the_empty_components():
-    faulty = uncompiled(birth_death, _draw_size=lambda entities, groups, *_: int(groups))
+    wrong = uncompiled(reallocate, _draw_size=lambda entities, groups, *_: int(groups))
+    faulty = uncompiled(birth_death, reallocate=wrong)
     step = uncompiled(iterate, move_margin=uncompiled(move_margin, birth_death=faulty))
     assert largest_z(step, 3000, births_only) > Z_LIMIT
