@@ -91,7 +91,9 @@ def _hops(
     mode: JointMode, schedule: Schedule, firmness: tuple[float, float]
 ) -> tuple[float, float]:
     n_blocks, width = mode.blocks.totals.shape
+    # A hop sweeps the assessors, so where sweeps are rationed, hops are too.
+    share = is_moving(schedule.assessors) * schedule.assessors.share
     return (
-        is_moving(schedule.assessors) * _CLUSTER_HOPS * (width // 2 * firmness[0] ** 2) ** 2,
+        share * _CLUSTER_HOPS * (width // 2 * firmness[0] ** 2) ** 2,
         is_moving(schedule.items) * _BLOCK_HOPS * (n_blocks * firmness[1]) ** 2,
     )
