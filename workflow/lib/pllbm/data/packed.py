@@ -53,4 +53,4 @@ def midranks(data: Packed) -> Floats:
     if len(data.tied) == 0:
         return ranks
     places = np.cumsum(~data.tied) - 1
-    return np.asarray(np.bincount(places, ranks) / np.bincount(places), float)[places]
+    return np.asarray((np.bincount(places, ranks) / np.bincount(places))[places])
