@@ -64,7 +64,11 @@ def documented_layout(url):
 
 @pytest.mark.parametrize(
     "cohort",
-    [pytest.param("pancan12", marks=pytest.mark.thorough), "pancanatlas", "pancan12_synapse"],
+    [
+        pytest.param("pancan12", marks=pytest.mark.thorough),
+        pytest.param("pancanatlas", marks=pytest.mark.thorough),
+        "pancan12_synapse",
+    ],
 )
 def test_paper_runs_from_each_source(project, server, cohort):
     config = project.folder / "config" / "config.yaml"

@@ -147,6 +147,7 @@ def test_a_cohort_runs_to_target_as_python_does(project):
     assert (pllbm.fit(stored.data, "item-only", **settings).x == stored.x).all()
 
 
+@pytest.mark.thorough
 def test_a_cohort_can_start_from_rankings(project):
     (project.folder / "races.csv").write_text("first,second,third\n" + "a,{b,c}\nd,a\nb,d,c\n" * 5)
     own = {"rankings": "races.csv", "unranked": "absent", "models": ["joint"], "fit": FIT}
@@ -183,6 +184,7 @@ def test_bad_input_stops_before_sampling_and_costs_no_result(finished, changes, 
     assert results() == before
 
 
+@pytest.mark.thorough
 def test_new_labels_cost_no_sampling(finished):
     finished.run("results/demo/tables/clusters.tsv", **demo(labels={"rename": {"SimA": "NA"}}))
     results = finished.folder / "results" / "demo"

@@ -20,9 +20,19 @@ def test_the_search_alone_finds_what_was_planted(start):
     rng, schedule = np.random.default_rng(0), make_schedule(packed(DATA), make_options())
     state = first_state(packed(DATA), schedule, start, rng)
     search = Search(packed(DATA), schedule, rng)
-    *_, last = search.hops(search.begin(state, (1, 1)), 5000)
+    *_, last = search.hops(search.begin(state, (1, 1)), 1200)
     found = search.result(last)
     assert ari(found.w, W) == ari(found.x, X) == 1
+
+
+def test_a_longer_burn_in_gives_a_longer_search():
+    def hops(burn_in):
+        rng, schedule = np.random.default_rng(0), make_schedule(packed(DATA), make_options())
+        search = Search(packed(DATA), schedule, rng)
+        hunt = search.begin(first_state(packed(DATA), schedule, (W, X), rng), (1, 1))
+        return len(list(search.hops(hunt, burn_in)))
+
+    assert hops(2400) == pytest.approx(2 * hops(1200), rel=0.1)
 
 
 def test_a_slow_chain_gets_more_rounds_if_they_are_cheap():

@@ -31,9 +31,8 @@ _BIRTHS = 100
 # Clusters of so few items overlap, so a sweep is dear and gains little over a reallocation.
 # Only this many assessors are then swept in the average iteration.
 _FEW_ITEMS, _SWEPT = 64, 1500
-# The search starts after this many iterations at most, and may cost this many burn-ins.
+# The search starts after this many iterations at most.
 _PILOT = 200
-_SEARCH_BUDGET = 10
 # The search says where it stands after this many seconds.
 _SEARCH_STEP = 0.5
 
@@ -102,7 +101,7 @@ def run_chain(
                     latest = hunt_from(hunt, schedule.items.prior)
                 else:
                     latest = search.begin(*_with_firmness(data, state, schedule, rng))
-                for latest in search.hops(latest, _SEARCH_BUDGET * burn_in):  # noqa: B020
+                for latest in search.hops(latest, burn_in):  # noqa: B020
                     if (elapsed := time.perf_counter() - began) > _SEARCH_STEP:
                         seconds += elapsed
                         yield None, position(hunt_arrays(latest))

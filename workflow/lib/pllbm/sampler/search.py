@@ -17,8 +17,11 @@ from pllbm.sampler.margin import Prior
 from pllbm.sampler.relaxation import Mode, Points
 from pllbm.sampler.schedule import Schedule, State, is_moving
 
-# A margin with H groups gets this many times H^2 hops, unless the budget is spent first.
+# A search costs at most this many burn-ins.
+_BUDGET = 10
+# Within that, a margin with H groups gets this many times H^2 hops for each usual burn-in.
 _CLUSTER_HOPS, _BLOCK_HOPS = 36, 24
+_USUAL_BURN_IN = 1200
 # About how many iterations a hop costs.
 _CLUSTER_COST, _BLOCK_COST = 3.0, 0.2
 # The temperature is steered so that this share of the first hops is taken, and none of the last.
@@ -49,11 +52,14 @@ class Search:
         mode = self._climber.climb(state.w, state.x, logs, -np.inf, False)
         return Hunt(firmness, 0.0, 1.0, mode, mode)
 
-    def hops(self, hunt: Hunt, budget: float) -> Iterator[Hunt]:
-        """The remaining hops of a search that may cost `budget` iterations in all."""
+    def hops(self, hunt: Hunt, burn_in: int) -> Iterator[Hunt]:
+        """The remaining hops of a search, whose length is in proportion to the burn-in's."""
+        effort, budget = burn_in / _USUAL_BURN_IN, _BUDGET * burn_in
         (firmness, progress, temperature, mode, best), rng = hunt, self._rng
         while progress < 1.0:
             of_clusters, of_blocks = _hops(best, self._schedule, firmness)
+            if of_clusters + of_blocks == 0:
+                return
             needed = mode.score - temperature * rng.standard_exponential()
             if rng.random() * (of_clusters + of_blocks) < of_clusters:
                 found, cost = self._climber.change_clusters(mode, needed), _CLUSTER_COST
@@ -64,7 +70,7 @@ class Search:
                 mode = found
                 best = max(best, mode, key=lambda own: own.score)
             temperature *= math.exp(_STEERING * (_FIRST_RATE * (1 - progress) ** 1.5 - has_moved))
-            progress += max(1 / (of_clusters + of_blocks), cost / budget)
+            progress += max(1 / (effort * (of_clusters + of_blocks)), cost / budget)
             yield Hunt(firmness, progress, temperature, mode, best)
 
     def result(self, hunt: Hunt) -> State:
