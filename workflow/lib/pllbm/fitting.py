@@ -100,11 +100,8 @@ def fit(
     folder = Path(out)
     if burn_in is None and not overwrite:
         kept = stored_burn_in(folder, target.max_iterations if target else options.iterations)
-        options = (
-            options
-            if kept is None or kept >= options.iterations
-            else replace(options, burn_in=kept)
-        )
+        if kept is not None and kept < options.iterations:
+            options = replace(options, burn_in=kept)
     inputs = [*origin(data).sha256, clusters, blocks]
     check_destination(folder, wanted_headers(data, options, starts, target), overwrite, inputs)
     with exclusive(folder / ".lock"):

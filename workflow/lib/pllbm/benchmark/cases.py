@@ -7,7 +7,7 @@ import numpy as np
 from pllbm.arrays import Floats
 from pllbm.data.rankings import Rankings
 from pllbm.model.simulate import shuffled_labels, simulate_rankings
-from pllbm.sampler.options import MODELS, Options, make_options
+from pllbm.sampler.options import Options, make_options
 from pllbm.sampler.start import Start, chain_starts
 from pllbm.simulation.design import log_strength_template
 
@@ -60,7 +60,7 @@ def simulated_case(name: str, iterations: int) -> Case:
 def cohort_cases(name: str, data: Rankings, iterations: int) -> list[Case]:
     """Real data have no truth, so these start from many groups."""
     cases = []
-    for model in MODELS:
+    for model in ("joint", "assessor-only", "item-only"):
         options = _options(model, iterations, _TCGA_PRIORS)
         start = chain_starts((min(15, len(data)), min(100, len(data.items))), data, options)[0]
         cases.append(Case(f"{name}, {model}", data, options, start))

@@ -53,9 +53,8 @@ class Collector:
         if assessor == "":
             raise row.error("the assessor has no name")
         for number in range(1, times + 1) if assessor else ():
-            if (
-                name := f"{assessor} ({number})" if times > 1 else str(assessor)
-            ) in self._assessors:
+            name = f"{assessor} ({number})" if times > 1 else str(assessor)
+            if name in self._assessors:
                 raise row.error(
                     f"assessor {assessor!r} appears twice; to number the rows instead, "
                     "remove the column of names"

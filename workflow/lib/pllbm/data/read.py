@@ -61,11 +61,9 @@ def read_rankings(
         read_preflib(Path(path), found)
         how, notes = f"PrefLib's {FORMS['orderings']}", []
     else:
-        named = {str(own).casefold() for own in columns if own and not str(own).isdecimal()} - {
-            NO_COLUMN
-        }
+        named = {str(own).casefold() for own in columns if own and not str(own).isdecimal()}
         rows = list(read_rows(path, ragged=True))
-        titles, head, body = find_header(rows, form, found.items, header, named)
+        titles, head, body = find_header(rows, form, found.items, header, named - {NO_COLUMN})
         how, notes = _read_table(head, body, found, form, *columns)
         skipped = [f"Skipped {counted(len(titles), 'line')} of title."] if titles else []
         notes = [*skipped, "There is a header." if head else "There is no header.", *notes]

@@ -151,9 +151,8 @@ def _ragged_delimiter(lines: list[str]) -> str:
     lines = [line.strip(" ") for line in lines if not line.startswith("# ")] or lines
     bare = [_QUOTED.sub("0", line) for line in lines]
     divided = {delimiter: sum(delimiter in line for line in bare) for delimiter in "\t;,"}
-    if sum(bool(re.fullmatch(r"[0-9.NA]+( [0-9.NA]+)+", line)) for line in bare) > max(
-        divided.values()
-    ):
+    spaced = sum(bool(re.fullmatch(r"[0-9.NA]+( [0-9.NA]+)+", line)) for line in bare)
+    if spaced > max(divided.values()):
         return " "
     # The first line that is divided may be a title, and a name may hold any of them.
     first = next((line for line in bare if re.search("[\t;,]", line)), "")

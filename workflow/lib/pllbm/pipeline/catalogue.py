@@ -142,10 +142,7 @@ _NEED_GENE_SETS = ("enrichment", "gene_set_libraries", "top_enrichment")
 def view_of(config: dict[str, Any], analysis: str, published: dict[str, str]) -> dict[str, Any]:
     """All of the configuration that the figures and tables of a cohort, or the simulation, use."""
     if analysis == SIMULATION:
-        return {
-            SIMULATION: config[SIMULATION],
-            "published": published[SIMULATION],
-        }
+        return {SIMULATION: config[SIMULATION], "published": published[SIMULATION]}
     cohort = cohort_of(config, analysis)
     return {
         "models": cohort.models,

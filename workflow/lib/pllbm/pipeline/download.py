@@ -1,7 +1,6 @@
 """Downloads that retry, are checked, and appear whole or not at all."""
 
 import gzip
-import hashlib
 import logging
 import re
 import time
@@ -12,7 +11,7 @@ import requests
 
 from pllbm.data.text import GZIP_MARK, first_bytes
 from pllbm.errors import InputError
-from pllbm.files import replacing
+from pllbm.files import file_digests, replacing
 
 logger = logging.getLogger(__name__)
 
@@ -84,8 +83,7 @@ def _checked_digest(path: Path, expected: str | None) -> str:
                     pass
         except (gzip.BadGzipFile, EOFError, zlib.error):
             raise _FetchError("the gzip file was damaged or cut off") from None
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    digest = file_digests([path])[str(path)]
     if expected and digest != expected.lower():
         raise _FetchError(f"its SHA-256 is {digest}, not {expected}")
     return digest

@@ -95,9 +95,8 @@ def _source(results: CohortResults, name: str) -> str:
         else [results.main["model"]]
     )
     source = f"{results.title}, {models[0]} model" if len(models) == 1 else results.title
-    if name == "samplers" or not (
-        apart := [model for model in models if results.summaries[model]["verdict"] == "disagree"]
-    ):
+    apart = [model for model in models if results.summaries[model]["verdict"] == "disagree"]
+    if name == "samplers" or not apart:
         return source
     which = f" ({', '.join(apart)})" if len(models) > 1 else ""
     return f"{source}. Chains disagree{which}" + (

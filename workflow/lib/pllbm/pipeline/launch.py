@@ -31,10 +31,8 @@ def clear_dead_locks(state: Path) -> None:
     with suppress(OSError):
         state.mkdir(exist_ok=True)
         # It stays open until the process ends.
-        file, host = (
-            os.open(state / "live", os.O_RDWR | os.O_CREAT, 0o666),
-            socket.gethostname().encode(),
-        )
+        file = os.open(state / "live", os.O_RDWR | os.O_CREAT, 0o666)
+        host = socket.gethostname().encode()
         with suppress(BlockingIOError):
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             # Another machine's lock may not be visible here.

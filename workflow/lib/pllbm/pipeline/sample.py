@@ -25,10 +25,8 @@ def prepare(
 ) -> tuple[Rankings, Options, list[Start]]:
     whole, options = load_rankings(rankings), options_in(settings)
     check(whole)
-    data, starts = (
-        fitted_part(whole, settings["held_out"]),
-        chain_starts(settings["init"], whole, options),
-    )
+    data = fitted_part(whole, settings["held_out"])
+    starts = chain_starts(settings["init"], whole, options)
     compile_sampler(options.sampler)
     return data, options, [(min(len(data), int(clusters)), blocks) for clusters, blocks in starts]
 

@@ -89,9 +89,6 @@ def strength_summary(log_strengths: Iterable[Floats]) -> tuple[Floats, Floats]:
     """Each cell's mean strength, and the probability that it exceeds one."""
     count, total, above = 0, np.zeros(()), np.zeros(())
     for matrix in log_strengths:
-        count, total, above = (
-            count + 1,
-            total + np.exp(matrix.clip(max=_LARGEST_LOG)),
-            above + (matrix > 0),
-        )
+        total = total + np.exp(matrix.clip(max=_LARGEST_LOG))
+        count, above = count + 1, above + (matrix > 0)
     return total / count, above / count

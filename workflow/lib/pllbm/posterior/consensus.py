@@ -31,10 +31,7 @@ def consensus(items: list[Name], clusters: Ints, chains: list[Chain]) -> pd.Data
             "cluster": np.repeat(np.arange(n_clusters) + 1, n_items),
             "item": items * n_clusters,
             "worth": worths.mean(axis=0, dtype=float).ravel(),
-            "mean_rank": (
-                firsts.mean(axis=0, dtype=float) + lasts.mean(axis=0, dtype=float)
-            ).ravel()
-            / 2,
+            "mean_rank": (firsts + lasts).mean(axis=0, dtype=float).ravel() / 2,
             "rank_low": np.quantile(firsts, 0.05, axis=0, method="lower").ravel().astype(int),
             "rank_high": np.quantile(lasts, 0.95, axis=0, method="higher").ravel().astype(int),
         }

@@ -32,10 +32,12 @@ class Distances(NamedTuple):
 
 def partition_distances(chains: list[Chain], options: Options) -> dict[str, Distances]:
     """For each margin that moves."""
-    margins = [("assessors", "w")] * options.moves_assessors + [
-        ("items", "x")
-    ] * options.moves_items
-    return {name: distances([_some_labels(c, margin) for c in chains]) for name, margin in margins}
+    margins = (("assessors", "w", options.moves_assessors), ("items", "x", options.moves_items))
+    return {
+        name: distances([_some_labels(chain, margin) for chain in chains])
+        for name, margin, moves in margins
+        if moves
+    }
 
 
 def distances(chains: list[Ints]) -> Distances:

@@ -19,7 +19,7 @@ from pllbm.sampler.schedule import Schedule, State, is_moving
 
 # A search costs at most this many burn-ins.
 _BUDGET = 10
-# Within that, a margin with H groups gets this many times H^2 hops for each usual burn-in.
+# Within that, a margin with H groups gets this many times H^2 hops for each usual burn-in or less.
 _CLUSTER_HOPS, _BLOCK_HOPS = 36, 24
 _USUAL_BURN_IN = 1200
 # About how many iterations a hop costs.
@@ -53,8 +53,8 @@ class Search:
         return Hunt(firmness, 0.0, 1.0, mode, mode)
 
     def hops(self, hunt: Hunt, burn_in: int) -> Iterator[Hunt]:
-        """The remaining hops of a search, whose length is in proportion to the burn-in's."""
-        effort, budget = burn_in / _USUAL_BURN_IN, _BUDGET * burn_in
+        """The remaining hops of a search, which is longer for a longer burn-in."""
+        effort, budget = max(burn_in / _USUAL_BURN_IN, 1), _BUDGET * burn_in
         (firmness, progress, temperature, mode, best), rng = hunt, self._rng
         while progress < 1.0:
             of_clusters, of_blocks = _hops(best, self._schedule, firmness)
