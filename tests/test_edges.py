@@ -1,5 +1,7 @@
 """Numerical edges stay finite, and right where the answer is known."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -74,3 +76,11 @@ def test_many_small_cancellations_in_a_row_lose_nothing():
 def test_the_smallest_fits_get_a_report(edge, iterations, tmp_path):
     fit = pllbm.fit(pllbm.Rankings.from_orderings(EDGES[edge]), iterations=iterations, shape=0.01)
     assert "best first" in write_outputs(fit, tmp_path)
+
+
+@pytest.mark.parametrize(("iterations", "said"), [(1, "more than one draw"), (50, "(p_WAIC ")])
+def test_a_figure_that_is_undefined_is_not_printed(iterations, said):
+    data = pllbm.Rankings.from_orderings(EDGES["one assessor"])
+    text = str(pllbm.fit(data, iterations=iterations, chains=1).summary())
+    assert said in text
+    assert not re.search(r"\bnan\b", text)

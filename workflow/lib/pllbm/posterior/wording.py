@@ -25,14 +25,20 @@ def counts_in_words(content: dict[str, Any]) -> list[str]:
     return [
         f"{name.title()}: {own['estimate']} in the estimate; posterior mode {own['mode']} "
         f"(probability {own['posterior'][own['mode']]:.2f})"
+        + ". The estimate joins those that overlap." * (own["estimate"] < own["mode"])
         for name in ("clusters", "blocks")
         for own in [content[name]]
     ]
 
 
 def fit_in_words(content: dict[str, Any]) -> list[str]:
+    waic = content["waic"]
+    if pd.isna(waic["waic"]):
+        return ["WAIC and the gain over random rankings need more than one draw."]
+    # One assessor gives no standard error.
+    error = "" if pd.isna(waic["se"]) else f"SE {waic['se']:,.1f}, "
     return [
-        "WAIC: {waic:,.1f} (SE {se:,.1f}, p_WAIC {p_waic:,.1f})".format(**content["waic"]),
+        f"WAIC: {waic['waic']:,.1f} ({error}p_WAIC {waic['p_waic']:,.1f})",
         "Gain over random rankings: {saved:,.2f} of {random:,.2f} nats a ranking, by WAIC".format(
             **content["gain"]
         ),
