@@ -4,20 +4,15 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from pllbm.arrays import Floats
-from pllbm.data.packed import Packed
 from pllbm.errors import InputError, whole_number
-from pllbm.model.prior import log_gnedin, strength_rate
-from pllbm.posterior.chain_file import Chain, Draw, draws_of
 from pllbm.posterior.diagnostics import Diagnosis
 from pllbm.posterior.distances import Distances
-from pllbm.posterior.recovery import contingency
-from pllbm.posterior.waic import pointwise_log_likelihood
 from pllbm.sampler.options import ENOUGH_ESS, RHAT_LIMIT, Options
 
-_SCORED_DRAWS = 50
+# The score is too rough to tell apart modes that are closer than this, in nats.
+_SCORE_ERROR = 20.0
 # Beyond this, chains sit in different modes, and more draws seldom help.
 _STUCK_RHAT = 1.5
 _WORDS = {"n_clusters": "C", "n_blocks": "K", "log_likelihood": "the log-likelihood"}
@@ -30,27 +25,6 @@ class Pooling(NamedTuple):
     advice: str
 
 
-def chain_scores(data: Packed, options: Options, chain: Chain) -> Floats:
-    """A rough log p(rankings, w, x) at some draws. Its mean tells modes apart by tens of nats."""
-    return np.array([_score(data, options, draw) for draw in draws_of([chain], _SCORED_DRAWS)])
-
-
-def _score(data: Packed, options: Options, draw: Draw) -> float:
-    """The log joint density, plus the entropy of a log-strength with variance 1 / (a + count)."""
-    a, b = options.shape, strength_rate(options.shape)
-    # The data say nothing of a row's scale, so it is set where the prior is greatest.
-    logs = draw.log_strengths - draw.log_strengths.max(axis=1, keepdims=True)
-    logs += np.log(a / b / np.exp(logs).mean(axis=1, keepdims=True))
-    counts = np.zeros(logs.shape)
-    chosen = contingency(np.repeat(draw.w, np.diff(data.starts)), draw.x[data.ranked])
-    counts[:, : chosen.shape[1]] = chosen
-    cells = a * (logs + np.log(b)) - b * np.exp(logs) - gammaln(a)
-    cells += 0.5 * np.log(2 * np.pi * np.e / (a + counts))
-    partitions = options.moves_assessors * log_gnedin(draw.w, options.gamma_w)
-    partitions += options.moves_items * log_gnedin(draw.x, options.gamma_x)
-    return float(pointwise_log_likelihood(data, draw).sum() + cells.sum() + partitions)
-
-
 def choose_chains(
     diagnoses: dict[str, Diagnosis],
     distances: dict[str, Distances],
@@ -61,7 +35,8 @@ def choose_chains(
     verdict, finding = _judge(diagnoses, distances, len(scores))
     best = max(scores, key=np.mean)
     # Within the best chain's own range, a mode is as good as its mode.
-    peers = [n for n, own in enumerate(scores) if own.mean() >= best.mean() - 2 * best.std()]
+    least = best.mean() - max(2 * best.std(), _SCORE_ERROR)
+    peers = [number for number, own in enumerate(scores) if own.mean() >= least]
     if wanted is not None:
         chains = _checked(wanted, len(scores))
         use = f"As asked, the summary uses the draws of chain {_listed(chains)}."

@@ -20,9 +20,10 @@ from pllbm.posterior.diagnostics import diagnose_traces
 from pllbm.posterior.distances import group_agreement, partition_distances
 from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import Estimate, estimate_partition
-from pllbm.posterior.pooling import chain_scores, choose_chains
+from pllbm.posterior.pooling import choose_chains
 from pllbm.posterior.prediction import predict
 from pllbm.posterior.predictive_check import predictive_check
+from pllbm.posterior.score import chain_scores
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
 from pllbm.posterior.waic import pointwise_matrix, random_nats, waic_of_chains, waic_terms
 from pllbm.posterior.wording import in_words

@@ -25,7 +25,8 @@ def counts_in_words(content: dict[str, Any]) -> list[str]:
     return [
         f"{name.title()}: {own['estimate']} in the estimate; posterior mode {own['mode']} "
         f"(probability {own['posterior'][own['mode']]:.2f})"
-        + ". The estimate joins those that overlap." * (own["estimate"] < own["mode"])
+        + ". The estimate joins those that overlap."
+        * (own["estimate"] < own["mode"])
         for name in ("clusters", "blocks")
         for own in [content[name]]
     ]
