@@ -7,7 +7,7 @@ import time
 
 import yaml
 
-from support import ROOT
+from support import ROOT, heed_interrupts
 
 
 class Project:
@@ -37,6 +37,7 @@ class Project:
                 stdout=said,
                 stderr=said,
                 start_new_session=True,
+                preexec_fn=heed_interrupts,
             )
 
     def finish(self, process, fails=False):

@@ -1,6 +1,7 @@
 """References and brute-force answers that several test files use."""
 
 import json
+import signal
 from collections import Counter
 from pathlib import Path
 
@@ -12,6 +13,11 @@ from pllbm.model.simulate import shuffled_labels, simulate_rankings
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "data"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real data are not here")
+
+
+def heed_interrupts():
+    """For a child process: one started from a background job would inherit an ignored Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def reference(name):

@@ -56,7 +56,7 @@ def test_the_same_command_carries_on_after_each_signal(project):
             said = project.run("results/mine/fits/joint/fit.json", fails=True, **config)
             assert "cannot be locked" in said
         os.killpg(run.pid, sent)
-        assert run.wait() != 0
+        assert run.wait() != 0, sent
     project.run("results/mine/fits/joint/fit.json", **config)
     assert "carries on" in (project.folder / "results/mine/logs/joint_chain_0.log").read_text()
     resumed = pllbm.load(folder)

@@ -14,7 +14,7 @@ import pytest
 import pllbm
 from pllbm.posterior import recording
 from pllbm.sampler import chain
-from support import planted, same_draws
+from support import heed_interrupts, planted, same_draws
 
 ORDERINGS = [[set(own[:2]), *own[2:]] for own in planted()[0].orderings()]
 DATA = pllbm.Rankings.from_orderings(ORDERINGS)
@@ -142,7 +142,7 @@ def test_the_same_command_carries_on_after_each_signal_and_a_full_disk(tmp_path)
         r"error: out\S*: File too large. Nothing stored is damaged", full.communicate()[1]
     )
     for sent in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
-        before, run = recorded(), start(preexec_fn=lambda: signal.signal(2, signal.SIG_DFL))
+        before, run = recorded(), start(preexec_fn=heed_interrupts)
         while recorded() <= before + 10**5 and run.poll() is None:
             time.sleep(0.02)
         run.send_signal(sent)
