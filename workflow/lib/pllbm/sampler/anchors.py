@@ -14,7 +14,7 @@ from pllbm.arrays import Floats
 from pllbm.compiled import inner_kernel, kernel
 from pllbm.sampler.choice import draw_distinct_pair, pick
 from pllbm.sampler.margin import Margin
-from pllbm.sampler.merge_pairs import draw_merge_pair, log_merge_pair_probability
+from pllbm.sampler.merge_pairs import MergeWeights, draw_merge_pair, log_merge_pair_probability
 from pllbm.sampler.split_pairs import SplitWeights, draw_split_pair, log_split_pair_probability
 
 UNIFORM, BALANCED, INFORMED = range(3)
@@ -24,7 +24,7 @@ RULES = {"uniform": UNIFORM, "balanced": BALANCED, "informed": INFORMED}
 class AnchorRule(NamedTuple):
     kind: int
     split: SplitWeights
-    kappa_m: float
+    merge: MergeWeights
 
 
 @kernel
@@ -46,7 +46,7 @@ def draw_anchors(
             margin.labels, margin.sizes, profiles, rule.split, rng
         )
     else:
-        group, other, log_pair = draw_merge_pair(margin, rule.kappa_m, rng)
+        group, other, log_pair = draw_merge_pair(margin, rule.merge, rng)
         first = _draw_member(margin, group, True, -1, rng)
         second = _draw_member(margin, other, True, -1, rng)
         log_pair -= math.log(margin.sizes[group] * margin.sizes[other])
@@ -70,7 +70,7 @@ def log_anchor_probability(
             margin.labels, margin.sizes, profiles, rule.split, first, second
         )
     else:
-        log_pair = log_merge_pair_probability(margin, rule.kappa_m, group, other)
+        log_pair = log_merge_pair_probability(margin, rule.merge, group, other)
         log_pair -= math.log(margin.sizes[group] * margin.sizes[other])
     return _log_kind_probability(margin, split) + log_pair
 

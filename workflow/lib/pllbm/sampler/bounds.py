@@ -1,27 +1,35 @@
 """Cheap upper bounds on how well an entity fits each group, which spare a sweep most of its logs.
 
 In one column, let a group have A = a + count and mean strength u = A / (b + exposure), and let
-an entity have count w, exposure s and expected count v = s u. Then
+an entity have count w, exposure s and expected count v = s u. With p = A + w and q = A + v,
 
     log M(group with the entity) - log M(group)
-        <= w log u - v + (A + w) log((A + w) / (A + v)) - (w - v)    as digamma(t) < log t
-        <= w log u - v + (w - v)^2 / (2 A).
+        <= w log u - v + p log(p / q) - (w - v)                as digamma(t) < log t
+        <= w log u - v + (w - v)^2 (p + 2q) / (2q (2p + q))    as log r <= (r - 1)(r + 5) / (4r + 2).
 
-That is four multiply-adds, in single precision, with each term moved up by more than its rounding.
+That stays close even for a group of one. It is summed in single precision, with each term moved up
+by more than its rounding. A wide table is first thinned by the cheaper `linear_bounds`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.arrays import Floats
+from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
 from pllbm.model.logarithm import vector_log
+from pllbm.sampler.linear_bounds import (
+    LANES,
+    SAFETY,
+    TILE,
+    LinearBounds,
+    bound_tile,
+    load_entity,
+    make_linear_bounds,
+    padded,
+    refresh_slopes,
+)
 from pllbm.sampler.margin import Margin
-
-_SAFETY = 1e-4
-# Loops are padded to whole vectors of this many values, as a remainder would run one by one.
-_LANES = 32
 
 
 class Bounds(NamedTuple):
@@ -30,22 +38,26 @@ class Bounds(NamedTuple):
     is_wide: bool
     log_means: Floats
     means: Floats
-    curvatures: Floats  # 1 / (2 A)
+    shapes: Floats  # A
     entity: Floats  # its counts and its exposures
     values: Floats  # the result, for each group
+    linear: LinearBounds
 
 
 @kernel
 def make_bounds(margin: Margin) -> Bounds:
     capacity, n_columns = margin.totals.counts.shape
-    is_wide = n_columns >= max(_LANES // 2, margin.occupied[0] // 2)
-    shape = (capacity, _padded(n_columns)) if is_wide else (n_columns, _padded(capacity))
-    terms = np.zeros((3, *shape), np.float32)
-    entity, values = (
-        np.zeros((2, _padded(n_columns)), np.float32),
-        np.zeros(_padded(capacity), np.float32),
+    is_wide = n_columns >= max(LANES // 2, margin.occupied[0] // 2)
+    shape = (capacity, padded(n_columns)) if is_wide else (n_columns, padded(capacity))
+    bounds = Bounds(
+        is_wide,
+        np.zeros(shape, np.float32),
+        np.zeros(shape, np.float32),
+        np.ones(shape, np.float32),
+        np.zeros((2, padded(n_columns)), np.float32),
+        np.zeros(padded(capacity), np.float32),
+        make_linear_bounds(margin, n_columns * is_wide),
     )
-    bounds = Bounds(is_wide, terms[0], terms[1], terms[2], entity, values)
     for group in range(margin.occupied[0] + 1):
         refresh_bound(bounds, margin, group)
     return bounds
@@ -53,32 +65,32 @@ def make_bounds(margin: Margin) -> Bounds:
 
 @inner_kernel
 def refresh_bound(bounds: Bounds, margin: Margin, group: int) -> None:
+    log_means, means, shapes = bounds.log_means, bounds.means, bounds.shapes
     if bounds.is_wide:
-        _fill_terms(
-            margin, group, bounds.log_means[group], bounds.means[group], bounds.curvatures[group]
-        )
+        _fill_terms(margin, group, log_means[group], means[group], shapes[group])
+        refresh_slopes(bounds.linear, margin, group)
     else:
-        _fill_terms(
-            margin,
-            group,
-            bounds.log_means[:, group],
-            bounds.means[:, group],
-            bounds.curvatures[:, group],
-        )
+        _fill_terms(margin, group, log_means[:, group], means[:, group], shapes[:, group])
 
 
 @inner_kernel
 def _fill_terms(
-    margin: Margin, group: int, log_means: Floats, means: Floats, curvatures: Floats
+    margin: Margin, group: int, log_means: Floats, means: Floats, shapes: Floats
 ) -> None:
     counts, exposures = margin.totals.counts[group], margin.totals.exposures[group]
     for column in range(len(counts)):
         shape = margin.prior.shape + np.int32(counts[column])
         mean = shape / (margin.prior.rate + exposures[column])
         log_mean = vector_log(mean)
-        log_means[column] = log_mean + _SAFETY * (abs(log_mean) + 1.0)
-        means[column] = mean
-        curvatures[column] = (0.5 + _SAFETY) / shape
+        log_means[column] = log_mean + SAFETY * (abs(log_mean) + 1.0)
+        means[column], shapes[column] = mean, shape
+
+
+@inner_kernel
+def look_ahead(bounds: Bounds, margin: Margin, order: Ints, done: int) -> None:
+    """Prepare for the next few entities of a sweep, after `done` of them."""
+    if bounds.is_wide and done % TILE == 0:
+        bound_tile(bounds.linear, margin, order[done : done + TILE])
 
 
 @inner_kernel
@@ -86,23 +98,33 @@ def fill_bounds(bounds: Bounds, margin: Margin, entity: int) -> None:
     """For each group and for a new one. Where single precision overflows, the bound is NaN."""
     n_candidates, n_columns = margin.occupied[0] + 1, margin.entities.counts.shape[1]
     counts, exposures, values = bounds.entity[0], bounds.entity[1], bounds.values
-    for column in range(n_columns):
-        counts[column] = np.int32(margin.entities.counts[entity, column])
-        exposures[column] = margin.entities.exposures[entity, column]
+    load_entity(margin, entity, counts, exposures)
     if bounds.is_wide:
+        slot = TILE - 1
+        while slot >= 0 and bounds.linear.entities[slot] != entity:
+            slot -= 1
         for group in range(n_candidates):
-            total = np.float32(0.0)
-            for column in range(len(counts)):
-                total += _term(bounds, group, column, counts[column], exposures[column])
-            values[group] = total
+            values[group] = bounds.linear.values[slot, group] if slot >= 0 else np.inf
         return
-    length = n_candidates if n_candidates < _LANES // 2 else _padded(n_candidates)
+    length = n_candidates if n_candidates < LANES // 4 else padded(n_candidates)
     for group in range(length):
         values[group] = 0.0
     for column in range(n_columns):
         count, exposure = counts[column], exposures[column]
         for group in range(length):
             values[group] += _term(bounds, column, group, count, exposure)
+
+
+@inner_kernel
+def is_ruled_out(bounds: Bounds, group: int, level: float) -> bool:
+    """Whether the entity of `fill_bounds` surely fits the group no better than `level`."""
+    if bounds.is_wide and not bounds.values[group] <= level:
+        total = np.float32(0.0)
+        for column in range(bounds.entity.shape[1]):
+            count, exposure = bounds.entity[0, column], bounds.entity[1, column]
+            total += _term(bounds, group, column, count, exposure)
+        bounds.values[group] = total
+    return bool(bounds.values[group] <= level)
 
 
 @inner_kernel
@@ -116,23 +138,18 @@ def least_own_fit(bounds: Bounds, own: int) -> float:
     for column in range(bounds.entity.shape[1]):
         count, log_mean = bounds.entity[0, column], bounds.log_means[own, column]
         expected = bounds.entity[1, column] * bounds.means[own, column]
-        gap, curvature = count - expected, bounds.curvatures[own, column]
-        too_large |= (count + expected) * curvature > np.float32(0.25)
-        total += count * (log_mean - np.float32(3 * _SAFETY) * (abs(log_mean) + np.float32(1)))
-        total -= np.float32(1 + _SAFETY) * expected + np.float32(4) * curvature * (
-            gap * gap + count
-        )
+        gap, curvature = count - expected, np.float32(2 + 4 * SAFETY) / bounds.shapes[own, column]
+        too_large |= (count + expected) * curvature > np.float32(1)
+        total += count * (log_mean - np.float32(3 * SAFETY) * (abs(log_mean) + np.float32(1)))
+        total -= np.float32(1 + SAFETY) * expected + curvature * (gap * gap + count)
     return -np.inf if too_large else float(total)
 
 
 @inner_kernel
 def _term(bounds: Bounds, row: int, at: int, count: np.float32, exposure: np.float32) -> np.float32:
     expected = exposure * bounds.means[row, at]
-    gap = count - expected
-    first_order = count * bounds.log_means[row, at] - np.float32(1 - _SAFETY) * expected
-    return np.float32(first_order + gap * gap * bounds.curvatures[row, at])
-
-
-@inner_kernel
-def _padded(length: int) -> int:
-    return (length + _LANES - 1) // _LANES * _LANES
+    gap, q = count - expected, bounds.shapes[row, at] + expected
+    p_and_2q = np.float32(3) * q + gap
+    first_order = count * bounds.log_means[row, at] - np.float32(1 - SAFETY) * expected
+    rest = gap * gap * p_and_2q / (q * (p_and_2q + gap))
+    return np.float32(first_order + np.float32(0.5 + SAFETY) * rest)

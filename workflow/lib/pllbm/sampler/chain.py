@@ -13,6 +13,7 @@ from pllbm.data.packed import Packed, pack
 from pllbm.model.ties import reorder_ties
 from pllbm.sampler.anchors import RULES, AnchorRule
 from pllbm.sampler.margin import tabulate_prior
+from pllbm.sampler.merge_pairs import MergeWeights
 from pllbm.sampler.options import Options, make_options
 from pllbm.sampler.position import Position, Step
 from pllbm.sampler.schedule import Moves, Schedule, State, is_moving
@@ -28,6 +29,8 @@ _SETTLING = 20
 # A segment visits about this many table cells: a second or so, and a few megabytes.
 _SEGMENT_WORK = 3_000_000_000
 _BIRTHS = 100
+# The default sampler weighs all pairs for a merge only among this many groups.
+_MOST_PAIRED = 48
 # Clusters of so few items overlap, so a sweep is dear and gains little over a reallocation.
 # Only this many assessors are then swept in the average iteration.
 _FEW_ITEMS, _SWEPT = 64, 1500
@@ -42,8 +45,9 @@ def make_schedule(data: Packed, options: Options) -> Schedule:
     most_entities = max(n_assessors, data.n_items)
     prior = tabulate_prior(options.shape, options.gamma_w, len(data.ranked), most_entities)
     split = SplitWeights(options.kappa_s, options.split_cap)
-    rule = AnchorRule(RULES[options.anchors], split, options.kappa_m)
     is_default = options.sampler == "default"
+    merge = MergeWeights(options.kappa_m, _MOST_PAIRED if is_default else most_entities)
+    rule = AnchorRule(RULES[options.anchors], split, merge)
     births = _BIRTHS * is_default
     assessors = Moves(prior, options.assessor_sweeps, options.assessor_proposals, rule, births)
     if is_default and data.n_items <= _FEW_ITEMS:

@@ -1,30 +1,63 @@
-"""Pairs of groups, with weight exp(kappa_m * the gain from merging them)."""
+"""Pairs of groups, with weight exp(kappa_m * the gain from merging them).
+
+Weighing all pairs is quadratic in the number of groups. Among many groups, the first is instead
+drawn with equal chances, and only its own partners are weighed.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from pllbm.arrays import Floats
 from pllbm.compiled import inner_kernel, kernel
-from pllbm.sampler.choice import exponentiate, pick
+from pllbm.sampler.choice import draw_below, exponentiate, pick
 from pllbm.sampler.margin import Margin, log_size_odds, merge_affinity, rate_term
 from pllbm.sampler.statistics import Table, transposed
 
 
-@kernel
-def draw_merge_pair(margin: Margin, kappa: float, rng: Generator) -> tuple[int, int, float]:
-    """An unordered pair of groups, and its log probability."""
-    by_column = _by_column(margin)
-    weights, log_total = _totals(margin, by_column, kappa)
-    group = pick(weights, len(weights), rng.random())
-    _fill_partners(margin, by_column, kappa, group, weights)
-    other = pick(weights, group, rng.random())
-    return group, other, kappa * merge_affinity(margin, group, other) - log_total
+class MergeWeights(NamedTuple):
+    kappa: float
+    most_listed: int  # with more groups than this, not all pairs are weighed
 
 
 @kernel
-def log_merge_pair_probability(margin: Margin, kappa: float, group: int, other: int) -> float:
-    log_total = _totals(margin, _by_column(margin), kappa)[1]
-    return kappa * merge_affinity(margin, group, other) - log_total
+def draw_merge_pair(margin: Margin, rule: MergeWeights, rng: Generator) -> tuple[int, int, float]:
+    """An unordered pair of groups, and a lower bound on its log probability."""
+    n_groups = margin.occupied[0]
+    if n_groups > rule.most_listed:
+        group = draw_below(n_groups, rng)
+        weights, log_total = _all_partners(margin, rule.kappa, group)
+        other, log_total = pick(weights, n_groups, rng.random()), log_total + math.log(n_groups)
+    else:
+        by_column = _by_column(margin)
+        weights, log_total = _totals(margin, by_column, rule.kappa)
+        group = pick(weights, n_groups, rng.random())
+        _fill_partners(margin, by_column, rule.kappa, group, weights)
+        other = pick(weights, group, rng.random())
+    return group, other, rule.kappa * merge_affinity(margin, group, other) - log_total
+
+
+@kernel
+def log_merge_pair_probability(margin: Margin, rule: MergeWeights, group: int, other: int) -> float:
+    log_weight = rule.kappa * merge_affinity(margin, group, other)
+    if margin.occupied[0] <= rule.most_listed:
+        return log_weight - _totals(margin, _by_column(margin), rule.kappa)[1]
+    # Either of the two may have been drawn first.
+    from_group = log_weight - _all_partners(margin, rule.kappa, group)[1]
+    from_other = log_weight - _all_partners(margin, rule.kappa, other)[1]
+    either = max(from_group, from_other) + math.log1p(math.exp(-abs(from_group - from_other)))
+    return either - math.log(margin.occupied[0])
+
+
+@kernel
+def _all_partners(margin: Margin, kappa: float, group: int) -> tuple[Floats, float]:
+    """The relative weight of each group as this one's partner, and the log of their sum."""
+    weights = np.empty(margin.occupied[0])
+    for other in range(len(weights)):
+        weights[other] = -np.inf if other == group else kappa * merge_affinity(margin, group, other)
+    return weights, exponentiate(weights, len(weights))
 
 
 @kernel

@@ -3,6 +3,7 @@
 P(group) is proportional to (size + 1) M(group with the entity) / M(group). For a new group, the
 prior odds of one more take the place of size + 1. Most groups are hopeless, so only those on a
 shortlist are scored. The rest are reached by rejection sampling, which keeps the draw exact.
+Bounds only spare work: the draw is the same however tight they are.
 """
 
 import math
@@ -15,7 +16,15 @@ from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
 from pllbm.model.logarithm import vector_log
 from pllbm.model.prior import log_new_group_odds
-from pllbm.sampler.bounds import Bounds, fill_bounds, least_own_fit, make_bounds, refresh_bound
+from pllbm.sampler.bounds import (
+    Bounds,
+    fill_bounds,
+    is_ruled_out,
+    least_own_fit,
+    look_ahead,
+    make_bounds,
+    refresh_bound,
+)
 from pllbm.sampler.choice import draw_key, exponentiate, pick, shuffle, uniform_at
 from pllbm.sampler.margin import Margin, gather, joined_score, relocate, score_without
 
@@ -60,6 +69,7 @@ def _visit(
     for done in range(len(order)):
         if margin.occupied[0] + 2 >= len(margin.sizes):
             return done
+        look_ahead(bounds, margin, order, done)
         entity = order[done]
         own, chosen = margin.labels[entity], _draw_group(margin, bounds, shortlist, entity, key)
         if chosen != own:
@@ -99,10 +109,11 @@ def _draw_group(
     shortlist.groups[0], shortlist.weights[0], length = own, log_own, 1
     for group in range(n_candidates):
         log_prior = new_odds if group == n_groups else margin.prior.log_next[margin.sizes[group]]
-        if not bounds.values[group] + log_prior <= cut and group != own:
-            shortlist.groups[length] = group
-            shortlist.weights[length] = log_prior + _log_fit(margin, entity, group)
-            length += 1
+        if group != own and not is_ruled_out(bounds, group, cut - log_prior):
+            log_weight = log_prior + _log_fit(margin, entity, group)
+            if log_weight > cut:
+                shortlist.groups[length], shortlist.weights[length] = group, log_weight
+                length += 1
     log_listed = exponentiate(shortlist.weights, length) if length > 1 else log_own
     tail = _TAIL * math.exp(log_own - log_listed) if length > 1 else _TAIL
 
@@ -116,13 +127,10 @@ def _draw_group(
         group = int(uniform_at(key, position + 1) * n_candidates)
         log_prior = new_odds if group == n_groups else margin.prior.log_next[margin.sizes[group]]
         needed = cut + math.log(uniform_at(key, position + 2)) - log_prior
-        in_reach = (
-            group != own
-            and needed < bounds.values[group]
-            and bounds.values[group] + log_prior <= cut
-        )
-        if in_reach and needed < _log_fit(margin, entity, group):
-            return group
+        if group != own and not bounds.values[group] <= needed:
+            log_fit = _log_fit(margin, entity, group)
+            if needed < log_fit and log_prior + log_fit <= cut:
+                return group
         position += 3
 
 
@@ -134,10 +142,11 @@ def _has_no_rival(margin: Margin, bounds: Bounds, own: int, new_odds: float) -> 
         return False
     least_own = least_own_fit(bounds, own) + log_next[margin.sizes[own] - 1]
     cut = least_own + vector_log(_TAIL / (n_groups + 1))
-    for group in range(n_groups):
-        if group != own and not bounds.values[group] + log_next[margin.sizes[group]] <= cut:
+    for group in range(n_groups + 1):
+        log_prior = new_odds if group == n_groups else log_next[margin.sizes[group]]
+        if group != own and not is_ruled_out(bounds, group, cut - log_prior):
             return False
-    return bool(bounds.values[n_groups] + new_odds <= cut)
+    return True
 
 
 @inner_kernel

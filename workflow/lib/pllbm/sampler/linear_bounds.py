@@ -1,0 +1,124 @@
+"""Upper bounds on an entity's fit to each group that are one matrix product.
+
+In one column, let a group have A = a + count and B = b + exposure. Let an entity have count w and
+exposure s, where no entity has more than W and S. As log is concave, and log(1 + t) >= 2t / (2 + t),
+
+    log M(group with the entity) - log M(group)  <=  w log((A + (W - 1) / 2) / B) - s A / (B + S / 2).
+
+It is close where a group holds far more than any one entity, as a cluster of assessors does.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pllbm.arrays import Floats, Ints
+from pllbm.compiled import inner_kernel, kernel
+from pllbm.model.logarithm import vector_log
+from pllbm.sampler.margin import Margin
+from pllbm.sampler.statistics import Table
+
+# Each term is moved up by this share, which is more than single precision loses.
+SAFETY = 1e-4
+# So many entities are bounded at once, which share each load of a group's slopes.
+TILE = 4
+# Loops are padded to whole vectors of this many values, as a remainder would run one by one.
+LANES = 32
+# Slopes and exposures below this stay finite in single precision.
+_LARGEST = 1e30
+
+
+class LinearBounds(NamedTuple):
+    """A row of `slopes` or of `rows` has its half for the counts, then that for the exposures."""
+
+    largest: Table  # one row: W and S
+    slopes: Floats  # a row for each group
+    entities: Ints  # those of the present tile
+    rows: Floats  # their counts and exposures
+    values: Floats  # their bounds, for each group
+
+
+@kernel
+def make_linear_bounds(margin: Margin, n_columns: int) -> LinearBounds:
+    """With room for `n_columns`, which is 0 where they are not used."""
+    capacity, width = len(margin.sizes) + 1, 2 * padded(n_columns)
+    largest = Table(np.zeros((1, n_columns), np.uint32), np.zeros((1, n_columns)))
+    _find_largest(margin.entities, largest)
+    return LinearBounds(
+        largest,
+        np.zeros((capacity, width), np.float32),
+        np.full(TILE, -1),
+        np.zeros((TILE, width), np.float32),
+        np.empty((TILE, capacity), np.float32),
+    )
+
+
+@inner_kernel
+def _find_largest(entities: Table, largest: Table) -> None:
+    counts, exposures = largest.counts[0], largest.exposures[0]
+    for entity in range(len(entities.counts)):
+        for column in range(len(counts)):
+            counts[column] = max(counts[column], entities.counts[entity, column])
+        for column in range(len(counts)):
+            exposure = entities.exposures[entity, column]
+            exposures[column] = exposure if exposure > exposures[column] else exposures[column]
+
+
+@inner_kernel
+def refresh_slopes(linear: LinearBounds, margin: Margin, group: int) -> None:
+    """The present tile then has no bound for that group."""
+    most_counts, most_exposures = linear.largest.counts[0], linear.largest.exposures[0]
+    counts, exposures = margin.totals.counts[group], margin.totals.exposures[group]
+    half = linear.slopes.shape[1] // 2
+    of_counts, of_exposures = linear.slopes[group, :half], linear.slopes[group, half:]
+    for column in range(len(most_counts)):
+        shape = margin.prior.shape + np.int32(counts[column])
+        rate = margin.prior.rate + exposures[column]
+        slope = vector_log((shape + 0.5 * max(np.int32(most_counts[column]) - 1, 0)) / rate)
+        of_counts[column] = slope + SAFETY * (abs(slope) + 1.0)
+        slope = min(shape / (rate + 0.5 * most_exposures[column]), _LARGEST)
+        of_exposures[column] = (SAFETY - 1.0) * slope * (most_exposures[column] < _LARGEST)
+    for slot in range(TILE):
+        linear.values[slot, group] = np.inf
+
+
+@inner_kernel
+def bound_tile(linear: LinearBounds, margin: Margin, entities: Ints) -> None:
+    """Bound up to `TILE` entities against every group, and a new one."""
+    half = linear.rows.shape[1] // 2
+    for slot in range(len(entities)):
+        linear.entities[slot] = entities[slot]
+        load_entity(margin, entities[slot], linear.rows[slot, :half], linear.rows[slot, half:])
+    for group in range(0, margin.occupied[0] + 1, 2):
+        _bound_two_groups(linear, group)
+
+
+@inner_kernel
+def _bound_two_groups(linear: LinearBounds, group: int) -> None:
+    """Eight sums at once, written out so that they stay in the processor's registers."""
+    rows, values = linear.rows, linear.values
+    slopes_a, slopes_b = linear.slopes[group], linear.slopes[group + 1]
+    a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = np.float32(0.0)
+    for at in range(len(slopes_a)):
+        a, b = slopes_a[at], slopes_b[at]
+        a0, b0 = a0 + a * rows[0, at], b0 + b * rows[0, at]
+        a1, b1 = a1 + a * rows[1, at], b1 + b * rows[1, at]
+        a2, b2 = a2 + a * rows[2, at], b2 + b * rows[2, at]
+        a3, b3 = a3 + a * rows[3, at], b3 + b * rows[3, at]
+    values[0, group], values[0, group + 1] = a0, b0
+    values[1, group], values[1, group + 1] = a1, b1
+    values[2, group], values[2, group + 1] = a2, b2
+    values[3, group], values[3, group + 1] = a3, b3
+
+
+@inner_kernel
+def load_entity(margin: Margin, entity: int, counts: Floats, exposures: Floats) -> None:
+    """Copy its row of the table, in single precision."""
+    for column in range(margin.entities.counts.shape[1]):
+        counts[column] = np.int32(margin.entities.counts[entity, column])
+        exposures[column] = margin.entities.exposures[entity, column]
+
+
+@inner_kernel
+def padded(length: int) -> int:
+    return (length + LANES - 1) // LANES * LANES
