@@ -19,10 +19,14 @@ def run(folder, *arguments):
 
 def test_fit_writes_what_python_would_have_drawn(tmp_path):
     flags = "--iterations 50 --burn-in 10 --chains 2 --gamma-w 0.7 --init 2,2".split()  # noqa: SIM905
+    flags += ["--thin", "2"]
     result = run(tmp_path, "fit", "a.soi", "--out", "out", *flags)
     assert "16 assessors, 4 items" in result.stdout
     data = pllbm.read_rankings(tmp_path / "a.soi")
-    expected = pllbm.fit(data, iterations=50, burn_in=10, chains=2, gamma_w=0.7, init=(2, 2))
+    assert "keeps 2 chains of 20 draws" in result.stderr
+    assert "Sampled 2 chains" in result.stderr
+    options = {"iterations": 50, "burn_in": 10, "thin": 2, "chains": 2}
+    expected = pllbm.fit(data, gamma_w=0.7, init=(2, 2), **options)
     assert (pllbm.load(tmp_path / "out").log_likelihood == expected.log_likelihood).all()
     assert list(pd.read_table(tmp_path / "out" / "assessors.tsv"))[:2] == ["assessor", "cluster"]
 

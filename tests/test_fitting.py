@@ -103,6 +103,8 @@ def test_the_smallest_data_fit_and_summarise(orderings, model):
         ({"gamma_w": 1}, "gamma_w must be a number strictly between 0 and 1"),
         ({"shape": float("nan")}, "shape must be a number"),
         ({"burn_in": 60}, r"burn_in \(60\) must be less than iterations"),
+        ({"thin": 0}, "thin must be a whole number of at least 1"),
+        ({"thin": 41}, r"thin \(41\) must be at most the 40 iterations after the burn-in"),
         ({"chains": 2.5}, "chains must be a whole number"),
         ({"threads": 0}, "threads must be a whole number"),
         ({"init": (61, 2)}, "61 groups of only 60 assessors"),

@@ -46,7 +46,7 @@ def test_the_same_command_carries_on_after_each_signal(project):
     folder = project.folder / "results/mine/fits/joint"
 
     def recorded():
-        return sum(path.stat().st_size for path in folder.glob("*.checkpoint"))
+        return sum(path.stat().st_size for path in folder.glob("*.draft"))
 
     for sent in (signal.SIGKILL, signal.SIGTERM, signal.SIGINT):
         before, run = recorded(), project.start("results/mine/fits/joint/fit.json", **config)

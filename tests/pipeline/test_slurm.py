@@ -98,10 +98,8 @@ def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
     assert "cannot pass safely" in (cluster.folder / "said.txt").read_text()
 
     with cluster.start(*targets, *flags, **config) as run:
-        checkpoints = (cluster.folder / CHAIN).parent.glob
-        wait_for(
-            lambda: run.poll() or any(p.stat().st_size > 1e5 for p in checkpoints("*.checkpoint"))
-        )
+        files = (cluster.folder / CHAIN).parent.glob
+        wait_for(lambda: run.poll() or any(p.stat().st_size > 1e6 for p in files("*.draft")))
         ask("scancel", "--state=RUNNING")
         said = cluster.finish(run)
     assert (

@@ -2,6 +2,7 @@ import hashlib
 import json
 import pickle
 import shutil
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -31,9 +32,33 @@ def test_a_fit_of_each_stored_format_opens_whole(folder):
     np.testing.assert_allclose(fit.log_likelihood, expected["log_likelihood"])
     np.testing.assert_allclose(fit.strengths(1, -1), expected["last_strengths"])
     assert fit.summary(expected["chains_used"]).waic == pytest.approx(expected["waic"])
-    longer = fit.extend(5)
+    longer = fit.extend(5 * fit.options.thin)
     assert (longer.w[:, :-5] == fit.w).all()
     assert np.isfinite(longer.log_likelihood).all()
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "reference").glob("format_*")))
+def test_a_fit_of_each_stored_format_is_recognised_and_extended_in_place(stored, tmp_path):
+    folder = shutil.copytree(stored, tmp_path / "fit")
+    fit = pllbm.load(folder)
+    fit.save(folder)
+    assert same_draws(pllbm.load(folder), fit)
+    shutil.copy(stored / "fit.json", folder)
+    longer = fit.extend(6)
+    longer.save(folder)
+    assert same_draws(pllbm.load(folder), longer)
+
+
+def test_the_same_call_keeps_and_extends_the_draws_of_an_earlier_release(tmp_path, caplog):
+    folder = shutil.copytree(ROOT / "tests" / "reference" / "format_2", tmp_path / "fit")
+    fit = pllbm.load(folder)
+    options = asdict(fit.options)
+    assert same_draws(pllbm.fit(fit.data, out=folder, **options), fit)
+    assert "They are kept" in caplog.text
+    longer = pllbm.fit(fit.data, out=folder, **options | {"iterations": fit.options.iterations + 6})
+    assert same_draws(longer, fit.extend(6))
+    anew = pllbm.fit(fit.data, out=folder, overwrite=True, **asdict(longer.options))
+    assert same_draws(anew, pllbm.fit(fit.data, **asdict(longer.options)))
 
 
 def test_another_fit_is_replaced_only_when_asked(tmp_path):

@@ -214,6 +214,7 @@ properties:
             gamma_x: {type: number}
             iterations: *count
             burn_in: *whole
+            thin: *count
             max_iterations: *count
             target_rhat: {type: number}
             target_ess: {type: number}

@@ -8,6 +8,7 @@ from pllbm.pipeline.preflight import preflight
 from pllbm.pipeline.sample import sample_chain
 
 with job(snakemake.log[0]):
-    check = partial(preflight, cohort_of(snakemake.config, snakemake.wildcards.cohort))
+    cohort = cohort_of(snakemake.config, snakemake.wildcards.cohort)
+    check, n_chains = partial(preflight, cohort), cohort.options(snakemake.wildcards.fit).chains
     rankings, chain = Path(snakemake.input.rankings), Path(snakemake.output.chain)
-    sample_chain(snakemake.params.settings, check, rankings, chain, snakemake.threads)
+    sample_chain(snakemake.params.settings, check, rankings, chain, snakemake.threads, n_chains)

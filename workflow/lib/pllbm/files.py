@@ -52,6 +52,16 @@ def replacing(path: str | Path) -> Iterator[Path]:
             os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+    _clear_partials(path)
+
+
+def move_into_place(finished: Path, path: Path) -> None:
+    """Rename a file that is complete and on disk. If that fails, it stays where it is."""
+    os.replace(finished, path)
+    _clear_partials(path)
+
+
+def _clear_partials(path: Path) -> None:
     for other in path.parent.glob(".partial-*"):
         if _PARTIAL.sub("", other.name) == path.name:  # left by a run that was killed
             other.unlink(missing_ok=True)

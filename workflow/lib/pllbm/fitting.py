@@ -36,6 +36,7 @@ def fit(
     gamma_x: float = DEFAULTS["gamma_x"],
     iterations: int = DEFAULTS["iterations"],
     burn_in: int | None = DEFAULTS["burn_in"],
+    thin: int = DEFAULTS["thin"],
     max_iterations: int | None = None,
     target_rhat: float | None = None,
     target_ess: float | None = None,
@@ -69,6 +70,8 @@ def fit(
             one favours fewer groups.
         iterations: The length of each chain, with its burn-in.
         burn_in: The iterations to discard; by default 30%, or those of the fit being extended.
+        thin: Keep only every `thin`-th iteration after the burn-in as a draw, to save disk. It
+            does not change the chain, nor how long that takes.
         max_iterations, target_rhat, target_ess: Give any of them, and the chains go on beyond
             `iterations` until they agree, with R-hat at most 1.01 and an effective sample size of
             400, or until they reach 10 times `iterations`.
@@ -83,7 +86,8 @@ def fit(
         anchors: How a proposal's two anchors are chosen: "informed", "balanced" or "uniform".
         kappa_s, split_cap: An informed split weighs a pair by exp(min(kappa_s distance, cap)).
         kappa_m: An informed merge weighs two groups by exp(kappa_m gain).
-        progress: Show a progress bar, if there is a terminal or a notebook to show it in.
+        progress: Say what the fit needs of disk and memory, and show how far it is and the time
+            left, on the standard error stream: as bars in a terminal, and otherwise as lines.
         out: A folder to save the fit in. The chains keep checkpoints there, so the same call
             carries on if it was stopped. With more iterations, it extends the fit.
         overwrite: Replace another fit in `out`, once this one is done.
@@ -100,12 +104,12 @@ def fit(
     folder = Path(out)
     if burn_in is None and not overwrite:
         kept = stored_burn_in(folder, target.max_iterations if target else options.iterations)
-        if kept is not None and kept < options.iterations:
+        if kept is not None and kept + options.thin <= options.iterations:
             options = replace(options, burn_in=kept)
     inputs = [*origin(data).sha256, clusters, blocks]
     check_destination(folder, wanted_headers(data, options, starts, target), overwrite, inputs)
     with exclusive(folder / ".lock"):
-        begun = stored_or_new(folder, data, options, starts, target)
+        begun = stored_or_new(folder, data, options, starts, target, any_code=not overwrite)
         result = Fit(data, *run_to_target(data, *begun, target, threads, progress, folder))
         result.save(folder, overwrite)
         clear_checkpoints(folder)

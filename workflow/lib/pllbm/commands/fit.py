@@ -62,6 +62,9 @@ def fit(
         int, option("Chains", "The length of a chain, with its burn-in.")
     ] = DEFAULTS["iterations"],
     burn_in: Annotated[int | None, option("Chains", "Iterations to discard; 30% if unset.")] = None,
+    thin: Annotated[int, option("Chains", "Keep one draw in this many, to save disk.")] = DEFAULTS[
+        "thin"
+    ],
     max_iterations: Annotated[
         int | None, option("Chains", "Go on until the chains agree, for at most this long.")
     ] = None,
@@ -78,7 +81,9 @@ def fit(
         list[str] | None,
         option("Chains", "Starting clusters and blocks, as 3,10: once, or once for each chain."),
     ] = None,
-    progress: Annotated[bool, option("Chains", "Show a progress bar in a terminal.")] = True,
+    progress: Annotated[
+        bool, option("Chains", "Show what the fit needs, and the time left.")
+    ] = True,
     sampler: Annotated[
         str, option("Moves", "default, or paper for Algorithm S1 alone.")
     ] = DEFAULTS["sampler"],

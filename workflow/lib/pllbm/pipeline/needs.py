@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pllbm.files import read_json
-from pllbm.sampler.options import Options, options_in
+from pllbm.posterior.footprint import Size, working_mb
+from pllbm.sampler.options import SEARCH_BUDGET, Options, options_in
 from pllbm.simulation.plan import job_size
 
 # More threads in one chain gain little.
@@ -19,12 +20,6 @@ _POSITIONS_A_THREAD = 2_000_000
 _BASE_MB, _BASE_MINUTES = 1000, 10
 # For nodes that are slower than the benchmark's machine.
 _TIME_MARGIN = 2
-
-
-class Size(NamedTuple):
-    assessors: int
-    items: int
-    positions: int
 
 
 class Needs(NamedTuple):
@@ -48,24 +43,21 @@ def iteration_ms(size: Size, model: str) -> float:
     return 1.5e-5 * size.positions + 4e-3 * (size.assessors + size.items) + 1e-5 * table
 
 
-def working_mb(size: Size, model: str) -> float:
-    columns = size.items if model == "assessor-only" else min(size.items, 300)
-    return 1e-6 * (24 * size.positions + 40 * size.assessors * columns + 2000 * size.items)
-
-
 def chain_needs(
     size: Size, options: Options, iterations: int | None = None, at_once: int = 1
 ) -> Needs:
     ms, length = iteration_ms(size, options.model), iterations or options.iterations
     if options.sampler == "default":
-        # Its search may cost ten burn-ins, and small data get several rounds an iteration.
-        ms, length = max(ms, 5), length + 10 * options.burn_in
+        # It has a search, and small data get several rounds an iteration.
+        ms, length = max(ms, 5), length + math.ceil(SEARCH_BUDGET * options.burn_in)
     return _needs(at_once * working_mb(size, options.model), ms * length)
 
 
 def summary_needs(size: Size, options: Options) -> Needs:
     """For any job that reads all of a fit's draws."""
-    values = options.chains * (options.iterations - options.burn_in) * (size.assessors + size.items)
+    values = (
+        options.chains * options.draws_after(options.iterations) * (size.assessors + size.items)
+    )
     ms = 2000 * iteration_ms(size, options.model) + 1e-3 * values
     return _needs(500 + working_mb(size, options.model) + 4e-6 * values, ms)
 

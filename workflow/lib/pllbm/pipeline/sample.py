@@ -2,17 +2,20 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pllbm.cores import usable_cores
 from pllbm.data.rankings import Rankings
-from pllbm.files import replacing
 from pllbm.locks import exclusive
 from pllbm.pipeline.split import fitted_part
+from pllbm.posterior.chain_file import Chain
 from pllbm.posterior.checkpoint import clear_checkpoints
 from pllbm.posterior.rankings_file import load_rankings
-from pllbm.posterior.recording import chain_header, record_chain, stored_beginning
+from pllbm.posterior.recording import chain_header, stored_beginning
+from pllbm.posterior.running import run_chains
 from pllbm.sampler.chain import compile_sampler
 from pllbm.sampler.options import Options, options_in
 from pllbm.sampler.start import Start, chain_starts
@@ -37,23 +40,25 @@ def sample_chain(
     rankings: Path,
     output: Path,
     threads: int,
+    n_chains: int,
 ) -> None:
-    """Run the last of the chains that `settings` asks for."""
+    """Run the last of the chains that `settings` asks for. The fit's `n_chains` share a disk."""
     data, options, starts = prepare(settings, check, rankings)
-    header = chain_header(data, options, starts[-1], options.chains - 1)
-
-    def on_progress(done: int | None) -> None:
-        if done is not None:
-            logger.info(f"{done:,} of {options.iterations:,} iterations")
-
     number, folder, threads = options.chains - 1, output.parent, min(threads, usable_cores())
+    header = chain_header(data, options, starts[-1], number)
     with exclusive(folder / f".chain_{number}.lock"):
         # Snakemake also asks again when the rankings were written anew but came out the same.
         earlier = stored_beginning(output, header)
         if earlier and earlier.header == header:
             logger.info("Kept the chain, as its data, options and code are unchanged.")
         else:
-            with replacing(output) as partial, partial.open("w+b") as file:
-                start = earlier or starts[-1]
-                record_chain(file, data, options, start, number, threads, on_progress, folder)
+            options, start = replace(options, chains=n_chains), earlier or starts[-1]
+            (chain,) = run_chains(data, options, [start], threads, logger, folder, number)
+            store_chains([chain], [output])
         clear_checkpoints(folder, number)
+
+
+def store_chains(chains: list[Chain], outputs: list[Path]) -> None:
+    with ExitStack() as files:
+        for chain, output in zip(chains, outputs, strict=True):
+            files.enter_context(chain.storing(output))

@@ -2,18 +2,20 @@
 
 import io
 import json
+import os
 import shutil
 import threading
 import weakref
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from pllbm.arrays import Floats, Ints
-from pllbm.files import open_binary
-from pllbm.posterior.hdf5 import read_header, reading
+from pllbm.files import move_into_place, open_binary, replacing
+from pllbm.posterior.hdf5 import read_header, reading, verify
 
 TRACES = ("n_clusters", "n_blocks", "log_likelihood")
 # A smaller chain stays in memory, where it holds no file open.
@@ -33,13 +35,18 @@ def begins(stored: list[Header], wanted: list[Header]) -> bool:
     """Whether the wanted chains are the stored ones, or those run on for longer."""
     return len(stored) == len(wanted) and all(
         old["options"]["iterations"] <= new["options"]["iterations"]
-        and with_iterations(old, 0) == with_iterations(new, 0)
+        and with_options(old, iterations=0) == with_options(new, iterations=0)
         for old, new in zip(stored, wanted, strict=True)
     )
 
 
-def with_iterations(header: Header, iterations: int) -> Header:
-    return header | {"options": header["options"] | {"iterations": iterations}}
+def with_options(header: Header, **options: int) -> Header:
+    return header | {"options": header["options"] | options}
+
+
+def upgraded(header: Header) -> Header:
+    """A chain from before format 3 kept every draw."""
+    return with_options(header, thin=header["options"].get("thin", 1))
 
 
 class Chain:
@@ -47,9 +54,11 @@ class Chain:
 
     def __init__(self, file: IO[bytes], name: str):
         self._file, self._name, self._lock = file, name, threading.Lock()
+        self._draft: Path | None = None
+        self._stamp: tuple[int, ...] | None = None
         weakref.finalize(self, file.close)
         with reading(file, name) as content:
-            self.header = read_header(content)
+            self.header = upgraded(read_header(content))
             self.whole_traces = {trace: content[trace][:] for trace in TRACES}
             self.tally: Ints = content["tally"][:]  # [burn-in or kept, then as in Segment]
             # The earliest files have none of these five.
@@ -59,19 +68,28 @@ class Chain:
             self.seconds = float(content.attrs.get("seconds", np.nan))
             self.rounds = int(content.attrs.get("rounds", 1))
             self._n_entities = {margin: content[margin].shape[1] for margin in "wx"}
-        burn_in = self.header["options"]["burn_in"]
-        self.traces = {name: trace[burn_in:] for name, trace in self.whole_traces.items()}
+        self.iterations, burn_in, thin = (
+            self.header["options"][name] for name in ("iterations", "burn_in", "thin")
+        )
+        # A value for each draw, where the whole traces have one for each iteration.
+        kept = slice(burn_in + thin - 1, None, thin)
+        self.traces = {name: trace[kept] for name, trace in self.whole_traces.items()}
         cells = self.traces["n_clusters"].astype(np.int64) * self.traces["n_blocks"]
         self._cell_starts = np.concatenate([[0], np.cumsum(cells)])
         self._slab = max(_SLAB_VALUES // max(cells.max(), *self._n_entities.values()), 1)
 
     @classmethod
-    def open(cls, path: Path) -> "Chain":
+    def open(cls, path: Path, is_draft: bool = False) -> "Chain":
+        """A draft is moved when the chain is first stored, where another file is copied."""
         file = open_binary(path)
-        if path.stat().st_size > SMALL_CHAIN_BYTES:
-            return cls(file, str(path))
-        with file:
-            return cls(io.BytesIO(file.read()), str(path))
+        status = os.fstat(file.fileno())
+        if status.st_size <= SMALL_CHAIN_BYTES:
+            with file:
+                content = file.read()
+            file = io.BytesIO(content)
+        chain = cls(file, str(path))
+        chain._draft, chain._stamp = path if is_draft else None, _stamp(status)
+        return chain
 
     def __len__(self) -> int:
         return len(self._cell_starts) - 1
@@ -86,12 +104,24 @@ class Chain:
             self._file.seek(0)
             shutil.copyfileobj(self._file, target)
 
+    @contextmanager
+    def storing(self, path: Path) -> Iterator[None]:
+        """The chain takes the place of `path` if the block ends without an error."""
+        if self._draft:
+            yield
+            move_into_place(self._draft, path)
+            self._draft, self._name = None, str(path)
+        elif path.exists() and _stamp(path.stat()) == self._stamp:
+            yield
+        else:
+            with replacing(path) as partial:
+                with partial.open("wb") as file:
+                    self.copy_to(file)
+                yield
+
     def verify(self) -> None:
-        """Reading a chunk tests its checksum."""
-        with self._lock, reading(self._file, self._name) as content:
-            for stored in content.values():
-                for chunk in stored.iter_chunks():
-                    stored[chunk]
+        with self._lock:
+            verify(self._file, self._name)
 
     def labels(self, margin: str) -> Iterator[Ints]:
         """The draws of `w` or `x`, a slab of rows at a time."""
@@ -117,6 +147,11 @@ class Chain:
     def read(self, name: str, first: int, end: int | None) -> Any:
         with self._lock, reading(self._file, self._name) as content:
             return content[name][first:end]
+
+
+def _stamp(status: os.stat_result) -> tuple[int, ...]:
+    """Equal for the same file, while nobody writes to it."""
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def affordable_draws(n_entities: int) -> int:

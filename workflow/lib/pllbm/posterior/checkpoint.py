@@ -1,79 +1,116 @@
-"""A journal of a chain's steps, from which a run that was stopped carries on.
+"""Where a stopped chain carries on from: its position, and how much of its draft is good.
 
-It is only ever added to, and each record has a checksum, so a kill can spoil only the last one.
+The draft is the chain's file under a hidden name. A checkpoint holds no draws, so it does not grow.
 """
 
-import hashlib
 import io
 import json
 import logging
-import os
-import struct
 import zlib
-from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pllbm.files import naming
-from pllbm.sampler.position import Position, Step, position_bytes, position_from
-from pllbm.sampler.segment import Segment
+from pllbm.files import replacing
+from pllbm.posterior.chain_file import Header, with_options
+from pllbm.sampler.position import Position, position_bytes, position_from
 
 logger = logging.getLogger(__name__)
 
-_HEAD = struct.Struct("<QI")  # a record's length and checksum
-# The search is recorded ever less often, at a risk of this share of the time so far.
-_AT_RISK = 0.05
+# Earlier releases kept a journal of all the draws under the same name, without this mark.
+_MARK = b"pllbm checkpoint 2\n"
+_CHECKSUM_BYTES = 4
+
+# An offset in the draft, and the bytes that belong there.
+Patch = tuple[int, bytes]
 
 
-def journalled(
-    folder: Path, chain: int, identity: Any, run: Callable[[Position | None], Iterator[Step]]
-) -> Iterator[Step]:
-    """The steps on record, then the rest from `run`. Only an equal `identity` finds a record."""
-    key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
-    path, salt, last = folder / f".chain_{chain}-{key}.checkpoint", zlib.crc32(key.encode()), None
-    with naming(path), path.open("a+b") as file:
-        file.seek(0)
-        for step in _recorded(file, salt):
-            last = step[1]
-            yield step
-        if last:
-            logger.warning(f"Chain {chain} carries on from iteration {last.done:,}.")
-        for segment, position in run(last):
-            if segment or last is None or last.seconds < (1 - _AT_RISK) * position.seconds:
-                record, last = _encoded(segment, position), position
-                file.write(_HEAD.pack(len(record), zlib.crc32(record, salt)) + record)
-                file.flush()
-            yield segment, position
+class Checkpoint(NamedTuple):
+    """The first `good_bytes` of `draft`, with the `patches`, hold the chain up to `position`."""
+
+    draft: Path
+    header: Header
+    made_by: dict[str, str]  # the code and the versions of its libraries
+    position: Position
+    good_bytes: int
+    patches: list[Patch]
+
+    def leads_to(self, header: Header, made_by: dict[str, str]) -> bool:
+        """Whether the chain with that header passes through this position, with these draws."""
+        wanted, done = header["options"], self.position.done
+        # The burn-in keeps no draws, so it serves any thinning.
+        thin = wanted["thin"] if done <= wanted["burn_in"] else self.header["options"]["thin"]
+        return (
+            made_by == self.made_by
+            and done <= wanted["iterations"]
+            and with_options(self.header, iterations=wanted["iterations"], thin=thin) == header
+        )
 
 
-def clear_checkpoints(folder: Path, chain: int | str = "*") -> None:
-    for path in folder.glob(f".chain_{chain}-*.checkpoint"):
+def checkpoint_path(draft: Path) -> Path:
+    return draft.with_suffix(".checkpoint")
+
+
+def write_checkpoint(checkpoint: Checkpoint) -> None:
+    offsets = [offset for offset, _ in checkpoint.patches]
+    plain = json.dumps([checkpoint.header, checkpoint.made_by, checkpoint.good_bytes, offsets])
+    parts = [plain.encode(), position_bytes(checkpoint.position)]
+    parts += [content for _, content in checkpoint.patches]
+    np.savez(archive := io.BytesIO(), *(np.frombuffer(part, np.uint8) for part in parts))
+    with replacing(checkpoint_path(checkpoint.draft)) as partial:
+        partial.write_bytes(_MARK + _checksum(archive.getbuffer()) + archive.getvalue())
+
+
+def checkpoints_in(folder: Path, chain: int) -> list[Checkpoint]:
+    """That chain's, the furthest first. Each is of a run that was stopped, or is under way."""
+    found = filter(None, map(_read, folder.glob(f".chain_{chain}-*.draft")))
+    return sorted(found, key=lambda checkpoint: -checkpoint.position.done)
+
+
+def drop_unreadable(folder: Path, chain: int) -> None:
+    """Only the run that holds the chain's lock may do this."""
+    sound = {checkpoint.draft.stem for checkpoint in checkpoints_in(folder, chain)}
+    for path in unfinished_files(folder, chain):
+        if path.stem in sound:
+            continue
+        # A kill can leave a checkpoint whose draft has become the chain, which is no loss.
+        if path.name.startswith(".chain") and path.suffix == ".checkpoint" and not _body(path):
+            logger.warning(f"{path} is damaged or from an earlier release, so it is not used.")
         path.unlink(missing_ok=True)
 
 
-def _recorded(file: IO[bytes], salt: int) -> Iterator[Step]:
-    """Whatever follows the last sound record is cut off."""
-    size, end = os.fstat(file.fileno()).st_size, 0
-    while len(head := file.read(_HEAD.size)) == _HEAD.size:
-        length, checksum = _HEAD.unpack(head)
-        if not 0 < length <= size or zlib.crc32(record := file.read(length), salt) != checksum:
-            break
-        end = file.tell()
-        yield _decoded(record)
-    file.truncate(end)
-    file.seek(end)
+def unfinished_files(folder: Path, chain: int | str = "*") -> list[Path]:
+    """Drafts and checkpoints, with those that a kill left half written."""
+    patterns = (".chain_{}-*.draft", ".chain_{}-*.checkpoint", ".partial-*-.chain_{}-*.checkpoint")
+    return [path for pattern in patterns for path in folder.glob(pattern.format(chain))]
 
 
-def _encoded(segment: Segment | None, position: Position) -> bytes:
-    arrays = list(segment or ())
-    arrays[:2] = [labels.astype(np.min_scalar_type(labels.max())) for labels in arrays[:2]]
-    np.savez(file := io.BytesIO(), np.frombuffer(position_bytes(position), np.uint8), *arrays)
-    return file.getvalue()
+def clear_checkpoints(folder: Path, chain: int | str = "*") -> None:
+    for path in unfinished_files(folder, chain):
+        path.unlink(missing_ok=True)
 
 
-def _decoded(record: bytes) -> Step:
-    position, *arrays = np.load(io.BytesIO(record)).values()
-    arrays[:2] = [labels.astype(np.int32) for labels in arrays[:2]]
-    return Segment(*arrays) if arrays else None, position_from(position.tobytes())
+def _read(draft: Path) -> Checkpoint | None:
+    if not (body := _body(checkpoint_path(draft))):
+        return None
+    plain, position, *contents = (part.tobytes() for part in np.load(io.BytesIO(body)).values())
+    header, made_by, good_bytes, offsets = json.loads(plain)
+    patches = list(zip(offsets, contents, strict=True))
+    return Checkpoint(draft, header, made_by, position_from(position), good_bytes, patches)
+
+
+def _body(path: Path) -> bytes | None:
+    """None if the file is missing, damaged or in another format."""
+    try:
+        with path.open("rb") as file:
+            if file.read(len(_MARK)) != _MARK:
+                return None
+            checksum, body = file.read(_CHECKSUM_BYTES), file.read()
+    except FileNotFoundError:
+        return None
+    return body if checksum == _checksum(body) else None
+
+
+def _checksum(content: Any) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECKSUM_BYTES, "little")

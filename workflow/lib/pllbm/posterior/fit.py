@@ -22,7 +22,7 @@ from pllbm.sampler.options import Options
 
 
 class Fit:
-    """The draws after burn-in. `pllbm.fit` and `pllbm.load` make one.
+    """The draws after burn-in, thinned if that was asked. `pllbm.fit` and `pllbm.load` make one.
 
     Chains and draws are numbered from 0, as are the labels within a draw. A label means nothing
     outside its own draw: `summary()` gives estimates that can be read.
@@ -84,7 +84,7 @@ class Fit:
         return predicted(self.summary(chains), new_rankings)
 
     def extend(self, iterations: int, threads: int | None = None, progress: bool = True) -> "Fit":
-        """A new fit with `iterations` more draws in each chain: those of a run that long."""
+        """A new fit whose chains are `iterations` longer: it has the draws of a run that long."""
         total = self.options.iterations + whole_number("iterations", iterations, 1)
         options = replace(self.options, iterations=total)
         chains = run_chains(self.data, options, self._chains, threads, progress)

@@ -11,7 +11,7 @@ from pllbm import __version__
 from pllbm.data.rankings import Rankings, digest, origin
 from pllbm.errors import InputError, some
 from pllbm.files import read_json, replacing, write_json
-from pllbm.posterior.chain_file import Chain, Header, begins
+from pllbm.posterior.chain_file import Chain, Header, begins, upgraded
 from pllbm.posterior.hdf5 import FORMAT_VERSION, READABLE, check_version
 from pllbm.posterior.rankings_file import load_rankings, store_rankings
 from pllbm.provenance import versions
@@ -84,8 +84,7 @@ def write_fit(folder: Path, data: Rankings, options: Options, chains: list[Chain
         write_manifest(files.enter_context(replacing(folder / MANIFEST)), data, options, chains)
         store_rankings(data, files.enter_context(replacing(folder / RANKINGS)))
         for number, chain in enumerate(chains):
-            with files.enter_context(replacing(chain_path(folder, number))).open("wb") as file:
-                chain.copy_to(file)
+            files.enter_context(chain.storing(chain_path(folder, number)))
     if earlier and earlier != [chain.header for chain in chains]:
         stale = [chain_path(folder, number) for number in range(len(chains), len(earlier))]
         for path in stale + [folder / name for name in SUMMARY_FILES]:
@@ -128,7 +127,7 @@ def _read_manifest(folder: Path) -> tuple[Options, list[Header]]:
         if version in READABLE:
             options = make_options(**manifest["options"])
             own = {name: value for name, value in manifest["options"].items() if name != "chains"}
-            shared = {"data_sha256": manifest["data_sha256"], "options": own}
+            shared = upgraded({"data_sha256": manifest["data_sha256"], "options": own})
             starts = zip(range(options.chains), manifest["starts"], strict=True)
             headers = [{"chain": number, **shared, "start": start} for number, start in starts]
     except (OSError, ValueError, KeyError, TypeError) as error:

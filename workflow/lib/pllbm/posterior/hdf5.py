@@ -10,9 +10,9 @@ import h5py
 
 from pllbm.errors import InputError
 
-# Format 2 adds ties, absent items and the rankings' origin.
-FORMAT_VERSION = 2
-READABLE = (1, 2)
+# Format 2 adds ties, absent items and the rankings' origin. Format 3 adds thinning.
+FORMAT_VERSION = 3
+READABLE = (1, 2, 3)
 
 
 def check_version(version: object, name: object) -> None:
@@ -44,13 +44,18 @@ class _Guarded:
 
 
 @contextmanager
-def writing(file: IO[bytes], header: dict[str, Any], amend: bool = False) -> Iterator[h5py.File]:
+def writing(
+    file: IO[bytes], header: dict[str, Any] | None = None, amend: bool = False
+) -> Iterator[h5py.File]:
+    """A file that is amended keeps its header, unless another is given."""
     guard = _Guarded(file)
     try:
         # This layout has checksums on its own structure too.
         with h5py.File(guard, "r+" if amend else "w", libver=("v110", "v110")) as content:
-            content.guard, content.attrs["format_version"] = guard, FORMAT_VERSION
-            write_bytes(content, "header", json.dumps(header).encode())
+            content.guard = guard
+            if header is not None:
+                content.attrs["format_version"] = FORMAT_VERSION
+                write_bytes(content, "header", json.dumps(header).encode())
             yield content
     finally:
         if guard.error:
@@ -76,6 +81,15 @@ def reading(file: IO[bytes], name: str | Path) -> Iterator[h5py.File]:
             yield content
     except (OSError, KeyError, RuntimeError) as error:
         raise InputError(f"{name}: the file is damaged or cut off ({error})") from None
+
+
+def verify(file: IO[bytes], name: str | Path) -> None:
+    """Reading a chunk tests its checksum."""
+    with reading(file, name) as content:
+        # Opened by name, as `values` would give None for a dataset that is damaged.
+        for stored in [content[key] for key in content]:
+            for chunk in stored.iter_chunks():
+                stored[chunk]
 
 
 def read_header(content: h5py.File) -> Any:

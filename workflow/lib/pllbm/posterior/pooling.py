@@ -41,7 +41,8 @@ def choose_chains(
         chains = _checked(wanted, len(scores))
         use = f"As asked, the summary uses the draws of chain {_listed(chains)}."
     elif verdict != "disagree":
-        chains, use = list(range(len(scores))), "The summary uses every draw after burn-in."
+        kept = "every draw" if options.thin == 1 else f"one iteration in {options.thin:,}"
+        chains, use = list(range(len(scores))), f"The summary uses {kept} after burn-in."
     elif len(peers) == 1:
         chains = peers
         use = (

@@ -6,21 +6,19 @@ from collections.abc import Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from pathlib import Path
-from tempfile import SpooledTemporaryFile, gettempdir
-
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
 from pllbm.cores import usable_cores
 from pllbm.data.rankings import Rankings
 from pllbm.errors import whole_number
-from pllbm.files import naming
-from pllbm.posterior.chain_file import SMALL_CHAIN_BYTES, Chain, Header
+from pllbm.posterior.chain_file import Chain, Header
 from pllbm.posterior.diagnostics import diagnose_traces
+from pllbm.posterior.disk_check import DiskCheck
 from pllbm.posterior.distances import partition_distances
 from pllbm.posterior.folder import chain_path
-from pllbm.posterior.recording import chain_header, record_chain, stored_beginning
+from pllbm.posterior.progress import Audience, Display
+from pllbm.posterior.recording import CODE, Recording, chain_header, stored_beginning
 from pllbm.sampler.options import Options, Target
+from pllbm.sampler.position import Step
 from pllbm.sampler.start import Start
 
 logger = logging.getLogger(__name__)
@@ -30,22 +28,39 @@ def wanted_headers(
     data: Rankings, options: Options, starts: list[Start], target: Target | None
 ) -> list[Header]:
     """Of the longest chains that the run may come to."""
-    longest = replace(options, iterations=target.max_iterations) if target else options
+    longest = _longest(options, target)
     return [chain_header(data, longest, start, number) for number, start in enumerate(starts)]
 
 
 def stored_or_new(
-    folder: Path, data: Rankings, options: Options, starts: list[Start], target: Target | None
+    folder: Path,
+    data: Rankings,
+    options: Options,
+    starts: list[Start],
+    target: Target | None,
+    any_code: bool = False,
 ) -> tuple[Options, Sequence[Start | Chain]]:
-    """The chains in the folder, if the run can go on from them."""
-    headers = enumerate(wanted_headers(data, options, starts, target))
-    stored = [
-        own for n, header in headers if (own := stored_beginning(chain_path(folder, n), header))
-    ]
-    if len(stored) < len(starts):
-        return options, starts
-    longest = max(options.iterations, *(options.burn_in + len(chain) for chain in stored))
-    return replace(options, iterations=longest), stored
+    """Each chain in the folder that the run can go on from, and the length to run to first.
+
+    With `any_code`, that may be a chain which another version of the code has drawn.
+    """
+    begun: list[Start | Chain] = []
+    lengths = [options.iterations]
+    for number, header in enumerate(wanted_headers(data, options, starts, target)):
+        chain = stored_beginning(chain_path(folder, number), header, any_code)
+        begun.append(chain or starts[number])
+        lengths += [chain.iterations] if chain else []
+    if any(isinstance(chain, Chain) and not chain.code.endswith(CODE) for chain in begun):
+        logger.warning(
+            f"Another version of pllbm made the draws in {folder}. They are kept; "
+            "to draw them anew, use --overwrite (overwrite=True in Python)."
+        )
+    # A run to a target may have been stopped in any of its steps.
+    longest = _longest(options, target)
+    for recording in _recordings(data, longest, begun, folder):
+        if recording.checkpoint:
+            lengths.append(recording.checkpoint.header["options"]["iterations"])
+    return replace(options, iterations=min(max(lengths), longest.iterations)), begun
 
 
 def run_to_target(
@@ -54,7 +69,7 @@ def run_to_target(
     starts: Sequence[Start | Chain],
     target: Target | None,
     threads: int | None,
-    progress: bool,
+    progress: Audience,
     folder: Path | None = None,
 ) -> tuple[Options, list[Chain]]:
     """The chains, and the options that would draw them in one go.
@@ -67,7 +82,16 @@ def run_to_target(
             logger.warning(f"The target is not met within {target.max_iterations:,} iterations.")
             break
         doubled = 2 * options.iterations - options.burn_in
-        options = replace(options, iterations=min(doubled, target.max_iterations))
+        longer = replace(options, iterations=min(doubled, target.max_iterations))
+        disk = DiskCheck(data, longer, _recordings(data, longer, chains, folder), folder)
+        # The draws so far are a fit, which an error would take from the user.
+        if shortage := disk.shortage():
+            logger.warning(
+                f"The target is not met, but the chains stop at {options.iterations:,} iterations. "
+                f"{shortage}"
+            )
+            break
+        options = longer
         chains = run_chains(data, options, chains, threads, progress, folder)
     return options, chains
 
@@ -85,35 +109,39 @@ def run_chains(
     options: Options,
     starts: Sequence[Start | Chain],
     threads: int | None,
-    progress: bool,
+    progress: Audience,
     folder: Path | None = None,
+    first_number: int = 0,
 ) -> list[Chain]:
-    """`folder` takes the checkpoints, and the draws while they grow."""
-    threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
-    spool = str(folder or gettempdir())
-    each = max(threads // len(starts), 1)
-    bars, stopping = _progress_bars(progress), threading.Event()
-    tasks = [bars.add_task(f"chain {n}", total=options.iterations) for n in range(len(starts))]
+    """In a `folder`, the chains grow as drafts with checkpoints, until they are stored.
 
-    def run(number: int) -> Chain:
-        def on_progress(done: int | None) -> None:
+    They are numbered from `first_number`. Any other chains of the fit run elsewhere.
+    """
+    threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
+    recordings = _recordings(data, options, starts, folder, first_number)
+    done = {own.number: own.done for own in recordings if not own.is_finished}
+    if not done:
+        return [start for start in starts if isinstance(start, Chain)]
+    disk, at_once = DiskCheck(data, options, recordings, folder), min(threads, len(done))
+    disk.refuse_if_short()
+    display, stopping = Display(progress, options, done, at_once), threading.Event()
+    display.say(disk.needs_in_words(at_once))
+
+    def run(recording: Recording) -> Chain:
+        def on_step(step: Step) -> None:
             if stopping.is_set():
                 raise CancelledError
-            doing = ", searching" if done is None else ""
-            bars.update(tasks[number], completed=done, description=f"chain {number}{doing}")
+            display.note(recording.number, step[1])
+            if news := disk.note(recording.number, step[1]):
+                display.say(news)
 
-        start = starts[number]
-        if isinstance(start, Chain) and options.burn_in + len(start) == options.iterations:
-            return start
-        on_progress(0)
-        file = SpooledTemporaryFile(SMALL_CHAIN_BYTES, dir=spool)  # noqa: SIM115 (the chain closes it)
-        with naming(spool):
-            record_chain(file, data, options, start, number, each, on_progress, folder)
-        return Chain(file, f"chain {number}")
+        if stopping.is_set():
+            raise CancelledError
+        return recording.run(max(threads // len(done), 1), on_step)
 
-    with bars, ThreadPoolExecutor(threads) as pool:
+    with display, ThreadPoolExecutor(threads) as pool:
         try:
-            running = [pool.submit(run, number) for number in range(len(starts))]
+            running = [pool.submit(run, recording) for recording in recordings]
             for finished in as_completed(running):
                 finished.result()
         finally:
@@ -122,8 +150,16 @@ def run_chains(
     return [finished.result() for finished in running]
 
 
-def _progress_bars(wanted: bool) -> Progress:
-    console = Console(stderr=True)
-    shown = wanted and (console.is_terminal or console.is_jupyter)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    return Progress(*columns, console=console, disable=not shown)
+def _recordings(
+    data: Rankings,
+    options: Options,
+    starts: Sequence[Start | Chain],
+    folder: Path | None,
+    first_number: int = 0,
+) -> list[Recording]:
+    numbered = enumerate(starts, first_number)
+    return [Recording(data, options, start, number, folder) for number, start in numbered]
+
+
+def _longest(options: Options, target: Target | None) -> Options:
+    return replace(options, iterations=target.max_iterations) if target else options

@@ -86,9 +86,9 @@ class Summary:
 
     @property
     def traces(self) -> pd.DataFrame:
-        """C, K and the log-likelihood at every iteration. Those after burn-in are `kept`."""
+        """C, K and the log-likelihood at every iteration. Those of the draws are `kept`."""
         iteration = np.arange(self._options.iterations) + 1
-        places = {"iteration": iteration, "kept": iteration > self._options.burn_in}
+        places = {"iteration": iteration, "kept": self._options.keeps(iteration)}
         return pd.concat(
             (
                 pd.DataFrame({"chain": n} | places | c.whole_traces)

@@ -12,6 +12,9 @@ ANCHORS = ("informed", "balanced", "uniform")
 TARGET_KEYS = ("max_iterations", "target_rhat", "target_ess")
 RHAT_LIMIT = 1.01
 ENOUGH_ESS = 400
+# The search costs at most about this many burn-ins' worth of iterations.
+SEARCH_BUDGET = 2.0
+_LATEST_SEARCH_START = 200
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Options:
     gamma_x: float
     iterations: int
     burn_in: int
+    thin: int
     chains: int
     seed: int
     assessor_sweeps: int
@@ -44,6 +48,19 @@ class Options:
     def moves_items(self) -> bool:
         return self.model in ("joint", "item-only")
 
+    @property
+    def search_start(self) -> int:
+        """The iteration after which a chain searches for the best mode, or 0 if it does not."""
+        has_search = self.sampler == "default" and self.model != "fixed"
+        return min(self.burn_in // 4, _LATEST_SEARCH_START) if has_search else 0
+
+    def keeps(self, iterations: Any) -> Any:
+        """Which of an array of iterations, counted from 1, are stored as draws."""
+        return (iterations > self.burn_in) & ((iterations - self.burn_in) % self.thin == 0)
+
+    def draws_after(self, iterations: int) -> int:
+        return max(iterations - self.burn_in, 0) // self.thin
+
 
 DEFAULTS: dict[str, Any] = {
     "model": "joint",
@@ -53,6 +70,7 @@ DEFAULTS: dict[str, Any] = {
     "gamma_x": 0.5,
     "iterations": 4000,
     "burn_in": None,
+    "thin": 1,
     "chains": 4,
     "seed": 1,
     "assessor_sweeps": 1,
@@ -70,7 +88,7 @@ def make_options(**given: Any) -> Options:
     values = DEFAULTS | given
     for name, choices in (("model", MODELS), ("sampler", SAMPLERS), ("anchors", ANCHORS)):
         check_choice(name, values[name], choices)
-    for name in ("iterations", "chains"):
+    for name in ("iterations", "thin", "chains"):
         values[name] = whole_number(name, values[name], 1)
     if values["burn_in"] is None:
         values["burn_in"] = values["iterations"] * 3 // 10
@@ -93,6 +111,11 @@ def make_options(**given: Any) -> Options:
         raise InputError(
             f"burn_in ({options.burn_in}) must be less than iterations ({options.iterations}), "
             "which include it"
+        )
+    if options.draws_after(options.iterations) == 0:
+        raise InputError(
+            f"thin ({options.thin}) must be at most the {options.iterations - options.burn_in} "
+            "iterations after the burn-in, or no draw would be kept"
         )
     for margin, moves in (("assessor", options.moves_assessors), ("item", options.moves_items)):
         if moves and values[f"{margin}_sweeps"] + values[f"{margin}_proposals"] == 0:

@@ -1,0 +1,64 @@
+"""The disk and the memory that a fit takes, from the size of its data."""
+
+import math
+from typing import NamedTuple
+
+from pllbm.sampler.options import Options
+
+# The log-likelihood, and the numbers of groups once they are compressed.
+_TRACE_BYTES = 10
+# HDF5's own structure, and the unused ends of its chunks.
+_FILE_BYTES = 40_000
+# Python with its libraries and the kernels.
+_BASE_MB = 350
+# Summaries use a bounded number of draws. This is what they take when they reach that bound.
+_MOST_SUMMARY_MB = 450
+
+
+class Size(NamedTuple):
+    assessors: int
+    items: int
+    positions: int
+
+
+class Groups(NamedTuple):
+    clusters: int
+    blocks: int
+
+
+def chain_bytes(size: Size, options: Options, groups: Groups, iterations: int) -> float:
+    """Of a chain's file after that many iterations."""
+    # Strengths are in single precision, and each cluster's scale in double.
+    strengths = groups.clusters * (4 * groups.blocks + 8)
+    labels = _label_bytes(size.assessors, groups.clusters) + _label_bytes(size.items, groups.blocks)
+    draws = options.draws_after(iterations) * (strengths + labels)
+    return draws + _TRACE_BYTES * iterations + _FILE_BYTES * (iterations > 0)
+
+
+def working_mb(size: Size, model: str) -> float:
+    """What one chain needs while it runs."""
+    columns = size.items if model == "assessor-only" else min(size.items, 300)
+    return 1e-6 * (24 * size.positions + 40 * size.assessors * columns + 2000 * size.items)
+
+
+def memory_bytes(size: Size, options: Options, n_chains: int, at_once: int) -> float:
+    """The peak of a fit with its summaries."""
+    labels = n_chains * options.draws_after(options.iterations) * (size.assessors + size.items)
+    summary_mb = min(1e-4 * labels, _MOST_SUMMARY_MB)
+    sampling_mb = at_once * working_mb(size, options.model)
+    # The traces stay in memory, and a report holds them as a table.
+    return 1e6 * (_BASE_MB + sampling_mb + summary_mb) + 100 * n_chains * options.iterations
+
+
+def in_units(n_bytes: float) -> str:
+    """To two figures, as these are estimates."""
+    rounded = float(f"{n_bytes:.2g}")
+    for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+        if rounded >= scale:
+            return f"{rounded / scale:,g} {unit}"
+    return f"{math.ceil(rounded / 1e3)} kB"
+
+
+def _label_bytes(n_entities: int, n_groups: int) -> float:
+    """Compressed. Labels that seldom change take less."""
+    return n_entities * (math.log2(n_groups) + 1) / 8 if n_groups > 1 else 0.0
