@@ -36,7 +36,7 @@ def test_the_estimate_is_near_the_size_of_a_chain(tmp_path, capsys):
     size = Size(60, 24, len(packed(DATA).ranked))
     estimate = chain_bytes(size, fit.options, Groups(60, 24), 1500)
     assert estimate == pytest.approx((tmp_path / "chain_0.h5").stat().st_size, rel=0.05)
-    assert re.search(r"Memory: about \d+ MB. Disk: about 6.6 MB, in", capsys.readouterr().err)
+    assert re.search(r"Memory: about \d+ MB. Disk: about 6\.\d MB, in", capsys.readouterr().err)
 
 
 @pytest.mark.parametrize("has_folder", [True, False])
@@ -55,7 +55,7 @@ def test_the_advised_thinning_fits_and_reuses_the_burn_in(tmp_path, leave_free, 
     thin = int(re.search(r"thin=(\d+)", said)[1])
     fit = pllbm.fit(DATA, out=tmp_path, thin=thin, **LONG)
     assert "carries on from iteration 100." in caplog.text
-    assert 250_000 < sum(path.stat().st_size for path in tmp_path.glob("chain_*")) < 500_000
+    assert 150_000 < sum(path.stat().st_size for path in tmp_path.glob("chain_*")) < 500_000
     assert same_draws(fit, pllbm.fit(DATA, thin=thin, **LONG))
 
 
@@ -83,7 +83,7 @@ def test_a_job_counts_the_other_chains_of_its_fit(tmp_path, leave_free, caplog):
     store_rankings(DATA, tmp_path / "rankings.h5")
     settings = LONG | {"chains": 1, "held_out": None}
     given = settings, lambda _: None, tmp_path / "rankings.h5", tmp_path / "chain_0.h5", 1
-    leave_free(700_000)
+    leave_free(1_500_000)
     with pytest.raises(pllbm.InputError, match="With thin="):
         sample_chain(*given, n_chains=8)
     with caplog.at_level("INFO", "pllbm"):

@@ -42,15 +42,16 @@ class Pending:
         tally = content.require_dataset("tally", self._tally.shape, np.int64, fletcher32=True)
         tally[...] += self._tally
         for name, parts in self._parts.items():
-            _append(content, name, np.concatenate(parts))
+            _append(content, name, parts)
             raise_if_failed(content)
 
 
-def _append(content: h5py.File, name: str, values: Any) -> None:
+def _append(content: h5py.File, name: str, parts: list[Any]) -> None:
+    values, n_rows = parts[0], sum(map(len, parts))
     if name not in content:
         row = values.shape[1:]
         # A small chain gets small chunks, as the last one takes its full space.
-        rows = max(2 * len(values), _LEAST_CHUNK_ROWS)
+        rows = max(2 * n_rows, _LEAST_CHUNK_ROWS)
         # Labels change little between draws. The last digits of floats are noise.
         packing = {"compression": 1, "shuffle": True} if values.dtype.kind == "i" else {}
         content.create_dataset(
@@ -63,5 +64,9 @@ def _append(content: h5py.File, name: str, values: Any) -> None:
             **packing,
         )
     stored = content[name]
-    stored.resize(len(stored) + len(values), axis=0)
-    stored[-len(values) :] = values
+    first = len(stored)
+    stored.resize(first + n_rows, axis=0)
+    # Part by part, as joining them would copy the strengths once more.
+    for part in parts:
+        stored[first : first + len(part)] = part
+        first += len(part)
