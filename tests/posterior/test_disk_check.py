@@ -61,8 +61,8 @@ def test_the_advised_thinning_fits_and_reuses_the_burn_in(tmp_path, leave_free, 
 
 def test_an_extension_needs_room_for_its_copy_and_a_finished_fit_none(tmp_path, leave_free):
     fit = pllbm.fit(DATA, out=tmp_path, **LONG)
-    leave_free(100_000)
-    refusal(iterations=3001, out=tmp_path)
+    leave_free(300_000)
+    assert "as a new fit" in refusal(iterations=3001, out=tmp_path)
     assert same_draws(pllbm.fit(DATA, out=tmp_path, **LONG), fit)
 
 

@@ -152,6 +152,8 @@ class DiskCheck:
         cure = "No value of thin would fit: run fewer iterations or chains"
         if first < len(thins):
             cure = f"With thin={thins[first]} (--thin {thins[first]}) the fit would have room"
+            if any(isinstance(recording.start, Chain) for recording in self._recordings):
+                cure += ", but as a new fit, since stored draws keep their thinning"
         if self._folder is None:
             return f"{cure}. Or give `out`, or set TMPDIR, to a folder with more space."
         cure += ". Or make room, and run it again."
