@@ -4,10 +4,13 @@ INSTALL = .venv/bin/pip install --quiet --constraint constraints.txt --editable
 PYTEST = .venv/bin/pytest --numprocesses auto --maxprocesses 4
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: all test test-thorough lint
+.PHONY: all check-sources test test-thorough lint
 
 all: .venv/installed
 	.venv/bin/snakemake --cores $(CORES) --quiet rules
+
+check-sources: .venv/installed
+	.venv/bin/snakemake check_sources --cores 1 --quiet all
 
 test: .venv/installed
 	$(PYTEST)

@@ -20,10 +20,12 @@ dependencies:
   - pytest>=8.0
   - pytest-xdist>=3.5
   - pyyaml>=6.0
+  - rdata>=1.0
   - requests>=2.32
   - rich>=13.7
   - scipy>=1.13
   - snakemake>=9.27
   - snakemake-executor-plugin-slurm>=2.8
   - typer>=0.16
+  - urllib3>=1.26
   - xarray>=2024.11

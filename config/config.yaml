@@ -2,6 +2,53 @@
 
 paper_cohort: pancan12
 
+# Every download, with its locations in order of preference. `snakemake check_sources` asks them all.
+sources:
+  pancan12_expression:
+    - https://legacy.xenahubs.net/download/TCGA.PANCAN12.sampleMap/PanCan12.3602-corrected-v3_syn1715755.gz
+    - parts:
+        - url: https://raw.githubusercontent.com/RTCGA/RTCGA.PANCAN12/3f9ba6ca549c0470eda14d43dce125bef81775ee/data/expression.cb1.rda
+          git_blob: 3088b57703179701023e77d4df1d2baf33ee3242
+        - url: https://raw.githubusercontent.com/RTCGA/RTCGA.PANCAN12/3f9ba6ca549c0470eda14d43dce125bef81775ee/data/expression.cb2.rda
+          git_blob: 815243a3f83fa8b1cecf587afeec0325867d5278
+    - &rtcga_package
+      url: https://bioconductor.org/packages/3.14/data/experiment/src/contrib/RTCGA.PANCAN12_1.22.0.tar.gz
+      md5: 5d326c4615582030e8b9a30948906155
+      members: [RTCGA.PANCAN12/data/expression.cb1.rda, RTCGA.PANCAN12/data/expression.cb2.rda]
+  pancan12_labels:
+    # Xena serves some of its tables only with .gz, and some only without.
+    - https://legacy.xenahubs.net/download/TCGA.PANCAN12.sampleMap/PANCAN12_clinicalMatrix.gz
+    - https://legacy.xenahubs.net/download/TCGA.PANCAN12.sampleMap/PANCAN12_clinicalMatrix
+    - url: https://raw.githubusercontent.com/RTCGA/RTCGA.PANCAN12/3f9ba6ca549c0470eda14d43dce125bef81775ee/data/clinical.cb.rda
+      git_blob: c4118fe3397d1fb41a98d48a472811b152f8251b
+    - <<: *rtcga_package
+      members: [RTCGA.PANCAN12/data/clinical.cb.rda]
+  pancanatlas_expression:
+    - https://tcga-pancan-atlas-hub.s3.us-east-1.amazonaws.com/download/EB%2B%2BAdjustPANCAN_IlluminaHiSeq_RNASeqV2.geneExp.xena.gz
+    - https://pancanatlas.xenahubs.net/download/EB%2B%2BAdjustPANCAN_IlluminaHiSeq_RNASeqV2.geneExp.xena.gz
+  pancanatlas_labels:
+    - https://tcga-pancan-atlas-hub.s3.us-east-1.amazonaws.com/download/Survival_SupplementalTable_S1_20171025_xena_sp
+    - https://pancanatlas.xenahubs.net/download/Survival_SupplementalTable_S1_20171025_xena_sp
+  hgnc:
+    - https://storage.googleapis.com/public-download-files/hgnc/tsv/tsv/hgnc_complete_set.txt
+  GO_Biological_Process_2025:
+    - https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Biological_Process_2025
+  GO_Cellular_Component_2025:
+    - https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Cellular_Component_2025
+  GO_Molecular_Function_2025:
+    - https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Molecular_Function_2025
+  KEGG_2021_Human:
+    - https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=KEGG_2021_Human
+  MSigDB_Hallmark_2020:
+    - https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=MSigDB_Hallmark_2020
+  Reactome_2022:
+    - https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=Reactome_2022
+  # KEGG's own service is for academic use.
+  kegg_links:
+    - https://rest.kegg.jp/link/hsa/pathway
+  kegg_names:
+    - https://rest.kegg.jp/list/pathway/hsa
+
 # The priors and the scenarios' delta are inferred: see docs/paper.md.
 simulation:
   seed: 1
@@ -55,9 +102,9 @@ cohorts:
     note: >-
       The paper does not list its 2,617 samples or its 1,247 genes, so these are not its exact
       data, and the results will differ from the published ones.
-    expression: https://legacy.xenahubs.net/download/TCGA.PANCAN12.sampleMap/PanCan12.3602-corrected-v3_syn1715755.gz
+    expression: source:pancan12_expression
     labels:
-      file: https://legacy.xenahubs.net/download/TCGA.PANCAN12.sampleMap/PANCAN12_clinicalMatrix.gz
+      file: source:pancan12_labels
       label_column: _primary_disease
       rename:
         acute myeloid leukemia: LAML
@@ -84,17 +131,17 @@ cohorts:
       burn_in: 2000
       chains: 2 # The paper ran one, which cannot be checked. The first starts where it did.
     gene_sets:
-      aliases: https://storage.googleapis.com/public-download-files/hgnc/tsv/tsv/hgnc_complete_set.txt
+      aliases: source:hgnc
       collections:
-        GO_Biological_Process_2025: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Biological_Process_2025
-        GO_Cellular_Component_2025: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Cellular_Component_2025
-        GO_Molecular_Function_2025: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=GO_Molecular_Function_2025
-        KEGG_2021_Human: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=KEGG_2021_Human
-        KEGG_REST: # KEGG's own service is for academic use.
-          kegg_links: https://rest.kegg.jp/link/hsa/pathway
-          kegg_names: https://rest.kegg.jp/list/pathway/hsa
-        MSigDB_Hallmark_2020: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=MSigDB_Hallmark_2020
-        Reactome_2022: https://maayanlab.cloud/Enrichr/geneSetLibrary?mode=text&libraryName=Reactome_2022
+        GO_Biological_Process_2025: source:GO_Biological_Process_2025
+        GO_Cellular_Component_2025: source:GO_Cellular_Component_2025
+        GO_Molecular_Function_2025: source:GO_Molecular_Function_2025
+        KEGG_2021_Human: source:KEGG_2021_Human
+        KEGG_REST:
+          kegg_links: source:kegg_links
+          kegg_names: source:kegg_names
+        MSigDB_Hallmark_2020: source:MSigDB_Hallmark_2020
+        Reactome_2022: source:Reactome_2022
 
   # The same matrix from Synapse, which needs a login. Its upper header holds the labels.
   pancan12_synapse:
@@ -106,9 +153,9 @@ cohorts:
     <<: *paper
     compare_with_paper: false
     note: PanCanAtlas's tumours of the paper's twelve types. These are not the paper's data.
-    expression: https://tcga-pancan-atlas-hub.s3.us-east-1.amazonaws.com/download/EB%2B%2BAdjustPANCAN_IlluminaHiSeq_RNASeqV2.geneExp.xena.gz
+    expression: source:pancanatlas_expression
     labels:
-      file: https://tcga-pancan-atlas-hub.s3.us-east-1.amazonaws.com/download/Survival_SupplementalTable_S1_20171025_xena_sp
+      file: source:pancanatlas_labels
       label_column: cancer type abbreviation
     samples:
       labels: [BLCA, BRCA, COAD, GBM, HNSC, KIRC, LAML, LUAD, LUSC, OV, READ, UCEC]

@@ -14,6 +14,7 @@ LAYERS = [
     "sampler",
     "posterior",
     "genomics",
+    "sources",
     "simulation",
     "plots",
     "report",

@@ -3,7 +3,9 @@
 import gzip
 
 import numpy as np
+import pandas as pd
 import pytest
+import rdata
 from openpyxl import Workbook
 
 from pllbm import InputError
@@ -12,6 +14,7 @@ from pllbm.genomics.expression import Expression
 from pllbm.genomics.gene_sets import read_gmt, read_kegg
 from pllbm.genomics.names import read_gene_list
 from pllbm.genomics.samples import read_labels
+from support import SHARED, needs_shared
 
 A, B = "TCGA-AB-2803-03", "TCGA-AB-2805-01"
 MATRIX = f"gene\t{A}\t{B}\nTP53\t1.5\t-2\nNA\tNA\t0.25\n"
@@ -80,7 +83,7 @@ def test_synapse_has_its_labels_in_the_upper_header(saved):
         (MATRIX.replace("\t0.25", ""), "line 3: there are 2 cells, but the header has 3"),
         (MATRIX.replace("0.25", "1,250"), "line 3: the comma in '1,250' may mark"),
         (MATRIX.replace("TP53", '"TP53'), "line 2: a quotation mark is never closed"),
-        (MATRIX.replace(B, A), f"line 1: sample {A} appears more than once"),
+        ("gene" + "\tcase\tcontrol" * 3 + "\nA" + "\t1" * 6, "line 1: 6 columns share 2 names"),
         (MATRIX.partition("\n")[2], "line 1: expected the samples' names"),
         (MATRIX.partition("\n")[0], "line 1: there is nothing under this header"),
         (gzip.compress(MATRIX.encode(), mtime=0)[:-9], "damaged or cut off"),
@@ -91,6 +94,52 @@ def test_synapse_has_its_labels_in_the_upper_header(saved):
 def test_a_fault_in_a_matrix_is_placed_and_explained(saved, content, message):
     with pytest.raises(InputError, match=f"file.txt.*{message}"):
         whole(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("name", "again", "notice"),
+    [
+        (A, A, f"sample {A} appears more than once; kept the first column"),
+        ("s1", "s1", "sample s1 appears more than once; kept the first column"),
+        (A, f"{A}B-01T", f"left out {A}B-01T"),
+        (A, f"{A}.1", f"left out {A}.1"),
+        (A, "TCGA.AB.2803.03.1", "left out TCGA.AB.2803.03.1"),
+    ],
+)
+def test_a_repeated_sample_is_kept_once_with_a_notice(saved, caplog, name, again, notice):
+    path = saved(f"gene\t{name}\t{again}\t{B}\nTP53\t1\t2\t3\n")
+    np.testing.assert_equal(whole(path), ([name, B], {"TP53": [1, 3]}))
+    assert [notice in message for message in caplog.messages] == [True]
+
+
+@pytest.mark.parametrize("compression", ["xz", "gzip", "bzip2", None])
+@pytest.mark.parametrize("genes_are", ["a factor", "row names", "both"])
+def test_a_matrix_that_r_saved_reads_as_its_text_does(tmp_path, compression, genes_are):
+    frame = pd.DataFrame({A.replace("-", "."): [1.5, np.nan], B: [-2, 1 / 3]})
+    if genes_are != "row names":
+        frame.insert(0, "Sample", pd.Categorical(["TP53", "?|10357"]))
+    frame.index = pd.RangeIndex(8, 10) if genes_are == "a factor" else ["TP53", "?|10357"]
+    rdata.write_rda(tmp_path / "a", {"matrix": frame}, compression=compression)
+    rdata.write_rds(tmp_path / "b", frame, compression=compression)
+    for name in "ab":
+        expected = [A, B], {"TP53": [1.5, -2], "?|10357": [np.nan, 1 / 3]}
+        np.testing.assert_equal(whole(tmp_path / name), expected)
+
+
+def test_r_data_that_are_not_one_data_frame_are_refused(tmp_path, saved):
+    frame = pd.DataFrame({"gene": ["A"], "s1": [1.0]})
+    rdata.write_rda(tmp_path / "a.rda", {"one": frame, "two": frame}, compression=None)
+    with pytest.raises(InputError, match="expected one data frame, but it holds one, two"):
+        whole(tmp_path / "a.rda")
+    with pytest.raises(InputError, match="not a readable R data file"):
+        whole(saved((tmp_path / "a.rda").read_bytes()[:60]))
+
+
+@needs_shared
+def test_the_real_clinical_table_gives_the_same_labels_from_r_as_from_text():
+    from_text = read_labels(SHARED / "tcga/pancan12_clinical.tsv.gz", None, "_primary_disease")
+    assert len(from_text) == 5158
+    assert read_labels(SHARED / "tcga/clinical.cb.rda", None, "X_primary_disease") == from_text
 
 
 def test_labels_come_from_the_named_columns(saved):

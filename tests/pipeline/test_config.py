@@ -6,8 +6,10 @@ import yaml
 
 from pllbm import InputError
 from pllbm.pipeline.catalogue import exhibits
+from pllbm.pipeline.cohort import local_path
 from pllbm.pipeline.config import checked_config
 from pllbm.sampler.options import DEFAULTS
+from pllbm.sources.locations import locations_of
 from support import ROOT
 
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
@@ -36,12 +38,47 @@ def test_defaults_are_filled_in_and_numbers_in_text_are_read():
         ({"fit": {"init": [[1, 1]]}}, "cohorts.mine.fit: init lists 1 starts, but chains is 4"),
         ({"samples": {"pattern": "("}}, "cohorts.mine.samples.pattern: not a regular expression"),
         ({"rankings": "a.soi"}, "cohorts.mine.expression: a cohort that starts from rankings has"),
+        (
+            {"expression": "source:x"},
+            "cohorts.mine.expression: there is no entry 'x' under sources",
+        ),
+        ({"genes": {"list": "s3://b/x"}}, "cohorts.mine.genes.list: s3:// cannot be downloaded"),
+        ({"expression": ["a.tsv"]}, "cohorts.mine.expression.0: 'a.tsv' is not an https, http or"),
+        ({"expression": {"url": "ftp://h/x", "md5": "ab"}}, "cohorts.mine.expression.md5: 'ab'"),
+        ({"expression": {"url": "ftp://h/x", "sha": ""}}, "cohorts.mine.expression: unknown key"),
         ({"name": "a/b"}, "cohorts: 'a/b' cannot name a folder"),
     ],
 )
 def test_a_mistake_names_the_file_the_key_and_the_cause(changes, message):
     with pytest.raises(InputError, match=re.escape(f"own.yaml: {message}")):
         checked(**changes)
+
+
+def shipped_cohorts():
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    return checked_config(config, SCHEMA, ["config.yaml"])["cohorts"]
+
+
+def test_downloads_keep_their_released_names():
+    cohort = shipped_cohorts()["pancan12"]
+    with_checksum = {"url": "https://example.org/a%20b.tsv", "sha256": "0" * 64}
+    sources = [cohort["expression"], cohort["labels"]["file"], with_checksum]
+    assert [local_path(source).removeprefix("resources/downloads/") for source in sources] == [
+        "1920de25-PanCan12.3602-corrected-v3_syn1715755.gz",
+        "432f7466-PANCAN12_clinicalMatrix.gz",
+        "f09e0083-a_b.tsv",
+    ]
+
+
+def test_the_papers_matrix_and_labels_have_other_hosts_with_checksums():
+    cohort = shipped_cohorts()["pancan12"]
+    for source in (cohort["expression"], cohort["labels"]["file"]):
+        checked_hosts = {
+            location.urls[0].split("/")[2]
+            for location in locations_of(source)
+            if all(file.checksums for file in location.files)
+        }
+        assert len(checked_hosts) == 2
 
 
 def keys_of(schema):

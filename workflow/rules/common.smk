@@ -24,6 +24,7 @@ from pllbm.pipeline.config import checked_config
 from pllbm.pipeline.launch import check_cluster_names, clear_dead_locks
 from pllbm.sampler.options import MODELS, target_in
 from pllbm.simulation.plan import simulation_jobs, structured_jobs
+from pllbm.sources.records import attempt_number
 
 
 def shipped(path):

@@ -1,21 +1,57 @@
-SOURCES = {path: own for entry in COHORTS.values() for path, own in entry.downloads.items()}
+DOWNLOADS = {path: file for entry in COHORTS.values() for path, file in entry.downloads.items()}
+DOWNLOAD_NAMES = "|".join(re.escape(Path(path).name) for path in DOWNLOADS) or "(?!)"
+# Read once, before any job changes the records.
+ATTEMPT_NUMBERS = {
+    path: attempt_number(path) for entry in COHORTS.values() for path in entry.optional_downloads
+}
 
 
+# With update(), Snakemake does not delete a file that was saved here by hand.
 rule download:
     output:
-        file="resources/downloads/{file}",
+        file=update("resources/downloads/{file}"),
     log:
         "results/logs/download/{file}.log",
     wildcard_constraints:
-        file="|".join(re.escape(Path(path).name) for path in SOURCES) or "(?!)",
+        file=DOWNLOAD_NAMES,
     priority: 1
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        source=lambda wildcards, output: SOURCES[output.file],
+        download=lambda wildcards: DOWNLOADS[f"resources/downloads/{wildcards.file}"]._asdict(),
     script:
         "../scripts/download.py"
+
+
+# For gene sets, which a run can do without. After a failure the number is new, so it runs again.
+rule attempt_download:
+    output:
+        record="resources/downloads/{file}.attempt.json",
+    log:
+        "results/logs/download/{file}.attempt.log",
+    wildcard_constraints:
+        file=DOWNLOAD_NAMES,
+    priority: 1
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        download=lambda wildcards: DOWNLOADS[f"resources/downloads/{wildcards.file}"]._asdict(),
+        number=lambda wildcards: ATTEMPT_NUMBERS[f"resources/downloads/{wildcards.file}"],
+    script:
+        "../scripts/attempt_download.py"
+
+
+rule check_sources:
+    """Ask every source whether it answers, and download nothing."""
+    log:
+        "results/logs/check_sources.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/check_sources.py"
 
 
 rule simulate_demo:

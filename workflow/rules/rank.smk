@@ -23,7 +23,7 @@ rule rank:
 
 rule match_gene_sets:
     input:
-        files=lambda wildcards: list(map(local_path, cohort(wildcards).gene_set_sources)),
+        files=lambda wildcards: cohort(wildcards).gene_set_inputs,
         rankings=RANKINGS,
         code=code("pipeline.match_sets"),
     output:

@@ -5,14 +5,35 @@ additionalProperties: false
 required: [cohorts, paper_cohort, simulation]
 
 $defs:
-  source: &source
+  url: &url {type: string, pattern: "^([hH][tT][tT][pP][sS]?|[fF][tT][pP])://"}
+  remote_file: &remote_file
+    <<: *url
     type: [string, object]
-    minLength: 1
     additionalProperties: false
     required: [url]
-    properties:
-      url: {type: string, pattern: "^https?://"}
+    properties: &remote_file_keys
+      url: *url
       sha256: {type: string, pattern: "^[0-9a-fA-F]{64}$"}
+      md5: {type: string, pattern: "^[0-9a-fA-F]{32}$"}
+      git_blob: {type: string, pattern: "^[0-9a-fA-F]{40}$"}
+  location: &location
+    if: {type: object, required: [parts]}
+    then:
+      additionalProperties: false
+      properties:
+        parts: {type: array, items: *remote_file, minItems: 1}
+    else:
+      <<: *remote_file
+      properties:
+        <<: *remote_file_keys
+        members: {type: array, items: {type: string}, minItems: 1, uniqueItems: true}
+  source: &source
+    type: [string, object, array]
+    minLength: 1
+    minItems: 1
+    items: *location
+    if: {type: object}
+    then: *location
   count: &count {type: integer, minimum: 1}
   whole: &whole {type: integer, minimum: 0}
   start: &start {type: array, items: *count, minItems: 2, maxItems: 2}
@@ -39,6 +60,12 @@ $defs:
 
 properties:
   paper_cohort: {type: string}
+
+  sources:
+    type: object
+    default: {}
+    propertyNames: {type: string}
+    additionalProperties: *source
 
   downloads:
     type: object

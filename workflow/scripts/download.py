@@ -1,10 +1,8 @@
-from pathlib import Path
-
 from __main__ import snakemake
-from pllbm.pipeline.download import download
 from pllbm.pipeline.job import job
+from pllbm.sources.locations import Download
+from pllbm.sources.obtain import obtain
+from pllbm.sources.transfer import Patience
 
 with job(snakemake.log[0]):
-    download(
-        path=Path(snakemake.output.file), **snakemake.params.source, **snakemake.config["downloads"]
-    )
+    obtain(Download(**snakemake.params.download), Patience(**snakemake.config["downloads"]))

@@ -30,8 +30,9 @@ def enrichment(scores: Floats, by_chain: Floats, sets: list[GeneSet]) -> pd.Data
 def _tests(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
     n_clusters, n = scores.shape
     ranks = rankdata(-scores, axis=1)
-    sizes = np.array([len(gene_set.members) for gene_set in sets])
-    mean_ranks = np.stack([ranks[:, gene_set.members].mean(axis=1) for gene_set in sets], axis=1)
+    sizes = np.array([len(gene_set.members) for gene_set in sets], int)
+    by_set = [ranks[:, gene_set.members].mean(axis=1) for gene_set in sets]
+    mean_ranks = np.reshape(by_set, (len(sets), n_clusters)).T
     lead = sizes * ((n + 1) / 2 - mean_ranks)
     variance = ranks.var(axis=1, keepdims=True) * sizes * (n - sizes) / (n - 1)
     # If all genes are tied, nothing varies and p is 1.

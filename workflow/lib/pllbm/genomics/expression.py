@@ -11,9 +11,10 @@ import numpy as np
 
 from pllbm.arrays import Floats
 from pllbm.data.numbers import NumberReader, as_number
-from pllbm.data.table import TOTALS, Row, read_table
+from pllbm.data.table import TOTALS, Row
 from pllbm.errors import some
-from pllbm.genomics.names import gene_name, sample_name
+from pllbm.genomics.names import gene_name, is_barcode, sample_name
+from pllbm.genomics.tables import read_any_table
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +34,7 @@ class Expression:
 
     def __init__(self, path: str | Path):
         self.path = path
-        header, rows = read_table(path)
+        header, rows = read_any_table(path)
         skipped = 1
         while _ABOUT_GENES.fullmatch(header.cell(skipped)):
             skipped += 1
@@ -82,11 +83,21 @@ def _sample_columns(header: Row, skipped: int) -> dict[str, int]:
         raise header.error(f"column {names.index('') + skipped + 1} has no sample name")
     if all(as_number(name) is not None for name in names) and not all(map(str.isdigit, names)):
         raise header.error("expected the samples' names here, but these are numbers")
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise header.error(f"sample {some(repeated)} appears more than once")
     columns: dict[str, int] = {}
     for at, name in enumerate(names, start=skipped):
         columns.setdefault(sample_name(name), at)
-    if spare := [n for at, n in enumerate(names, skipped) if columns[sample_name(n)] != at]:
+    counts = Counter(names)
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        # Groups such as "control" and "treated" would lose nearly all of their samples.
+        if 2 * len(counts) < len(names) and not all(map(is_barcode, repeated)):
+            raise header.error(
+                f"{len(names):,} columns share {len(counts):,} names ({some(counts)}); "
+                "give each sample a name of its own"
+            )
+        logger.warning(
+            f"{header.place}: sample {some(repeated)} appears more than once; kept the first column"
+        )
+    kept = {header.cells[at] for at in columns.values()}
+    if spare := [name for name in counts if name not in kept]:
         logger.warning(f"{header.place}: left out {some(spare)}, as later aliquots of a sample")
     return columns

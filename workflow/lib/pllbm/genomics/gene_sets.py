@@ -43,7 +43,7 @@ def read_gmt(path: str | Path) -> Collection:
 
 def read_kegg(links: str | Path, names: str | Path) -> Collection:
     """The answers of KEGG's `link` and `list` operations. The genes are Entrez ids."""
-    titles = dict(map(_kegg_pair, read_rows(names)))
+    titles = dict(read_kegg_pairs(names))
     sets = defaultdict(list)
     for row in read_rows(links):
         pathway, gene = sorted(_kegg_pair(row), key=lambda cell: ":" in cell)
@@ -52,6 +52,10 @@ def read_kegg(links: str | Path, names: str | Path) -> Collection:
         title = titles[pathway].rsplit(" - ", 1)[0]
         sets[f"{title} ({pathway})"].append(gene.partition(":")[2])
     return sets
+
+
+def read_kegg_pairs(path: str | Path) -> list[tuple[str, str]]:
+    return list(map(_kegg_pair, read_rows(path)))
 
 
 def _kegg_pair(row: Row) -> tuple[str, str]:

@@ -10,13 +10,20 @@ from pllbm.errors import InputError, some
 
 logger = logging.getLogger(__name__)
 
-_BARCODE = re.compile(r"(TCGA)[-.](\w{2})[-.](\w{4})[-.](\d\d)(?:[A-Z](?:[-.].*)?)?", re.IGNORECASE)
+# R and pandas tell a repeated name apart by a number after a dot.
+_BARCODE = re.compile(
+    r"(TCGA)[-.](\w{2})[-.](\w{4})[-.](\d\d)(?:[A-Z](?:[-.].*)?|\.+\d+)?", re.IGNORECASE
+)
 _DATE = re.compile(
     r"\d{1,2}[-. ](Feb|Mar|Apr|Sep|Oct|Nov|Dec)(-\d\d)?|(Mar|Sep|Dec)-\d\d|\d{4}-\d\d-\d\d.*"
     r"|\d{1,2}/\d{1,2}/\d{2,4}",
     re.IGNORECASE,
 )
 _LOCUS = "altered locus/gene"
+
+
+def is_barcode(text: str) -> bool:
+    return bool(_BARCODE.fullmatch(text))
 
 
 def sample_name(text: str) -> str:

@@ -136,7 +136,7 @@ _COHORT = {
         ),
     },
 }
-_NEED_GENE_SETS = ("enrichment", "gene_set_libraries", "top_enrichment")
+NEED_GENE_SETS = ("enrichment", "gene_set_libraries", "top_enrichment")
 
 
 def view_of(config: dict[str, Any], analysis: str, published: dict[str, str]) -> dict[str, Any]:
@@ -161,7 +161,7 @@ def exhibits(view: dict[str, Any], kind: str) -> dict[str, Exhibit]:
     """The "figures" or "tables" that every run makes. The others have targets of their own."""
     left_out = ["prior_sensitivity"] + ["samplers"] * (not view.get("both_samplers"))
     if SIMULATION not in view:
-        left_out += [] if view["has_gene_sets"] else _NEED_GENE_SETS
+        left_out += [] if view["has_gene_sets"] else NEED_GENE_SETS
         left_out += [] if view["has_genes"] else ["top_probability"]
         left_out += [] if view["compare"] else ["comparison"]
     return {name: own for name, own in _all(view)[kind].items() if name not in left_out}

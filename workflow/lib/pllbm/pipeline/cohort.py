@@ -1,35 +1,24 @@
 """One cohort's settings, in the pieces that each stage depends on."""
 
-import hashlib
 import re
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 from pllbm.errors import InputError
 from pllbm.sampler.options import TARGET_KEYS, Options, options_in, target_in
+from pllbm.sources.locations import Download, Source, locations_of
+from pllbm.sources.locations import local_path as local_path
+from pllbm.sources.records import ATTEMPT_SUFFIX
 
-DOWNLOADS = "resources/downloads"
 READING_KEYS = ("form", "unranked", "header", "assessor_column", "count_column")
-
-# A path, a URL, or {"url": ..., "sha256": ...}.
-Source = str | dict[str, str]
 
 
 def as_download(source: Source) -> dict[str, str] | None:
-    if isinstance(source, dict):
-        return source
-    return {"url": source} if re.match(r"https?://", source) else None
-
-
-def local_path(source: Source) -> str:
-    """A download is named by its URL, so that cohorts share it and a new URL is fetched anew."""
-    if (download := as_download(source)) is None:
-        return str(Path(str(source)).expanduser())
-    key = hashlib.sha256(repr(sorted(download.items())).encode()).hexdigest()[:8]
-    name = re.sub(r"[^\w.-]", "_", re.split("[/=]", unquote(download["url"]).rstrip("/"))[-1])
-    return f"{DOWNLOADS}/{key}-{name[-80:]}"
+    """The first URL of a source, with its checksums. A path has none."""
+    if not (locations := locations_of(source)):
+        return None
+    first = locations[0].files[0]
+    return {"url": first.url} | first.checksums
 
 
 @dataclass(frozen=True)
@@ -78,9 +67,25 @@ class Cohort:
         return gene_set_sources(self.settings["gene_sets"])
 
     @property
-    def downloads(self) -> dict[str, dict[str, str]]:
-        sources = self.ranking_sources + self.gene_set_sources
-        return {local_path(source): own for source in sources if (own := as_download(source))}
+    def required_downloads(self) -> dict[str, Download]:
+        return _by_path(_ranking_files(self.settings))
+
+    @property
+    def optional_downloads(self) -> dict[str, Download]:
+        """The fits need none of these."""
+        return _by_path(_gene_set_files(self.settings["gene_sets"]))
+
+    @property
+    def downloads(self) -> dict[str, Download]:
+        return self.required_downloads | self.optional_downloads
+
+    @property
+    def gene_set_inputs(self) -> list[str]:
+        """A download may fail, so the record of the attempt stands for its file."""
+        return [
+            local_path(source) + ATTEMPT_SUFFIX * bool(locations_of(source))
+            for source in self.gene_set_sources
+        ]
 
     @property
     def held_out_fits(self) -> list[str]:
@@ -166,20 +171,39 @@ def cohort_of(config: dict[str, Any], name: str) -> Cohort:
     return Cohort(name, config["cohorts"][name])
 
 
-def ranking_sources(own: dict[str, Any]) -> list[Source]:
-    sources = [own.get(key) for key in ("rankings", "items", "expression")]
-    sources += [
-        own["labels"].get("file"),
-        *(own.get(key, {}).get("list") for key in ("samples", "genes")),
+def ranking_sources(settings: dict[str, Any]) -> list[Source]:
+    return [file.source for file in _ranking_files(settings)]
+
+
+def gene_set_sources(settings: dict[str, Any]) -> list[Source]:
+    return [file.source for file in _gene_set_files(settings)]
+
+
+def _ranking_files(settings: dict[str, Any]) -> list[Download]:
+    files = [
+        ("The rankings", "a list", settings.get("rankings")),
+        ("The list of items", "a list", settings.get("items")),
+        ("The expression matrix", "an expression matrix", settings.get("expression")),
+        ("The labels", "a table of labels", settings["labels"].get("file")),
+        ("The list of samples", "a list", settings.get("samples", {}).get("list")),
+        ("The list of genes", "a list", settings.get("genes", {}).get("list")),
     ]
-    return list(filter(None, sources))
+    return [Download(name, kind, source) for name, kind, source in files if source]
 
 
-def gene_set_sources(own: dict[str, Any]) -> list[Source]:
-    sources = [own["aliases"]] if "aliases" in own and own["collections"] else []
-    for collection in own["collections"].values():
-        sources += kegg_sources(collection) or [collection]
-    return sources
+def _gene_set_files(settings: dict[str, Any]) -> list[Download]:
+    files = []
+    if "aliases" in settings and settings["collections"]:
+        files.append(Download("The gene aliases", "a table of gene symbols", settings["aliases"]))
+    for name, collection in settings["collections"].items():
+        kind = "a KEGG table" if kegg_sources(collection) else "gene sets"
+        sources = kegg_sources(collection) or [collection]
+        files += [Download(f"The collection {name}", kind, source) for source in sources]
+    return files
+
+
+def _by_path(files: list[Download]) -> dict[str, Download]:
+    return {local_path(file.source): file for file in files if locations_of(file.source)}
 
 
 def kegg_sources(collection: Any) -> list[Source]:

@@ -14,6 +14,7 @@ from jsonschema.exceptions import best_match
 from pllbm.errors import InputError, some
 from pllbm.files import read_json
 from pllbm.pipeline.cohort import Cohort, as_download, local_path
+from pllbm.pipeline.source_table import resolve_sources
 from pllbm.simulation.plan import check_simulation
 
 _FOLDERS_IN_USE = ("benchmark", "logs", "simulation", "README.md")
@@ -29,7 +30,7 @@ def checked_config(given: dict[str, Any], schema_path: Path, files: list[str]) -
                 f"{'.'.join(map(str, error.absolute_path)) or 'top level'}: {_cause(error)}"
             )
         for name, settings in config["cohorts"].items():
-            _check_cohort(name, settings)
+            _check_cohort(name, settings, config["sources"])
         if unknown := set(config["benchmark"]["cohorts"]) - set(config["cohorts"]):
             raise InputError(
                 f"benchmark.cohorts: there is no cohort called {some(sorted(unknown))}"
@@ -69,6 +70,8 @@ def _cause(error: ValidationError) -> str:
         close = difflib.get_close_matches(str(unknown), known, 1)
         hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
         return f"unknown key {unknown!r}; {hint}"
+    if error.validator == "pattern" and "://" in error.validator_value:
+        return f"{error.instance!r} is not an https, http or ftp URL"
     return str(error.message)
 
 
@@ -85,13 +88,14 @@ def _check_new_paths(cohort: Cohort) -> None:
             raise InputError(f"sources: there is no file {some(sorted(new))}")
 
 
-def _check_cohort(name: str, settings: dict[str, Any]) -> None:
+def _check_cohort(name: str, settings: dict[str, Any], sources: dict[str, Any]) -> None:
     if name in _FOLDERS_IN_USE or not re.fullmatch(r"[^./\\{}\s]([^/\\{}\n]*[^/\\{}\s])?", name):
         raise InputError(
             f"cohorts: {name!r} cannot name a folder of results; avoid slashes, braces, "
             f"a leading dot, and {', '.join(_FOLDERS_IN_USE)}"
         )
     try:
+        resolve_sources(settings, sources)
         Cohort(name, settings).check()
         _check_new_paths(Cohort(name, settings))
     except InputError as error:

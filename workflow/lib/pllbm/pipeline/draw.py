@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from pllbm.errors import InputError
 from pllbm.genomics.enrichment import SIGNIFICANT, top_count
-from pllbm.pipeline.catalogue import exhibits
+from pllbm.pipeline.catalogue import NEED_GENE_SETS, exhibits
 from pllbm.pipeline.results import CohortResults
 from pllbm.pipeline.tabulate import open_results
 from pllbm.pipeline.tcga_comparison import compare_tcga
@@ -95,6 +95,8 @@ def _source(results: CohortResults, name: str) -> str:
         else [results.main["model"]]
     )
     source = f"{results.title}, {models[0]} model" if len(models) == 1 else results.title
+    if name in NEED_GENE_SETS and results.enrichment_caveat:
+        source += f". {results.enrichment_caveat.removesuffix('.')}"
     apart = [model for model in models if results.summaries[model]["verdict"] == "disagree"]
     if name == "samplers" or not apart:
         return source

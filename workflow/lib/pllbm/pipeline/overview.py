@@ -1,6 +1,7 @@
 """The stage that writes the README of an analysis, and the record of what made it."""
 
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
 from pllbm.files import write_json, write_text
@@ -25,6 +26,8 @@ def write_overview(folder: Path, view: dict[str, Any], settings: dict[str, Any])
         ]
     write_text("\n\n".join(filter(None, parts)) + "\n", folder / "README.md")
     record = {"versions": versions(), "configuration": settings, "input_sha256": _inputs(results)}
+    if isinstance(results, CohortResults):
+        record["downloads"] = _downloads(results)
     write_json(record, folder / "provenance.json")
 
 
@@ -36,6 +39,11 @@ def _inputs(results: CohortResults | SimulationResults) -> dict[str, str]:
         results.preparation["sha256"]
         | (results.gene_sets["sha256"] if results.has_gene_sets else {})
     )
+
+
+def _downloads(results: CohortResults) -> dict[str, list[str]]:
+    records = [results.preparation] + ([results.gene_sets] if results.has_gene_sets else [])
+    return {path: urls for record in records for path, urls in record.get("downloads", {}).items()}
 
 
 def _of_simulation(results: SimulationResults) -> list[str]:
@@ -56,7 +64,11 @@ def _of_cohort(results: CohortResults) -> list[str]:
     if about["simulated"]:
         parts.append("**These data are simulated.** No result here is a finding about biology.")
     parts += [about["note"], f"[The report](report.html) shows the {results.main['model']} model."]
-    parts += ["## Data", _bullets(results.preparation["steps"])]
+    origins = [
+        f"`{path}` " + (f"is from {' and '.join(urls)}" if urls else "was already in place.")
+        for path, urls in results.preparation.get("downloads", {}).items()
+    ]
+    parts += ["## Data", _bullets(results.preparation["steps"] + origins)]
     parts += ["## Models", as_markdown(results.waic_table().drop(columns="cohort"))]
     parts.append(
         _bullets([f"**{m}**: {' '.join(s['notes'])}" for m, s in results.summaries.items()])
@@ -72,6 +84,7 @@ def _of_cohort(results: CohortResults) -> list[str]:
         warnings = warnings + results.gene_sets["warnings"]
         parts += [
             "## Enrichment",
+            *_failed_downloads(results),
             f"Of {len(results.tests):,} tests, {len(results.significant()):,} have "
             f"q < {SIGNIFICANT}. All are in `enrichment/tests.tsv`. The genes' scores average "
             f"the draws of chain {', '.join(map(str, results.main['chains_used']))}, and "
@@ -79,6 +92,18 @@ def _of_cohort(results: CohortResults) -> list[str]:
             as_markdown(results.top_enrichment_table()),
         ]
     return parts + (["## Warnings", _bullets(warnings)] if warnings else [])
+
+
+def _failed_downloads(results: CohortResults) -> list[str]:
+    if not (failures := results.gene_sets.get("failures")):
+        return []
+    left_out = ", ".join(results.collections_left_out)
+    return [
+        "**The enrichment is incomplete, as a download failed.** "
+        + f"Not tested: {left_out}. The q-values are over the other collections. " * bool(left_out)
+        + "The same command tries the download again, and refits nothing.",
+        *(indent(failure, "    ") for failure in failures),
+    ]
 
 
 def _bullets(lines: list[str]) -> str:

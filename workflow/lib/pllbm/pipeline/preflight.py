@@ -3,14 +3,14 @@
 It is no rule of its own: chains that waited for one would be run again whenever it was.
 """
 
-import logging
 from pathlib import Path
 
 from pllbm.data.rankings import Rankings
 from pllbm.errors import InputError
-from pllbm.pipeline.cohort import Cohort, local_path
+from pllbm.pipeline.cohort import Cohort, as_download, local_path
 from pllbm.pipeline.match_sets import matched_sets
 from pllbm.sampler.start import chain_starts
+from pllbm.warnings_off import warnings_off
 
 
 def preflight(cohort: Cohort, data: Rankings) -> None:
@@ -20,10 +20,8 @@ def preflight(cohort: Cohort, data: Rankings) -> None:
     except InputError as error:
         raise InputError(f"configuration, cohorts.{cohort.name}.fit: {error}") from None
     # A file that is still on its way is checked when it comes.
-    if cohort.has_gene_sets and all(Path(local_path(s)).exists() for s in cohort.gene_set_sources):
+    paths = [local_path(source) for source in cohort.gene_set_sources if not as_download(source)]
+    if cohort.has_gene_sets and all(Path(path).exists() for path in paths):
         # The job that matches the sets gives the warnings.
-        logging.disable(logging.WARNING)
-        try:
+        with warnings_off():
             matched_sets(cohort.settings["gene_sets"], data)
-        finally:
-            logging.disable(logging.NOTSET)

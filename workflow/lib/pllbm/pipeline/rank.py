@@ -18,6 +18,7 @@ from pllbm.genomics.samples import read_labels, select_samples
 from pllbm.pipeline.cohort import READING_KEYS, local_path, ranking_sources
 from pllbm.pipeline.job import collected_warnings
 from pllbm.posterior.rankings_file import store_rankings
+from pllbm.sources.records import origins
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +43,8 @@ def rank_cohort(
     steps = str(data).splitlines() if "rankings" in settings else origin(data).notes
     files = list(map(local_path, ranking_sources(settings)))
     size = len(data), len(data.items), len(packed(data).ranked)
-    record = {"files": files, "sha256": file_digests(files), "size": size}
+    record: dict[str, Any] = {"files": files, "sha256": file_digests(files), "size": size}
+    record["downloads"] = origins(ranking_sources(settings))
     write_json(record | {"steps": steps, "warnings": warnings}, account)
 
 

@@ -44,9 +44,23 @@ class CohortResults:
     def gene_sets(self) -> Any:
         return read_json(self.folder / "data" / "gene_sets.json")
 
+    @property
+    def collections_left_out(self) -> list[str]:
+        return list(self.gene_sets.get("left_out", [])) if self.has_gene_sets else []
+
+    @property
+    def enrichment_caveat(self) -> str:
+        """For whatever shows enriched sets. It is empty if every collection was tested."""
+        if not (left_out := self.collections_left_out):
+            return ""
+        total = len(self.gene_sets["libraries"])
+        return f"Failed downloads leave out {len(left_out)} of {total} gene-set collections."
+
     @cached_property
     def tests(self) -> pd.DataFrame:
-        return read_stored_table(self.folder / "enrichment" / "tests.tsv")
+        # A table with no rows would have no types.
+        tests = read_stored_table(self.folder / "enrichment" / "tests.tsv")
+        return tests.astype({"cluster": int, "p": float, "q": float, "every_chain": bool})
 
     @cached_property
     def labels(self) -> pd.Series:
@@ -144,7 +158,11 @@ class CohortResults:
         return self.fit_table("anchor_acceptance")
 
     def gene_set_libraries_table(self) -> pd.DataFrame:
-        return pd.DataFrame(self.gene_sets["libraries"])
+        table = pd.DataFrame(self.gene_sets["libraries"])
+        if self.collections_left_out:
+            is_left_out = table["collection"].isin(self.collections_left_out)
+            table["note"] = np.where(is_left_out, "left out: a download failed", "")
+        return table
 
     def significant(self) -> pd.DataFrame:
         return self.tests[self.tests["q"] < SIGNIFICANT]

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pllbm.files import write_table, write_text
-from pllbm.pipeline.catalogue import SIMULATION, exhibit_of
+from pllbm.pipeline.catalogue import NEED_GENE_SETS, SIMULATION, exhibit_of
 from pllbm.pipeline.results import CohortResults
 from pllbm.pipeline.tcga_comparison import compare_tcga
 from pllbm.pipeline.typeset import as_html, as_latex
@@ -57,6 +57,8 @@ def tabulate(folder: Path, view: dict[str, Any], name: str) -> None:
     caption = exhibit_of(view, "tables", name).caption
     if isinstance(results, CohortResults):
         caption += f" Data: {results.title}."
+        if name in NEED_GENE_SETS and results.enrichment_caveat:
+            caption += f" {results.enrichment_caveat}"
     write_table(table, f"{stem}.tsv")
     if isinstance(results, SimulationResults):
         table = table[_TYPESET_COLUMNS.get(name, table.columns)]

@@ -44,8 +44,11 @@ def _measured(results: CohortResults) -> dict[str, tuple[float, float]]:
             values[f"{model}: acceptance for {margin}"] = rate
     if results.has_gene_sets:
         values |= {
-            f"sets in {own['collection']}": own["tested"] for own in results.gene_sets["libraries"]
+            f"sets in {library['collection']}": library["tested"]
+            for library in results.gene_sets["libraries"]
+            if library["collection"] not in results.collections_left_out
         }
+    if results.has_gene_sets and not results.collections_left_out:
         values |= {"tests": len(results.tests), "tests with q < 0.05": len(results.significant())}
     return {
         name: (np.nan if v is None else v, errors.get(name, np.nan)) for name, v in values.items()

@@ -1,0 +1,86 @@
+"""A cohort's table, from text, a workbook, or a data frame that R saved."""
+
+import bz2
+import gzip
+import lzma
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from pllbm.data.table import Row, read_table
+from pllbm.data.text import GZIP_MARK, first_bytes
+from pllbm.errors import InputError, some
+
+_COMPRESSIONS = {GZIP_MARK: gzip, b"\xfd7zXZ": lzma, b"BZh": bz2}
+# What R's save() and saveRDS() begin with.
+_R_MARKS = (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0")
+# R puts an X before a heading that begins with one of these.
+_ADDED_BY_R = re.compile(r"^X(?=_)")
+_ROWS_AT_ONCE = 200
+
+
+def read_any_table(path: str | Path) -> tuple[Row, Iterator[Row]]:
+    """The header and the rows under it."""
+    if not _is_r_data(path):
+        return read_table(path)
+    frame = _read_frame(path)
+    header = Row(str(path), [_ADDED_BY_R.sub("", str(name)) for name in frame.columns])
+    return header, _rows(frame, path)
+
+
+def _is_r_data(path: str | Path) -> bool:
+    opening = first_bytes(path, 5)
+    for mark, module in _COMPRESSIONS.items():
+        if opening.startswith(mark):
+            with suppress(OSError, EOFError, zlib.error, lzma.LZMAError), module.open(path) as file:
+                return bool(file.read(5) in _R_MARKS)
+    return opening in _R_MARKS
+
+
+def _read_frame(path: str | Path) -> pd.DataFrame:
+    # Slow to import, and most files are text.
+    import rdata
+
+    try:
+        # It warns of a file's suffix, which a download does not keep.
+        with warnings.catch_warnings(action="ignore"):
+            saved = rdata.read_rda(Path(path), default_encoding="utf-8")
+    except MemoryError:
+        raise
+    except Exception as error:  # rdata lets through whatever its parsers raise
+        raise InputError(f"{path}: not a readable R data file ({error})") from None
+    objects = saved if isinstance(saved, dict) else {"an object of another kind": saved}
+    frames = [value for value in objects.values() if isinstance(value, pd.DataFrame)]
+    if len(frames) != 1:
+        raise InputError(f"{path}: expected one data frame, but it holds {some(objects)}")
+    frame = frames[0]
+    if frame.empty:
+        raise InputError(f"{path}: the data frame is empty")
+    return _with_row_names(frame)
+
+
+def _with_row_names(frame: pd.DataFrame) -> pd.DataFrame:
+    """Row names become the first column, unless they only number the rows."""
+    if all(str(name).isdigit() for name in frame.index):
+        # Entrez ids are numbers too, but then no column names the rows.
+        is_counted = list(map(int, frame.index)) == list(range(1, len(frame) + 1))
+        if is_counted or not pd.api.types.is_float_dtype(frame.iloc[:, 0]):
+            return frame
+    elif list(frame.index) == list(frame.iloc[:, 0]):
+        return frame
+    return pd.concat([frame.index.to_series(name=""), frame], axis=1)
+
+
+def _rows(frame: pd.DataFrame, path: str | Path) -> Iterator[Row]:
+    # A copy joins the columns, each of which would otherwise be sliced alone.
+    frame = frame.copy()
+    for start in range(0, len(frame), _ROWS_AT_ONCE):
+        values = frame.iloc[start : start + _ROWS_AT_ONCE].to_numpy(object, copy=True)
+        values[pd.isna(values)] = "NA"
+        for number, cells in enumerate(values.tolist(), start=start + 1):
+            yield Row(f"{path}, row {number}", list(map(str.strip, map(str, cells))))

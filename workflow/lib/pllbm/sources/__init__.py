@@ -1,0 +1,1 @@
+"""Getting the files that the configuration names by URL."""

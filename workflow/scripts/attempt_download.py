@@ -1,0 +1,12 @@
+from __main__ import snakemake
+from pllbm.pipeline.download import attempt_download
+from pllbm.pipeline.job import job
+from pllbm.sources.locations import Download
+from pllbm.sources.transfer import Patience
+
+with job(snakemake.log[0]):
+    attempt_download(
+        Download(**snakemake.params.download),
+        snakemake.params.number,
+        Patience(**snakemake.config["downloads"]),
+    )
