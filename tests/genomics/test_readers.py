@@ -118,7 +118,8 @@ def test_a_matrix_that_r_saved_reads_as_its_text_does(tmp_path, compression, gen
     frame = pd.DataFrame({A.replace("-", "."): [1.5, np.nan], B: [-2, 1 / 3]})
     if genes_are != "row names":
         frame.insert(0, "Sample", pd.Categorical(["TP53", "?|10357"]))
-    frame.index = pd.RangeIndex(8, 10) if genes_are == "a factor" else ["TP53", "?|10357"]
+    genes = pd.Index(["TP53", "?|10357"], dtype=object)
+    frame.index = pd.RangeIndex(8, 10) if genes_are == "a factor" else genes
     rdata.write_rda(tmp_path / "a", {"matrix": frame}, compression=compression)
     rdata.write_rds(tmp_path / "b", frame, compression=compression)
     for name in "ab":
@@ -131,6 +132,9 @@ def test_r_data_that_are_not_one_data_frame_are_refused(tmp_path, saved):
     rdata.write_rda(tmp_path / "a.rda", {"one": frame, "two": frame}, compression=None)
     with pytest.raises(InputError, match="expected one data frame, but it holds one, two"):
         whole(tmp_path / "a.rda")
+    rdata.write_rda(tmp_path / "b.rda", {"counts": pd.DataFrame({"s1": [3], "s2": [4]}, [7157])})
+    with pytest.raises(InputError, match="both the row names and the column 's1' are numbers"):
+        whole(tmp_path / "b.rda")
     with pytest.raises(InputError, match="not a readable R data file"):
         whole(saved((tmp_path / "a.rda").read_bytes()[:60]))
 
@@ -139,7 +143,7 @@ def test_r_data_that_are_not_one_data_frame_are_refused(tmp_path, saved):
 def test_the_real_clinical_table_gives_the_same_labels_from_r_as_from_text():
     from_text = read_labels(SHARED / "tcga/pancan12_clinical.tsv.gz", None, "_primary_disease")
     assert len(from_text) == 5158
-    assert read_labels(SHARED / "tcga/clinical.cb.rda", None, "X_primary_disease") == from_text
+    assert read_labels(SHARED / "tcga/clinical.cb.rda", None, "_primary_disease") == from_text
 
 
 def test_labels_come_from_the_named_columns(saved):

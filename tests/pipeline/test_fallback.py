@@ -190,7 +190,7 @@ def test_the_check_target_fails_and_names_what_cannot_be_had(hosts, project):
     assert (
         "cannot be had: The expression matrix; "
         "The collection Reactome_2022 (a run would go on without it)\n"
-    ) in project.run("check_sources", fails=True)
+    ) in project.run("check_sources", "--quiet", "all", fails=True)
 
 
 def test_the_workflow_uses_a_file_saved_by_hand_even_when_forced(hosts, matrix, project):

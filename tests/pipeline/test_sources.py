@@ -58,9 +58,7 @@ def documented_layout(url):
         "link": tsv(*(["path:hsa00010", f"hsa:{n}"] for n in range(18, 30))),
         "list": tsv(["hsa00010", "Glycolysis - Homo sapiens (human)"]),
     }
-    body = next((body for mark, body in layouts.items() if mark in url), 404)
-    if body == 404:
-        return body
+    body = next((body for mark, body in layouts.items() if mark in url), b"")
     return gzip.compress(body) if url.endswith(".gz") else body
 
 

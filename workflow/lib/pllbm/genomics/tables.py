@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import lzma
-import re
 import warnings
 import zlib
 from collections.abc import Iterator
@@ -19,8 +18,6 @@ from pllbm.errors import InputError, some
 _COMPRESSIONS = {GZIP_MARK: gzip, b"\xfd7zXZ": lzma, b"BZh": bz2}
 # What R's save() and saveRDS() begin with.
 _R_MARKS = (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0")
-# R puts an X before a heading that begins with one of these.
-_ADDED_BY_R = re.compile(r"^X(?=_)")
 _ROWS_AT_ONCE = 200
 
 
@@ -29,8 +26,7 @@ def read_any_table(path: str | Path) -> tuple[Row, Iterator[Row]]:
     if not _is_r_data(path):
         return read_table(path)
     frame = _read_frame(path)
-    header = Row(str(path), [_ADDED_BY_R.sub("", str(name)) for name in frame.columns])
-    return header, _rows(frame, path)
+    return Row(str(path), list(map(str, frame.columns))), _rows(frame, path)
 
 
 def _is_r_data(path: str | Path) -> bool:
@@ -61,19 +57,23 @@ def _read_frame(path: str | Path) -> pd.DataFrame:
     frame = frames[0]
     if frame.empty:
         raise InputError(f"{path}: the data frame is empty")
-    return _with_row_names(frame)
+    return _with_row_names(frame, path)
 
 
-def _with_row_names(frame: pd.DataFrame) -> pd.DataFrame:
-    """Row names become the first column, unless they only number the rows."""
-    if all(str(name).isdigit() for name in frame.index):
-        # Entrez ids are numbers too, but then no column names the rows.
-        is_counted = list(map(int, frame.index)) == list(range(1, len(frame) + 1))
-        if is_counted or not pd.api.types.is_float_dtype(frame.iloc[:, 0]):
-            return frame
-    elif list(frame.index) == list(frame.iloc[:, 0]):
+def _with_row_names(frame: pd.DataFrame, path: str | Path) -> pd.DataFrame:
+    """Row names become the first column, unless that column already names the rows."""
+    names, first = list(map(str, frame.index)), frame.iloc[:, 0]
+    if names == list(map(str, first)):
         return frame
-    return pd.concat([frame.index.to_series(name=""), frame], axis=1)
+    if not all(map(str.isdigit, names)):
+        return pd.concat([frame.index.to_series(name=""), frame], axis=1)
+    if pd.api.types.is_numeric_dtype(first):
+        # Either could be Entrez ids, and either could be counts.
+        raise InputError(
+            f"{path}: both the row names and the column {first.name!r} are numbers; "
+            "put the rows' names in the first column, as text"
+        )
+    return frame
 
 
 def _rows(frame: pd.DataFrame, path: str | Path) -> Iterator[Row]:
