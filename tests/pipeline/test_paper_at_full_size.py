@@ -30,7 +30,7 @@ pytestmark = [
 
 @pytest.fixture(scope="module")
 def expression():
-    return pd.read_table(PANCANCER / "expression.tsv.gz", index_col=0, float_precision="round_trip")
+    return pd.read_table(PANCANCER / "expression.tsv.gz", index_col=0)
 
 
 @pytest.fixture(scope="module")

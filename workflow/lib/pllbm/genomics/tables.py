@@ -70,7 +70,7 @@ def _with_row_names(frame: pd.DataFrame, path: str | Path) -> pd.DataFrame:
     if pd.api.types.is_numeric_dtype(first):
         # Either could be Entrez ids, and either could be counts.
         raise InputError(
-            f"{path}: both the row names and the column {first.name!r} are numbers; "
+            f"{path}: both the row names and the column '{first.name}' are numbers; "
             "put the rows' names in the first column, as text"
         )
     return frame
