@@ -84,6 +84,7 @@ def test_synapse_has_its_labels_in_the_upper_header(saved):
         (MATRIX.replace("0.25", "1,250"), "line 3: the comma in '1,250' may mark"),
         (MATRIX.replace("TP53", '"TP53'), "line 2: a quotation mark is never closed"),
         ("gene" + "\tcase\tcontrol" * 3 + "\nA" + "\t1" * 6, "line 1: 6 columns share 2 names"),
+        (f"{A}\t{B}\n1.5\t-2\n0.5\t3\n", "the first column holds values, not the genes' names"),
         (MATRIX.partition("\n")[2], "line 1: expected the samples' names"),
         (MATRIX.partition("\n")[0], "line 1: there is nothing under this header"),
         (gzip.compress(MATRIX.encode(), mtime=0)[:-9], "damaged or cut off"),

@@ -81,6 +81,7 @@ def run(shared_project, server, files, expression):
         results = shared_project.folder / "results" / cohort
         for folder in (shared_project.folder / "resources" / "downloads", results / "data"):
             shutil.rmtree(folder, ignore_errors=True)
+        (results / "README.md").unlink(missing_ok=True)
         settings["fit"] = {"iterations": ITERATIONS, "burn_in": ITERATIONS // 5}
         shared_project.run(target, paper_cohort=cohort, cohorts={cohort: settings})
         return results, f"{server.url}/{host}"

@@ -12,7 +12,7 @@ import numpy as np
 from pllbm.arrays import Floats
 from pllbm.data.numbers import NumberReader, as_number
 from pllbm.data.table import TOTALS, Row
-from pllbm.errors import some
+from pllbm.errors import InputError, some
 from pllbm.genomics.names import gene_name, is_barcode, sample_name
 from pllbm.genomics.tables import read_any_table
 
@@ -55,6 +55,7 @@ class Expression:
     def genes(self, samples: list[str]) -> Iterator[tuple[str, Floats]]:
         """Each row's gene, and its values in `samples`, with NaN for those that are missing."""
         numbers, columns = NumberReader(), [self._columns[sample] for sample in samples]
+        n_rows = n_named_by_fractions = 0
         for row in self._rows:
             if len(row.cells) < self._width or any(row.cells[self._width :]):
                 raise row.error(
@@ -71,7 +72,12 @@ class Expression:
                     f"the value under {samples[np.isinf(values).argmax()]} is infinite; "
                     "take log(x + 1), or write NA"
                 )
+            n_rows += 1
+            n_named_by_fractions += (as_number(row.cells[0]) or 0) % 1 > 0
             yield gene_name(row.cells[0]), values
+        # An Entrez id is a whole number, and a spreadsheet may have mangled a few names.
+        if 2 * n_named_by_fractions > n_rows:
+            raise InputError(f"{self.path}: the first column holds values, not the genes' names")
         numbers.finish()
 
 
