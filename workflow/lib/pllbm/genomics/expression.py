@@ -11,9 +11,10 @@ import numpy as np
 
 from pllbm.arrays import Floats
 from pllbm.data.numbers import NumberReader, as_number
-from pllbm.data.table import TOTALS, Row, read_table
-from pllbm.errors import some
-from pllbm.genomics.names import gene_name, sample_name
+from pllbm.data.table import TOTALS, Row
+from pllbm.errors import InputError, some
+from pllbm.genomics.names import gene_name, is_barcode, sample_name
+from pllbm.genomics.tables import read_any_table
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +34,7 @@ class Expression:
 
     def __init__(self, path: str | Path):
         self.path = path
-        header, rows = read_table(path)
+        header, rows = read_any_table(path)
         skipped = 1
         while _ABOUT_GENES.fullmatch(header.cell(skipped)):
             skipped += 1
@@ -54,6 +55,7 @@ class Expression:
     def genes(self, samples: list[str]) -> Iterator[tuple[str, Floats]]:
         """Each row's gene, and its values in `samples`, with NaN for those that are missing."""
         numbers, columns = NumberReader(), [self._columns[sample] for sample in samples]
+        n_rows = n_named_by_fractions = 0
         for row in self._rows:
             if len(row.cells) < self._width or any(row.cells[self._width :]):
                 raise row.error(
@@ -70,7 +72,12 @@ class Expression:
                     f"the value under {samples[np.isinf(values).argmax()]} is infinite; "
                     "take log(x + 1), or write NA"
                 )
+            n_rows += 1
+            n_named_by_fractions += (as_number(row.cells[0]) or 0) % 1 > 0
             yield gene_name(row.cells[0]), values
+        # An Entrez id is a whole number, and a spreadsheet may have mangled a few names.
+        if 2 * n_named_by_fractions > n_rows:
+            raise InputError(f"{self.path}: the first column holds values, not the genes' names")
         numbers.finish()
 
 
@@ -82,11 +89,21 @@ def _sample_columns(header: Row, skipped: int) -> dict[str, int]:
         raise header.error(f"column {names.index('') + skipped + 1} has no sample name")
     if all(as_number(name) is not None for name in names) and not all(map(str.isdigit, names)):
         raise header.error("expected the samples' names here, but these are numbers")
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise header.error(f"sample {some(repeated)} appears more than once")
     columns: dict[str, int] = {}
     for at, name in enumerate(names, start=skipped):
         columns.setdefault(sample_name(name), at)
-    if spare := [n for at, n in enumerate(names, skipped) if columns[sample_name(n)] != at]:
+    counts = Counter(names)
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        # Groups such as "control" and "treated" would lose nearly all of their samples.
+        if 2 * len(counts) < len(names) and not all(map(is_barcode, repeated)):
+            raise header.error(
+                f"{len(names):,} columns share {len(counts):,} names ({some(counts)}); "
+                "give each sample a name of its own"
+            )
+        logger.warning(
+            f"{header.place}: sample {some(repeated)} appears more than once; kept the first column"
+        )
+    kept = {header.cells[at] for at in columns.values()}
+    if spare := [name for name in counts if name not in kept]:
         logger.warning(f"{header.place}: left out {some(spare)}, as later aliquots of a sample")
     return columns
