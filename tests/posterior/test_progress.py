@@ -30,7 +30,7 @@ def steps():
         if done == OPTIONS.search_start:
             for share in np.linspace(0.01, 1, 100):
                 seconds = SEARCH_BUDGET * 1200 * ITERATION_SECONDS / 100
-                yield seconds, position._replace(hunt=(np.array([0, 0, share, 0]),))
+                yield seconds, position._replace(hunt=(np.array([share, 0]),))
 
 
 def show_two_chains_in_turn(monkeypatch, audience=True):

@@ -8,11 +8,18 @@ from scipy.special import gammaln, softmax
 from scipy.stats import chisquare
 
 from pllbm.model.prior import log_gnedin
-from pllbm.sampler.bounds import fill_bounds, least_own_fit, make_bounds
-from pllbm.sampler.margin import gather, merge_affinity, tabulate_prior
-from pllbm.sampler.merge_pairs import log_merge_pair_probability
+from pllbm.sampler.bounds import (
+    fill_bounds,
+    is_ruled_out,
+    least_own_fit,
+    look_ahead,
+    make_bounds,
+    refresh_bound,
+)
+from pllbm.sampler.margin import gather, merge_affinity, relocate, tabulate_prior
+from pllbm.sampler.merge_pairs import MergeWeights, log_merge_pair_probability
 from pllbm.sampler.statistics import Table
-from pllbm.sampler.sweep import _draw_group, _Shortlist
+from pllbm.sampler.sweep import _draw_group, _Shortlist, plan_sweep, sweep
 
 
 def log_m(table, members, prior):
@@ -51,15 +58,52 @@ def random_margin(seed, columns, groups, shape, level, spread):
 def test_the_bounds_hold(seed, columns, groups, shape, level, spread):
     margin = random_margin(seed, columns, groups, shape, level, spread)
     bounds, table, prior = make_bounds(margin), margin.entities, margin.prior
+    look_ahead(bounds, margin, np.roll(np.arange(4), seed), 0)
     fill_bounds(bounds, margin, 0)
     for group in range(1, groups + 1):
-        assert (
-            not bounds.values[group]
-            < log_fit(table, np.flatnonzero(margin.labels == group), 0, prior) - 1e-6
-        )
+        fit = log_fit(table, np.flatnonzero(margin.labels == group), 0, prior)
+        # In a wide table, this tries the linear bound and then the closer one.
+        assert not is_ruled_out(bounds, group, fit - 1e-6)
     if bounds.is_wide:
         own = log_fit(table, np.flatnonzero(margin.labels == 0)[1:], 0, prior)
         assert not least_own_fit(bounds, 0) > own + 1e-6
+
+
+@pytest.mark.parametrize("columns", [10, 300])
+def test_the_bounds_rule_out_unlike_groups_of_one(columns):
+    margin = random_margin(0, columns, 60, 5.0, 30.0, 2.0)
+    bounds, table, prior = make_bounds(margin), margin.entities, margin.prior
+    fill_bounds(bounds, margin, 0)
+    alone = log_fit(table, [], 0, prior)
+    assert sum(is_ruled_out(bounds, group, alone) for group in range(1, 60)) >= 55
+
+
+def test_a_bound_that_was_found_ahead_is_dropped_when_its_group_changes():
+    margin = random_margin(0, 300, 60, 5.0, 30.0, 2.0)
+    for column in margin.entities:
+        column[1] = column[0]
+    margin = gather(
+        margin.entities, np.minimum(margin.labels, 1) + np.int32(margin.labels > 30), margin.prior
+    )
+    bounds = make_bounds(margin)
+    look_ahead(bounds, margin, np.arange(4), 0)
+    relocate(margin, 1, 3)
+    for group in range(4):
+        refresh_bound(bounds, margin, group)
+    fill_bounds(bounds, margin, 0)
+    assert not is_ruled_out(bounds, 3, log_fit(margin.entities, [1], 0, margin.prior) - 1e-6)
+
+
+def test_a_sweep_reports_the_probability_of_its_choices():
+    margin, rng = random_margin(0, 3, 2, 20.0, 6.0, 0.1), np.random.default_rng(0)
+    seen = {}
+    for _ in range(4000):
+        fresh = gather(margin.entities, margin.labels.copy(), margin.prior)
+        after = sweep(fresh, np.zeros(1, np.int64), plan_sweep(1, rng)[1])
+        seen.setdefault(after.labels[0], []).append(np.exp(-after.surprise[0]))
+    assert len(seen) > 1
+    for chances in seen.values():
+        assert chances[0] == pytest.approx(len(chances) / 4000, abs=0.03)
 
 
 @pytest.mark.parametrize(("columns", "groups", "spread"), [(3, 20, 1.5), (20, 12, 0.5)])
@@ -84,6 +128,6 @@ def test_merge_weights_are_the_same_with_the_groups_innermost():
     margin = random_margin(0, 3, 30, 5.0, 3.0, 1.0)
     pairs = list(zip(*np.tril_indices(30, -1), strict=True))
     expected = softmax([0.5 * merge_affinity(margin, *pair) for pair in pairs])
-    assert np.exp(log_merge_pair_probability(margin, 0.5, *pairs[7])) == pytest.approx(
-        expected[7], rel=1e-9, abs=0
-    )
+    assert np.exp(
+        log_merge_pair_probability(margin, MergeWeights(0.5, 30), *pairs[7])
+    ) == pytest.approx(expected[7], rel=1e-9, abs=0)

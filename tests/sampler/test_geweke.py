@@ -17,6 +17,7 @@ from pllbm.model.simulate import gnedin_labels
 from pllbm.sampler.birth_death import birth_death, reallocate
 from pllbm.sampler.chain import make_schedule
 from pllbm.sampler.latent_times import empty_latent
+from pllbm.sampler.merge_pairs import MergeWeights
 from pllbm.sampler.options import ANCHORS, make_options
 from pllbm.sampler.scan import restricted_scan
 from pllbm.sampler.schedule import State, iterate, move_margin, propose
@@ -95,6 +96,15 @@ def test_an_iteration_keeps_the_joint_distribution(sampler):
 @pytest.mark.parametrize("anchors", ANCHORS)
 def test_split_merge_keeps_the_joint_distribution(anchors):
     assert largest_z(iterate, 5000, **split_merge_only(anchors, 30)) < Z_LIMIT
+
+
+def test_merges_among_many_groups_keep_the_joint_distribution():
+    def listing_few(schedule):
+        rule = schedule.items.anchors._replace(merge=MergeWeights(0.5, 3))
+        assessors, items = (moves._replace(anchors=rule) for moves in schedule[:2])
+        return schedule._replace(assessors=assessors, items=items)
+
+    assert largest_z(iterate, 5000, listing_few, **split_merge_only("informed", 30)) < Z_LIMIT
 
 
 @pytest.mark.parametrize("kind", [(True, False), (True, True)], ids=["ties", "ties and absent"])

@@ -16,6 +16,7 @@ from pllbm.sampler.anchors import RULES, AnchorRule, draw_anchors, log_anchor_pr
 from pllbm.sampler.choice import draw_key
 from pllbm.sampler.latent_times import draw_latent_times, empty_latent
 from pllbm.sampler.margin import gather, tabulate_prior
+from pllbm.sampler.merge_pairs import MergeWeights
 from pllbm.sampler.schedule import Moves, move_margin
 from pllbm.sampler.split_pairs import SplitWeights
 from pllbm.sampler.statistics import Table, item_table, tally_assessor, zero_table
@@ -28,10 +29,13 @@ TABLE = Table(
     np.array([[1.0, 2.0], [1.5, 1.0], [3.0, 0.5], [1.0, 1.0], [2.0, 1.5]]),
 )
 ANCHOR_RULES = {
-    name: AnchorRule(kind, SplitWeights(2.0, 40.0), 0.5) for name, kind in RULES.items()
+    name: AnchorRule(kind, SplitWeights(2.0, 40.0), MergeWeights(0.5, 5))
+    for name, kind in RULES.items()
 }
 ANCHOR_RULES["capped"] = ANCHOR_RULES["informed"]._replace(split=SplitWeights(2.0, 1.0))
 ANCHOR_RULES["unlisted"] = ANCHOR_RULES["informed"]._replace(split=SplitWeights(2.0, 40.0, 0))
+# A move between two groups and three then has one rule for merges, and its reverse the other.
+ANCHOR_RULES["few merges listed"] = ANCHOR_RULES["informed"]._replace(merge=MergeWeights(0.5, 2))
 
 
 def collapsed_posterior(table):
@@ -54,8 +58,8 @@ def distance_from_posterior(table, moves):
     return total_variation(draws, collapsed_posterior(table))
 
 
-@pytest.mark.parametrize("rule", ["capped", "unlisted"])
-def test_the_rarer_split_weights_keep_the_collapsed_posterior(rule):
+@pytest.mark.parametrize("rule", ["capped", "unlisted", "few merges listed"])
+def test_the_rarer_anchor_weights_keep_the_collapsed_posterior(rule):
     assert distance_from_posterior(TABLE, Moves(PRIOR, 0, 30, ANCHOR_RULES[rule])) < 0.02
 
 

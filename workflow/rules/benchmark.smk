@@ -3,6 +3,7 @@ rule measure_speed:
         rankings=expand(RANKINGS, cohort=config["benchmark"]["cohorts"]),
         code=code("pipeline.benchmark"),
     output:
+        waits="results/benchmark/waits.tsv",
         table="results/benchmark/speed.tsv",
         moves="results/benchmark/moves.tsv",
     log:
@@ -12,7 +13,7 @@ rule measure_speed:
     # It takes every core, so that no other job disturbs its times.
     threads: lambda wildcards: 2 if on_cluster() else workflow.cores
     resources:
-        **asking(lambda *_: needs.Needs(mem_mb=3000, runtime=60)),
+        **asking(lambda *_: needs.Needs(mem_mb=4000, runtime=240)),
     params:
         settings=config["benchmark"],
     script:

@@ -84,11 +84,13 @@ properties:
       iterations: {type: integer, minimum: 10, default: 10000}
       other_iterations: {type: integer, minimum: 10, default: 300}
       rounds: {<<: *count, default: 9}
+      seeds: {type: integer, minimum: 0, default: 1}
       cohorts: {type: array, items: {type: string}, uniqueItems: true, default: []}
       cases:
         <<: *levels
         items:
           enum: &cases
+            - hard cohort
             - paper size
             - paper size, assessor-only
             - paper size, item-only

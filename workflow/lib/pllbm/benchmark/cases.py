@@ -1,4 +1,4 @@
-"""The data that are timed, each with its model and a start at the truth."""
+"""The data that are timed. A case also has its model, and a start."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,12 @@ import numpy as np
 
 from pllbm.arrays import Floats
 from pllbm.data.rankings import Rankings
-from pllbm.model.simulate import shuffled_labels, simulate_rankings
+from pllbm.model.simulate import gnedin_labels, shuffled_labels, simulate_rankings
 from pllbm.sampler.options import Options, make_options
 from pllbm.sampler.start import Start, chain_starts
 from pllbm.simulation.design import log_strength_template
 
-_TCGA_PRIORS = {"shape": 50.0, "gamma_w": 0.5, "gamma_x": 0.99}
+TCGA_PRIORS = {"shape": 50.0, "gamma_w": 0.5, "gamma_x": 0.99}
 
 
 class Size(NamedTuple):
@@ -34,6 +34,8 @@ SIZES = {
     "transcriptome": PAPER._replace(assessors=11_000, items=20_000, depth=2000),
 }
 
+HARD_COHORT = "hard cohort"
+
 
 class Case(NamedTuple):
     name: str
@@ -48,7 +50,7 @@ def simulated_case(name: str, iterations: int) -> Case:
     w = shuffled_labels(size.assessors, size.clusters, rng)
     x = shuffled_labels(size.items, size.blocks, rng)
     logs: Floats = rng.normal(0, 0.7, (size.clusters, size.blocks))
-    priors = _TCGA_PRIORS
+    priors = TCGA_PRIORS
     if name == "simulation size":
         logs = log_strength_template(size.clusters, size.blocks, 0.7)
         priors = {"shape": 5.0, "gamma_w": 0.55, "gamma_x": 0.55}
@@ -57,11 +59,24 @@ def simulated_case(name: str, iterations: int) -> Case:
     return Case(name, data, options, chain_starts((w, x), data, options)[0])
 
 
+def hard_cohort() -> Rankings:
+    """As hard as real tumours at the paper's size: 50 uneven clusters in 11 types, and 800 blocks.
+
+    Clusters of one type are alike, and most blocks hold a single item.
+    """
+    rng, (n_types, n_clusters, n_blocks, n_larger) = np.random.default_rng(0), (11, 50, 800, 300)
+    w = gnedin_labels(PAPER.assessors, n_clusters, rng)
+    x = np.append(np.arange(n_blocks), rng.integers(n_larger, size=PAPER.items - n_blocks))
+    of_types = rng.normal(0, 0.7, (n_types, n_blocks))
+    logs = of_types[np.arange(n_clusters) % n_types] + rng.normal(0, 0.4, (n_clusters, n_blocks))
+    return simulate_rankings(w, rng.permutation(x), logs, PAPER.depth, rng)
+
+
 def cohort_cases(name: str, data: Rankings, iterations: int) -> list[Case]:
     """Real data have no truth, so these start from many groups."""
     cases = []
     for model in ("joint", "assessor-only", "item-only"):
-        options = _options(model, iterations, _TCGA_PRIORS)
+        options = _options(model, iterations, TCGA_PRIORS)
         start = chain_starts((min(15, len(data)), min(100, len(data.items))), data, options)[0]
         cases.append(Case(f"{name}, {model}", data, options, start))
     return cases

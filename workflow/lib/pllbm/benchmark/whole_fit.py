@@ -1,6 +1,7 @@
 """A whole chain and all its summaries: their time, their memory and their effective draws."""
 
 import json
+import os
 import pickle
 import resource
 import subprocess
@@ -35,15 +36,16 @@ def _measure(case: Case) -> dict[str, float]:
     row["summaries_over_chain"] = (perf_counter() - sampled) / row["chain_s"]
     ess = summary.diagnostics.set_index("quantity")["ess_bulk"] / row["chain_s"]
     row |= {"ess_k_per_s": ess["n_blocks"], "ess_log_likelihood_per_s": ess["log_likelihood"]}
-    return row | {"peak_mb": _peak_bytes() / 1e6}
+    return row | {"peak_mb": peak_bytes(os.getpid()) / 1e6}
 
 
-def _peak_bytes() -> int:
+def peak_bytes(process: int) -> int:
+    """Of this process or of a running child. Outside Linux, a child's counts as 0."""
     # On Linux, getrusage also counts the parent's memory at the time of the fork.
-    status = Path("/proc/self/status")
+    status = Path(f"/proc/{process}/status")
     if status.exists():
         return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss if process == os.getpid() else 0
 
 
 if __name__ == "__main__":

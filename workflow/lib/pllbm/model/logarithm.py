@@ -20,7 +20,7 @@ def vector_log(value: float) -> float:
     With value = 2^e m and m within a factor sqrt(2) of 1, log m = 2 atanh(s) for
     s = (m - 1) / (m + 1). Ten terms of that series reach the rounding error.
     """
-    exponent, mantissa = _split(value)
+    exponent, mantissa = split_exponent(value)
     s = (mantissa - 1.0) / (mantissa + 1.0)
     z = s * s
     tail = 2 / 11 + z * (2 / 13 + z * (2 / 15 + z * (2 / 17 + z * (2 / 19))))
@@ -38,7 +38,7 @@ def sum_of_logs(values: Floats) -> float:
     for first in range(0, len(values), _MOST_MANTISSAS):
         some, exponents, product = values[first : first + _MOST_MANTISSAS], 0, 1.0
         for index in range(len(some)):
-            exponent, mantissa = _split(some[index])
+            exponent, mantissa = split_exponent(some[index])
             exponents += exponent
             product *= mantissa
         total += exponents * _LOG_2 + vector_log(product)
@@ -48,14 +48,14 @@ def sum_of_logs(values: Floats) -> float:
 @inner_kernel
 def rough_log(value: float) -> np.float32:
     """log(value) to within 0.002, in single precision and with no division."""
-    exponent, mantissa = _split(value)
+    exponent, mantissa = split_exponent(value)
     f = np.float32(mantissa - 1.0)
     series = np.float32(1.00259) + f * (np.float32(-0.51771) + f * np.float32(0.29262))
     return np.float32(np.int32(exponent)) * np.float32(_LOG_2) + f * series
 
 
 @inner_kernel
-def _split(value: float) -> tuple[int, float]:
+def split_exponent(value: float) -> tuple[int, float]:
     """e and m, where value = 2^e m and m is within a factor sqrt(2) of 1."""
     bits = np.float64(value).view(np.int64)
     exponent = (bits - _BITS_OF_ROOT_HALF) >> 52

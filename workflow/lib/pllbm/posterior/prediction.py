@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp
 
 from pllbm.arrays import Floats, Ints
 from pllbm.data.packed import Packed
 from pllbm.data.rankings import Rankings, packed
 from pllbm.errors import InputError, some
-from pllbm.model.ties import observed_log_likelihoods
+from pllbm.model.every_cluster import log_likelihoods_by_cluster
 from pllbm.posterior.alignment import shares
 from pllbm.posterior.chain_file import Chain, Draw, draws_of
 from pllbm.sampler.options import Options
@@ -23,19 +22,20 @@ def predict(
 ) -> pd.DataFrame:
     """Each new assessor is taken alone. A drawn cluster counts for its members' `clusters`."""
     rankings, rng = _on_items(new, data), np.random.default_rng(options.seed)
-    totals, n_draws = np.full((clusters.max() + 2, len(new)), -np.inf), 0
+    # Each assessor's totals are kept relative to the largest log density that it has had so far.
+    totals, offsets = np.zeros((clusters.max() + 2, len(new))), np.full(len(new), -np.inf)
+    n_draws = 0
     for draw in draws_of(chains, _DRAWS):
         joint = _log_joint(rankings, draw, options, rng)
-        largest = joint.max(axis=0)
-        weights = np.exp(joint - largest)
-        by_estimate = np.vstack([weights[-1:], shares(draw.w, clusters).T @ weights[:-1]])
-        with np.errstate(divide="ignore"):
-            totals = np.logaddexp(totals, np.log(by_estimate) + largest)
+        offsets, earlier = np.maximum(offsets, joint.max(axis=0)), offsets
+        weights = np.exp(joint - offsets)
+        totals *= np.exp(earlier - offsets)
+        totals[0] += weights[-1]
+        totals[1:] += shares(draw.w, clusters).T @ weights[:-1]
         n_draws += 1
-    log_total = logsumexp(totals, axis=0)
-    unseen, *seen = np.exp(totals - log_total)
+    unseen, *seen = totals / totals.sum(axis=0)
     columns = {"assessor": new.assessors, "cluster": totals.argmax(axis=0)}
-    columns |= {"log_density": log_total - np.log(n_draws)}
+    columns |= {"log_density": offsets + np.log(totals.sum(axis=0) / n_draws)}
     columns |= {f"p_{number}": own for number, own in enumerate(seen, start=1)}
     return pd.DataFrame(columns | {"p_new": unseen})
 
@@ -55,11 +55,9 @@ def _log_joint(new: Packed, draw: Draw, options: Options, rng: np.random.Generat
     # The second term keeps a draw of small shape from underflowing.
     unseen = np.log(rng.standard_gamma(options.shape + 1, n_blocks))
     unseen -= rng.standard_exponential(n_blocks) / options.shape
-    first = np.zeros(len(new.starts) - 1, np.int32)
-    rows = [*draw.log_strengths, unseen]
-    fits = [observed_log_likelihoods(new, first, draw.x, (row - row.max())[None]) for row in rows]
+    fits = log_likelihoods_by_cluster(new, draw.x, np.vstack([draw.log_strengths, unseen]))
     with np.errstate(divide="ignore"):
-        return np.asarray(np.array(fits) + np.log(weights / weights.sum())[:, None])
+        return np.asarray(fits + np.log(weights / weights.sum())[:, None])
 
 
 def _on_items(new: Rankings, data: Rankings) -> Packed:

@@ -5,9 +5,10 @@ from scipy.special import gammaln, log_softmax
 
 from pllbm.arrays import Floats, Ints
 from pllbm.data.packed import Packed, take
+from pllbm.model.every_cluster import log_likelihoods_by_cluster
 from pllbm.model.likelihood import tabulate_strengths
 from pllbm.model.prior import log_gnedin, strength_rate
-from pllbm.model.ties import observed_log_likelihoods, reorder_ties
+from pllbm.model.ties import reorder_ties
 from pllbm.posterior.chain_file import Chain, Draw, draws_of
 from pllbm.posterior.recovery import contingency
 from pllbm.posterior.waic import pointwise_log_likelihood
@@ -55,11 +56,8 @@ def score(data: Packed, options: Options, draw: Draw, rng: np.random.Generator) 
 
 def _assessor_entropy(data: Packed, draw: Draw, rng: np.random.Generator) -> float:
     sample = _sample(len(draw.w), len(data.ranked) * len(draw.log_strengths), rng)
-    rankings, first = take(data, sample), np.zeros(len(sample), np.int32)
-    fits = [
-        observed_log_likelihoods(rankings, first, draw.x, row[None]) for row in draw.log_strengths
-    ]
-    return _entropy(np.transpose(fits), draw.w, sample)
+    fits = log_likelihoods_by_cluster(take(data, sample), draw.x, draw.log_strengths)
+    return _entropy(fits.T, draw.w, sample)
 
 
 def _item_entropy(data: Packed, draw: Draw, rng: np.random.Generator) -> float:

@@ -25,7 +25,7 @@ class Pace:
 
     def note(self, position: Position, now: float) -> None:
         if position.hunt:
-            share = float(position.hunt[0][2])
+            share = float(position.hunt[0][0])
             if self.search_share is None:
                 self._search_began = now, share
             self.search_share = min(share, 1.0)

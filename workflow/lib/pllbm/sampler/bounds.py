@@ -4,8 +4,8 @@ In one column, let a group have A = a + count and mean strength u = A / (b + exp
 an entity have count w, exposure s and expected count v = s u. With p = A + w and q = A + v,
 
     log M(group with the entity) - log M(group)
-        <= w log u - v + p log(p / q) - (w - v)                as digamma(t) < log t
-        <= w log u - v + (w - v)^2 (p + 2q) / (2q (2p + q))    as log r <= (r - 1)(r + 5) / (4r + 2).
+        <= w log u - v + p log(p / q) - (w - v)               as digamma(t) < log t
+        <= w log u - v + (w - v)^2 (p + 2q) / (2q (2p + q))   as log r <= (r - 1)(r + 5) / (4r + 2).
 
 That stays close even for a group of one. It is summed in single precision, with each term moved up
 by more than its rounding. A wide table is first thinned by the cheaper `linear_bounds`.

@@ -17,12 +17,13 @@ from pllbm.sampler.merge_pairs import MergeWeights
 from pllbm.sampler.options import Options, make_options
 from pllbm.sampler.position import Position, Step
 from pllbm.sampler.schedule import Moves, Schedule, State, is_moving
-from pllbm.sampler.search import Search, hunt_arrays, hunt_from
+from pllbm.sampler.search import Hunt, Search, hunt_arrays, hunt_from
+from pllbm.sampler.search_plan import plan_search
 from pllbm.sampler.segment import advance
 from pllbm.sampler.split_pairs import SplitWeights
 from pllbm.sampler.start import Start, start_labels
 from pllbm.sampler.team import LEAST_POSITIONS, Team
-from pllbm.sampler.tuning import choose_rounds
+from pllbm.sampler.tuning import choose_rounds, iteration_work
 
 # Iterations that fit the strengths to the starting partitions before those may move.
 _SETTLING = 20
@@ -34,8 +35,6 @@ _MOST_PAIRED = 48
 # Clusters of so few items overlap, so a sweep is dear and gains little over a reallocation.
 # Only this many assessors are then swept in the average iteration.
 _FEW_ITEMS, _SWEPT = 64, 1500
-# The search starts after this many iterations at most.
-_PILOT = 200
 # The search says where it stands after this many seconds.
 _SEARCH_STEP = 0.5
 
@@ -88,7 +87,7 @@ def run_chain(
     else:
         state = first_state(data, schedule, start, rng)
         done, watched, rounds, seconds, hunt = 0, np.empty((2, 0), np.int32), 1, 0.0, ()
-    pilot = min(burn_in // 4, _PILOT) if options.sampler == "default" else 0
+    pilot = options.search_start
     threads = max(min(threads, len(data.ranked) // LEAST_POSITIONS), 1)
 
     def position(hunt: tuple[Any, ...] = ()) -> Position:
@@ -104,14 +103,15 @@ def run_chain(
                 if hunt:
                     latest = hunt_from(hunt, schedule.items.prior)
                 else:
-                    latest = search.begin(*_with_firmness(data, state, schedule, rng))
-                for latest in search.hops(latest, burn_in):  # noqa: B020
+                    state, firmness = _with_firmness(data, state, schedule, rng)
+                    latest = Hunt(plan_search(data, schedule, state, firmness, burn_in), state)
+                for latest in search.steps(latest):  # noqa: B020
                     if (elapsed := time.perf_counter() - began) > _SEARCH_STEP:
                         seconds += elapsed
                         yield None, position(hunt_arrays(latest))
                         began = time.perf_counter()
                 state = search.result(latest)
-            work = 32 * len(data.ranked) + (len(state.w) + len(state.x)) * state.log_strengths.size
+            work = iteration_work(data, state)
             if done == burn_in:
                 watched, rounds = watched[:, :0], choose_rounds(watched, work)
             end = next(stop for stop in (pilot, burn_in, options.iterations) if stop > done)

@@ -72,7 +72,7 @@ class Climber:
 
     def _turn(self, w: Ints, x: Ints, log_strengths: Floats, mutated: bool) -> JointMode:
         latent = self._latent = with_columns(self._latent, log_strengths.shape[1])
-        rest = _expect_times(self._data, w, x, tabulate_strengths(x, log_strengths), latent)
+        rest = expect_times(self._data, w, x, tabulate_strengths(x, log_strengths), latent)
         if is_moving(self._schedule.assessors):
             w, clusters_term = self._move_assessors(w, mutated)
             rest += clusters_term
@@ -98,7 +98,7 @@ class Climber:
 
 
 @kernel
-def _expect_times(data: Packed, w: Ints, x: Ints, strengths: Strengths, latent: Latent) -> float:
+def expect_times(data: Packed, w: Ints, x: Ints, strengths: Strengths, latent: Latent) -> float:
     """Set every wait to its mean, 1 / rate, and return the sum of their logs.
 
     As -log r >= log z + 1 - z r, that sum and the tables' scores bound the log-likelihood.

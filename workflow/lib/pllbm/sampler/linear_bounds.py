@@ -1,9 +1,10 @@
 """Upper bounds on an entity's fit to each group that are one matrix product.
 
 In one column, let a group have A = a + count and B = b + exposure. Let an entity have count w and
-exposure s, where no entity has more than W and S. As log is concave, and log(1 + t) >= 2t / (2 + t),
+exposure s, which are at most W and S. As log is concave, and log(1 + t) >= 2t / (2 + t),
 
-    log M(group with the entity) - log M(group)  <=  w log((A + (W - 1) / 2) / B) - s A / (B + S / 2).
+    log M(group with the entity) - log M(group)
+        <= w log((A + (W - 1) / 2) / B) - s A / (B + S / 2).
 
 It is close where a group holds far more than any one entity, as a cluster of assessors does.
 """

@@ -22,6 +22,10 @@ class Prior(NamedTuple):
     count_terms: Floats  # log(b^a Gamma(a + count) / Gamma(a))
     log_factorials: Floats
     log_next: Floats  # log(n + 1)
+    # Only the warm-up's search changes these. Its sweeps may be hot, or see a part of a margin.
+    temperature: float = 1.0
+    unseen_entities: int = 0
+    unseen_groups: int = 0
 
 
 def tabulate_prior(shape: float, gamma: float, n_choices: int, n_entities: int) -> Prior:
@@ -42,6 +46,7 @@ class Margin(NamedTuple):
     scores: Floats  # log M of each group
     losses: Floats  # how much subtraction may have magnified each group's rounding errors
     occupied: Ints  # holds H, in an array so that moves can change it
+    surprise: Floats  # holds about -log P of the last sweep's choices
 
 
 @inner_kernel
@@ -75,7 +80,7 @@ def gather(entities: Table, labels: Ints, prior: Prior) -> Margin:
     totals = Table(np.empty(shape, np.uint32), np.empty(shape))
     sizes, scores = np.zeros(shape[0], np.int64), np.zeros(shape[0])
     losses, occupied = np.ones(shape[0]), np.full(1, n_groups, np.int64)
-    margin = Margin(entities, prior, labels, sizes, totals, scores, losses, occupied)
+    margin = Margin(entities, prior, labels, sizes, totals, scores, losses, occupied, np.zeros(1))
     for group in range(n_groups + 1):
         clear_row(totals, group)
     _total_up(margin)

@@ -1,4 +1,4 @@
-"""The warm-up's search for the posterior's best mode, by annealed hops from mode to mode.
+"""The warm-up's search for the posterior's best mode: annealing, then hops from mode to mode.
 
 A hop splits or closes a group and lets everything else adapt before it is judged, which no exact
 move can afford. The search only decides where the burn-in goes on from.
@@ -12,94 +12,122 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.data.packed import Packed
+from pllbm.sampler.annealing import Annealer
 from pllbm.sampler.joint_mode import Climber, JointMode
 from pllbm.sampler.margin import Prior
 from pllbm.sampler.relaxation import Mode, Points
-from pllbm.sampler.schedule import Schedule, State, is_moving
+from pllbm.sampler.schedule import Schedule, State
+from pllbm.sampler.search_plan import BLOCK_HOP_COST, CLUSTER_HOP_COST, Plan
 
-# A search costs at most this many burn-ins.
-_BUDGET = 10
-# Within that, a margin with H groups gets this many times H^2 hops for each usual burn-in or less.
-_CLUSTER_HOPS, _BLOCK_HOPS = 36, 24
-_USUAL_BURN_IN = 1200
-# About how many iterations a hop costs.
-_CLUSTER_COST, _BLOCK_COST = 3.0, 0.2
-# The temperature is steered so that this share of the first hops is taken, and none of the last.
+# The temperature is steered so that this share of a cycle's first hops is taken, and none of
+# its last.
 _FIRST_RATE = 0.25
 _STEERING = 0.05
+# The search stops when two cycles together have gained less than this many nats a ranking.
+_LEAST_GAIN = 0.01
 # The search works in single precision, which a small shape's strengths would leave.
 _WIDEST_LOG = 20.0
 
 
-class Hunt(NamedTuple):
-    """Where a search stands. A margin gets fewer hops the less firm it is, from 1 down to 0."""
+class Cycle(NamedTuple):
+    number: int = 0
+    progress: float = 0.0
+    temperature: float = 1.0
+    first_score: float = -math.inf
+    earlier_score: float = -math.inf  # at the start of the cycle before
 
-    firmness: tuple[float, float]
-    progress: float
-    temperature: float
-    mode: JointMode
-    best: JointMode
+
+class Hunt(NamedTuple):
+    """Where a search stands."""
+
+    plan: Plan
+    state: State  # as annealing has left it
+    rounds: int = 0
+    cycle: Cycle = Cycle()
+    modes: tuple[JointMode, ...] = ()  # the present one and the best, once hops have begun
 
 
 class Search:
     def __init__(self, data: Packed, schedule: Schedule, rng: Generator):
-        self._climber, self._schedule, self._rng = Climber(data, schedule, rng), schedule, rng
+        self._annealer, self._climber = Annealer(data, schedule, rng), Climber(data, schedule, rng)
+        self._schedule, self._rng = schedule, rng
 
-    def begin(self, state: State, firmness: tuple[float, float]) -> Hunt:
+    def steps(self, hunt: Hunt) -> Iterator[Hunt]:
+        """All that remain. A search can go on from any of them."""
+        plan = hunt.plan
+        while hunt.rounds < plan.rounds:
+            heat = 1 - hunt.rounds / plan.rounds
+            state = self._annealer.step(self._within_range(hunt.state), heat)
+            yield (hunt := hunt._replace(state=state, rounds=hunt.rounds + 1))
+        while hunt.cycle.number < plan.cycles:
+            if not hunt.modes:
+                mode = self._climber.climb(*self._within_range(hunt.state), -np.inf, False)
+                hunt = hunt._replace(cycle=Cycle(first_score=mode.score), modes=(mode, mode))
+            elif hunt.cycle.progress < 1.0:
+                hunt = self._hop(hunt)
+            else:
+                hunt = _next_cycle(hunt)
+            yield hunt
+
+    def result(self, hunt: Hunt) -> State:
+        if not hunt.modes:
+            return hunt.state
+        best = hunt.modes[1]
+        return State(best.w, best.blocks.labels, self._climber.log_strengths(best))
+
+    def _within_range(self, state: State) -> State:
         prior = self._schedule.items.prior
         typical = math.log(prior.shape / prior.rate)
         logs = state.log_strengths.clip(typical - _WIDEST_LOG, typical + _WIDEST_LOG)
-        mode = self._climber.climb(state.w, state.x, logs, -np.inf, False)
-        return Hunt(firmness, 0.0, 1.0, mode, mode)
+        return state._replace(log_strengths=logs)
 
-    def hops(self, hunt: Hunt, burn_in: int) -> Iterator[Hunt]:
-        """The remaining hops of a search, which is longer for a longer burn-in."""
-        effort, budget = max(burn_in / _USUAL_BURN_IN, 1), _BUDGET * burn_in
-        (firmness, progress, temperature, mode, best), rng = hunt, self._rng
-        while progress < 1.0:
-            of_clusters, of_blocks = _hops(best, self._schedule, firmness)
-            if of_clusters + of_blocks == 0:
-                return
-            needed = mode.score - temperature * rng.standard_exponential()
-            if rng.random() * (of_clusters + of_blocks) < of_clusters:
-                found, cost = self._climber.change_clusters(mode, needed), _CLUSTER_COST
-            else:
-                found, cost = self._climber.change_blocks(mode, needed), _BLOCK_COST
-            has_moved = found.score > needed and abs(found.score - mode.score) > 0.5
-            if found.score > needed:
-                mode = found
-                best = max(best, mode, key=lambda own: own.score)
-            temperature *= math.exp(_STEERING * (_FIRST_RATE * (1 - progress) ** 1.5 - has_moved))
-            progress += max(1 / (effort * (of_clusters + of_blocks)), cost / budget)
-            yield Hunt(firmness, progress, temperature, mode, best)
+    def _hop(self, hunt: Hunt) -> Hunt:
+        (mode, best), cycle, rng = hunt.modes, hunt.cycle, self._rng
+        n_blocks, width = best.blocks.totals.shape
+        of_clusters, of_blocks = hunt.plan.wanted_hops(self._schedule, width // 2, n_blocks)
+        if of_clusters + of_blocks == 0:
+            return hunt._replace(cycle=cycle._replace(progress=1.0))
+        needed = mode.score - cycle.temperature * rng.standard_exponential()
+        if rng.random() * (of_clusters + of_blocks) < of_clusters:
+            found, cost = self._climber.change_clusters(mode, needed), CLUSTER_HOP_COST
+        else:
+            found, cost = self._climber.change_blocks(mode, needed), BLOCK_HOP_COST
+        has_moved = found.score > needed and abs(found.score - mode.score) > 0.5
+        if found.score > needed:
+            mode, best = found, max(best, found, key=lambda candidate: candidate.score)
+        wanted_rate = _FIRST_RATE * (1 - cycle.progress) ** 1.5
+        step = max(1 / (of_clusters + of_blocks), cost / hunt.plan.cycle_budget)
+        cycle = cycle._replace(
+            progress=min(cycle.progress + step, 1.0),
+            temperature=cycle.temperature * math.exp(_STEERING * (wanted_rate - has_moved)),
+        )
+        return hunt._replace(cycle=cycle, modes=(mode, best))
 
-    def result(self, hunt: Hunt) -> State:
-        return State(hunt.best.w, hunt.best.blocks.labels, self._climber.log_strengths(hunt.best))
+
+def _next_cycle(hunt: Hunt) -> Hunt:
+    best, cycle = hunt.modes[1], hunt.cycle
+    has_stalled = best.score - cycle.earlier_score < _LEAST_GAIN * len(best.w)
+    number = hunt.plan.cycles if has_stalled else cycle.number + 1
+    cycle = Cycle(number, first_score=best.score, earlier_score=cycle.first_score)
+    return hunt._replace(cycle=cycle, modes=(best, best))
 
 
 def hunt_arrays(hunt: Hunt) -> tuple[Any, ...]:
-    arrays = [np.array([*hunt.firmness, hunt.progress, hunt.temperature])]
-    for w, items, (bound, totals, x), rest in (hunt.mode, hunt.best):
+    """The first holds the share of the search that is done."""
+    share = hunt.plan.share_done(hunt.rounds, hunt.cycle.number + hunt.cycle.progress)
+    arrays = [np.array([share, hunt.rounds]), np.array(hunt.plan), np.array(hunt.cycle)]
+    arrays += hunt.state
+    for w, items, (bound, totals, x), rest in hunt.modes:
         arrays += [w, items.rows, totals, x, np.array([bound, rest])]
     return tuple(arrays)
 
 
 def hunt_from(arrays: tuple[Any, ...], prior: Prior) -> Hunt:
-    firm_w, firm_x, progress, temperature = arrays[0].tolist()
-    modes = [
-        JointMode(w, Points(rows, rows.T.copy(), prior), Mode(float(bound), totals, x), float(rest))
-        for w, rows, totals, x, (bound, rest) in (arrays[1:6], arrays[6:])
-    ]
-    return Hunt((firm_w, firm_x), progress, temperature, *modes)
-
-
-def _hops(
-    mode: JointMode, schedule: Schedule, firmness: tuple[float, float]
-) -> tuple[float, float]:
-    n_blocks, width = mode.blocks.totals.shape
-    # A hop sweeps the assessors, so where sweeps are rationed, hops are too.
-    share = is_moving(schedule.assessors) * schedule.assessors.share
-    return (
-        share * _CLUSTER_HOPS * (width // 2 * firmness[0] ** 2) ** 2,
-        is_moving(schedule.items) * _BLOCK_HOPS * (n_blocks * firmness[1]) ** 2,
-    )
+    (_, rounds), planned, (number, *in_cycle) = (array.tolist() for array in arrays[:3])
+    plan, modes = Plan(*planned), []
+    for first in range(6, len(arrays), 5):
+        w, rows, totals, x, (bound, rest) = arrays[first : first + 5]
+        items = Points(rows, rows.T.copy(), prior)
+        modes.append(JointMode(w, items, Mode(float(bound), totals, x), float(rest)))
+    plan = plan._replace(rounds=int(plan.rounds), cycles=int(plan.cycles))
+    return Hunt(plan, State(*arrays[3:6]), int(rounds), Cycle(int(number), *in_cycle), (*modes,))

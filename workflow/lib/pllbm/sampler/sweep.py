@@ -48,10 +48,13 @@ def plan_sweep(n_entities: int, rng: Generator) -> tuple[Ints, int]:
 @kernel
 def sweep(margin: Margin, order: Ints, key: int) -> Margin:
     """Draw each entity's group from its full conditional."""
+    margin.surprise[0] = 0.0
     while len(order) > 0:
         order = order[visit(margin, order, key, np.bool_(True)) :]
         if margin.occupied[0] + 2 >= len(margin.sizes):
+            surprise = margin.surprise[0]
             margin = gather(margin.entities, margin.labels, margin.prior)
+            margin.surprise[0] = surprise
     return margin
 
 
@@ -85,11 +88,15 @@ def _visit(
 def _draw_group(
     margin: Margin, bounds: Bounds, shortlist: _Shortlist, entity: int, key: int
 ) -> int:
-    own, n_groups = margin.labels[entity], margin.occupied[0]
+    own, n_groups, prior = margin.labels[entity], margin.occupied[0], margin.prior
     # For an entity that is alone, its own group is the new one.
     is_alone = margin.sizes[own] == 1
     n_candidates = n_groups + (not is_alone)
-    new_odds = log_new_group_odds(len(margin.labels), n_groups - is_alone, margin.prior.gamma)
+    new_odds = log_new_group_odds(
+        len(margin.labels) + prior.unseen_entities,
+        n_groups - is_alone + prior.unseen_groups,
+        prior.gamma,
+    )
     position = entity << 32
     fill_bounds(bounds, margin, entity)
     # What follows would end the same way, but only after scoring the entity's own group.
@@ -99,37 +106,43 @@ def _draw_group(
         return int(own)
     log_own = margin.scores[own] + new_odds
     if not is_alone:
-        log_own = (
-            margin.scores[own]
-            - score_without(margin, entity)
-            + margin.prior.log_next[margin.sizes[own] - 1]
-        )
-    cut = log_own + vector_log(_TAIL / n_candidates)
+        log_own = margin.scores[own] - score_without(margin, entity)
+        log_own += prior.log_next[margin.sizes[own] - 1]
+    cut = log_own + prior.temperature * vector_log(_TAIL / n_candidates)
 
-    shortlist.groups[0], shortlist.weights[0], length = own, log_own, 1
+    # Weights are relative to that of the entity's own group.
+    shortlist.groups[0], shortlist.weights[0], length, coldness = own, 0.0, 1, 1 / prior.temperature
     for group in range(n_candidates):
-        log_prior = new_odds if group == n_groups else margin.prior.log_next[margin.sizes[group]]
+        log_prior = new_odds if group == n_groups else prior.log_next[margin.sizes[group]]
         if group != own and not is_ruled_out(bounds, group, cut - log_prior):
             log_weight = log_prior + _log_fit(margin, entity, group)
             if log_weight > cut:
-                shortlist.groups[length], shortlist.weights[length] = group, log_weight
+                shortlist.groups[length] = group
+                shortlist.weights[length] = (log_weight - log_own) * coldness
                 length += 1
-    log_listed = exponentiate(shortlist.weights, length) if length > 1 else log_own
-    tail = _TAIL * math.exp(log_own - log_listed) if length > 1 else _TAIL
+    log_listed, total, tail = 0.0, 0.0, _TAIL
+    if length > 1:
+        log_listed = exponentiate(shortlist.weights, length)
+        tail *= math.exp(-log_listed)
+        for index in range(length):
+            total += shortlist.weights[index]
 
     while True:
         # Each candidate is offered the weight exp(cut), and keeps its own share of that.
         uniform = uniform_at(key, position) * (1.0 + tail)
         if uniform < 1.0:
-            return int(
-                shortlist.groups[pick(shortlist.weights, length, uniform) if length > 1 else 0]
-            )
+            if length == 1:
+                return int(own)
+            chosen = pick(shortlist.weights, length, uniform)
+            margin.surprise[0] -= vector_log(shortlist.weights[chosen] / total)
+            return int(shortlist.groups[chosen])
         group = int(uniform_at(key, position + 1) * n_candidates)
-        log_prior = new_odds if group == n_groups else margin.prior.log_next[margin.sizes[group]]
-        needed = cut + math.log(uniform_at(key, position + 2)) - log_prior
+        log_prior = new_odds if group == n_groups else prior.log_next[margin.sizes[group]]
+        needed = cut + prior.temperature * math.log(uniform_at(key, position + 2)) - log_prior
         if group != own and not bounds.values[group] <= needed:
-            log_fit = _log_fit(margin, entity, group)
-            if needed < log_fit and log_prior + log_fit <= cut:
+            log_weight = log_prior + _log_fit(margin, entity, group)
+            if needed + log_prior < log_weight <= cut:
+                margin.surprise[0] += log_listed - (log_weight - log_own) * coldness
                 return group
         position += 3
 
@@ -141,7 +154,7 @@ def _has_no_rival(margin: Margin, bounds: Bounds, own: int, new_odds: float) -> 
     if not bounds.is_wide or margin.sizes[own] == 1:
         return False
     least_own = least_own_fit(bounds, own) + log_next[margin.sizes[own] - 1]
-    cut = least_own + vector_log(_TAIL / (n_groups + 1))
+    cut = least_own + margin.prior.temperature * vector_log(_TAIL / (n_groups + 1))
     for group in range(n_groups + 1):
         log_prior = new_odds if group == n_groups else log_next[margin.sizes[group]]
         if group != own and not is_ruled_out(bounds, group, cut - log_prior):

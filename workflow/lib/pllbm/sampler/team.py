@@ -83,6 +83,7 @@ class Team(NamedTuple):
 
 def _first_mover(margin: Margin, order: Ints, key: int, first: int, end: int) -> int:
     # A visit may write in a spare row of the totals.
-    own = margin._replace(totals=Table(margin.totals.counts.copy(), margin.totals.exposures.copy()))
+    totals = Table(margin.totals.counts.copy(), margin.totals.exposures.copy())
+    own = margin._replace(totals=totals, surprise=margin.surprise.copy())
     stop = first + visit(own, order[first:end], key, np.False_)
     return stop if stop < end else len(order)

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from pllbm.arrays import Ints
+from pllbm.data.packed import Packed
+from pllbm.sampler.schedule import State
 
 _MOST_ROUNDS = 12
 # All rounds of an iteration visit at most about this many table cells: a few milliseconds.
@@ -12,6 +14,11 @@ _MOST_WORK = 2_000_000
 # Rounds are added until about this many iterations make one independent draw.
 _WANTED_TIME = 2.0
 _LEAST_WATCHED = 100
+
+
+def iteration_work(data: Packed, state: State) -> int:
+    """About how many table cells one round of moves visits. Unlike a time, it can be repeated."""
+    return 32 * len(data.ranked) + (len(state.w) + len(state.x)) * state.log_strengths.size
 
 
 def choose_rounds(counts: Ints, work: int) -> int:
