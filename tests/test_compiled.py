@@ -13,7 +13,8 @@ import pytest
 from pllbm.model.logarithm import sum_of_logs
 from pllbm.sampler.bounds import fill_bounds, make_bounds
 from pllbm.sampler.choice import exponentiate
-from pllbm.sampler.linear_bounds import _bound_two_groups
+from pllbm.sampler.close_bounds import most_fit
+from pllbm.sampler.linear_bounds import _add_two_groups
 from pllbm.sampler.margin import gather, joined_score, tabulate_prior
 from pllbm.sampler.statistics import zero_table
 from support import ROOT
@@ -66,7 +67,8 @@ def test_the_hot_loops_use_vector_instructions():
         (exponentiate, (np.ones(9), 9)),
         (joined_score, (table, 0, table, 1, margin.prior)),
         (fill_bounds, (make_bounds(margin), margin, 0)),
-        (_bound_two_groups, (make_bounds(margin).linear, 0)),
+        (_add_two_groups, (make_bounds(margin).linear, 0, 0, 64)),
+        (most_fit, (make_bounds(margin).terms[0], make_bounds(margin).entity)),
     ):
         # Code that comes from the cache cannot be inspected.
         afresh = numba.jit(**function.targetoptions)(function.py_func)

@@ -11,11 +11,11 @@ from pllbm.model.prior import log_gnedin
 from pllbm.sampler.bounds import (
     fill_bounds,
     is_ruled_out,
-    least_own_fit,
     look_ahead,
     make_bounds,
     refresh_bound,
 )
+from pllbm.sampler.close_bounds import least_own_fit
 from pllbm.sampler.margin import gather, merge_affinity, relocate, tabulate_prior
 from pllbm.sampler.merge_pairs import MergeWeights, log_merge_pair_probability
 from pllbm.sampler.statistics import Table
@@ -49,8 +49,8 @@ def random_margin(seed, columns, groups, shape, level, spread):
 
 @given(
     st.integers(0, 99),
-    st.sampled_from([1, 5, 33, 300]),
-    st.sampled_from([1, 3, 30]),
+    st.sampled_from([1, 5, 25, 33, 300]),
+    st.sampled_from([1, 3, 30, 55]),
     st.sampled_from([0.01, 1.0, 50.0, 1000.0]),
     st.sampled_from([1e-30, 0.05, 3.0, 300.0]),
     st.sampled_from([0.0, 2.0]),
@@ -62,14 +62,14 @@ def test_the_bounds_hold(seed, columns, groups, shape, level, spread):
     fill_bounds(bounds, margin, 0)
     for group in range(1, groups + 1):
         fit = log_fit(table, np.flatnonzero(margin.labels == group), 0, prior)
-        # In a wide table, this tries the linear bound and then the closer one.
+        # This tries the rough bound, and then the closer one.
         assert not is_ruled_out(bounds, group, fit - 1e-6)
     if bounds.is_wide:
         own = log_fit(table, np.flatnonzero(margin.labels == 0)[1:], 0, prior)
-        assert not least_own_fit(bounds, 0) > own + 1e-6
+        assert not least_own_fit(bounds.terms[0], bounds.entity) > own + 1e-6
 
 
-@pytest.mark.parametrize("columns", [10, 300])
+@pytest.mark.parametrize("columns", [10, 25, 300])
 def test_the_bounds_rule_out_unlike_groups_of_one(columns):
     margin = random_margin(0, columns, 60, 5.0, 30.0, 2.0)
     bounds, table, prior = make_bounds(margin), margin.entities, margin.prior
@@ -114,7 +114,10 @@ def test_groups_off_the_shortlist_are_drawn_as_often_as_they_should_be(columns, 
         labels = np.append(group, margin.labels[1:])
         others = 1 + np.flatnonzero(labels[1:] == group)
         logs.append(log_fit(margin.entities, others, 0, margin.prior) + log_gnedin(labels, 0.5))
-    shortlist, bounds = _Shortlist(np.full(99, -1), np.empty(99)), make_bounds(margin)
+    shortlist, bounds = (
+        _Shortlist(np.full(99, -1), np.empty(99), np.full(99, -1)),
+        make_bounds(margin),
+    )
     keys = np.random.default_rng(0).integers(2**63, size=n).tolist()
     drawn = [_draw_group(margin, bounds, shortlist, 0, key) for key in keys]
     seen, expected = np.bincount(drawn, minlength=groups + 1), n * softmax(logs)

@@ -24,7 +24,7 @@ def log_likelihoods_by_cluster(data: Packed, x: Ints, log_strengths: Floats) -> 
     n_clusters, n_blocks = logs.shape
     strengths = np.ones((n_blocks, n_clusters + -n_clusters % _LANES))
     strengths[:, :n_clusters] = np.exp(logs).T
-    totals = np.bincount(x, minlength=n_blocks) @ strengths
+    totals = np.bincount(x, minlength=n_blocks).astype(float) @ strengths
     mantissas, exponents, last_rates = _products(data, x.astype(np.int32), strengths, totals)
     with np.errstate(invalid="ignore", divide="ignore"):
         result: Floats = (np.log(mantissas) + exponents * np.log(2)).T[:n_clusters]

@@ -46,7 +46,8 @@ def run_benchmark(
     """`rankings` has a file for each of the settings' cohorts."""
     cohorts = dict(zip(settings["cohorts"], map(load_rankings, rankings), strict=True))
     fitted = cohorts | ({HARD_COHORT: hard_cohort()} if HARD_COHORT in settings["cases"] else {})
-    waited, rows, by_move = [], [], []
+    waited, rows = [], []
+    by_move: list[tuple[str, str, float]] = []
     for name, data in fitted.items():
         for seed in range(1, settings["seeds"] + 1):
             wait, case = _measure_wait(f"{name}, default options", data, seed, cores, waits.parent)

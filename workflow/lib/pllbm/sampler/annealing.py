@@ -37,7 +37,7 @@ _LAST_HEAT = 0.2
 # Neighbourhoods visited in a round, for each group that is large enough to be worth a hop.
 _VISITS, _LEAST_SIZE, _MOST_GROUPS = 0.2, 3, 75
 # Above this heat, a cluster is split in this share of the rounds, whatever it costs.
-_SPLITTING_HEAT, _SPLITTING_RATE = 0.5, 0.3
+_SPLITTING_HEAT, _SPLITTING_RATE = 0.7, 0.3
 
 
 class Annealer:
@@ -66,7 +66,7 @@ class Annealer:
             return labels
         hot = moves.prior._replace(temperature=full.temperature**heat)
         margin = sweep(gather(table, labels.copy(), hot), *plan_sweep(len(labels), self._rng))
-        n_large = min(np.count_nonzero(np.bincount(margin.labels) >= _LEAST_SIZE), _MOST_GROUPS)
+        n_large = min(int(np.sum(np.bincount(margin.labels) >= _LEAST_SIZE)), _MOST_GROUPS)
         visits = self._rng.poisson(_VISITS * n_large)
         tolerance = full.tolerance**heat * min(heat / _LAST_HEAT, 1)
         return hop_locally(table, margin.labels, moves.prior, visits, tolerance, self._rng)

@@ -12,6 +12,7 @@ from pllbm.arrays import Ints
 from pllbm.data.packed import Packed, pack
 from pllbm.model.ties import reorder_ties
 from pllbm.sampler.anchors import RULES, AnchorRule
+from pllbm.sampler.latent_times import Latent
 from pllbm.sampler.margin import tabulate_prior
 from pllbm.sampler.merge_pairs import MergeWeights
 from pllbm.sampler.options import Options, make_options
@@ -96,6 +97,7 @@ def run_chain(
 
     with ThreadPoolExecutor(threads) as helpers:
         team = Team(helpers, threads) if threads > 1 else None
+        buffers: list[Latent] = []
         while done < options.iterations:
             began = time.perf_counter()
             if done == pilot > 0 and (is_moving(schedule.assessors) or is_moving(schedule.items)):
@@ -118,7 +120,7 @@ def run_chain(
             # Short at first, while the numbers of groups can still grow fast.
             length = min(max(_SEGMENT_WORK // work, 8), done + 8, 5000 // rounds, end - done)
             moves = schedule._replace(rounds=rounds)
-            state, segment = advance(data, state, moves, length, rng, team)
+            state, segment = advance(data, state, moves, length, rng, team, buffers)
             if 0 < pilot <= done < burn_in:
                 watched = np.hstack([watched, [segment.n_clusters, segment.n_blocks]])
             done, seconds = done + length, seconds + time.perf_counter() - began

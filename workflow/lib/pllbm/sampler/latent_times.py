@@ -19,23 +19,27 @@ class Latent(NamedTuple):
     times: Floats  # each assessor's running sums: how long each chosen item was available
     log_likelihoods: Floats
     assessors: Table  # with no columns, if the assessors never move
+    storage: Table  # of one row, behind `assessors`. It is replaced only to grow
 
 
 @kernel
 def empty_latent(data: Packed) -> Latent:
     n_assessors = len(data.starts) - 1
     table = Table(np.empty((n_assessors, 0), np.uint32), np.empty((n_assessors, 0)))
-    return Latent(np.empty(len(data.ranked)), np.empty(n_assessors), table)
+    storage = Table(np.empty((1, 0), np.uint32), np.empty((1, 0)))
+    return Latent(np.empty(len(data.ranked)), np.empty(n_assessors), table, storage)
 
 
 @kernel
 def with_columns(latent: Latent, n_columns: int) -> Latent:
-    if latent.assessors.counts.shape[1] == n_columns:
-        return latent
-    shape = len(latent.log_likelihoods), n_columns
-    return Latent(
-        latent.times, latent.log_likelihoods, Table(np.empty(shape, np.uint32), np.empty(shape))
-    )
+    shape, storage = (len(latent.log_likelihoods), n_columns), latent.storage
+    cells = shape[0] * shape[1]
+    if cells > storage.counts.size:
+        room = 1, cells + cells // 8
+        storage = Table(np.empty(room, np.uint32), np.empty(room))
+    counts, exposures = storage.counts[0][:cells], storage.exposures[0][:cells]
+    table = Table(counts.reshape(shape), exposures.reshape(shape))
+    return Latent(latent.times, latent.log_likelihoods, table, storage)
 
 
 @kernel

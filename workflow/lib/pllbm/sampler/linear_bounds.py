@@ -16,15 +16,14 @@ import numpy as np
 from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
 from pllbm.model.logarithm import vector_log
+from pllbm.sampler.close_bounds import SAFETY, load_entity, padded
 from pllbm.sampler.margin import Margin
 from pllbm.sampler.statistics import Table
 
-# Each term is moved up by this share, which is more than single precision loses.
-SAFETY = 1e-4
 # So many entities are bounded at once, which share each load of a group's slopes.
 TILE = 4
-# Loops are padded to whole vectors of this many values, as a remainder would run one by one.
-LANES = 32
+# The product goes through this many values at a time, so that the tile stays in the fastest cache.
+_STRIP = 512
 # Slopes and exposures below this stay finite in single precision.
 _LARGEST = 1e30
 
@@ -50,7 +49,7 @@ def make_linear_bounds(margin: Margin, n_columns: int) -> LinearBounds:
         np.zeros((capacity, width), np.float32),
         np.full(TILE, -1),
         np.zeros((TILE, width), np.float32),
-        np.empty((TILE, capacity), np.float32),
+        np.zeros((TILE, capacity), np.float32),
     )
 
 
@@ -77,8 +76,8 @@ def refresh_slopes(linear: LinearBounds, margin: Margin, group: int) -> None:
         rate = margin.prior.rate + exposures[column]
         slope = vector_log((shape + 0.5 * max(np.int32(most_counts[column]) - 1, 0)) / rate)
         of_counts[column] = slope + SAFETY * (abs(slope) + 1.0)
-        slope = min(shape / (rate + 0.5 * most_exposures[column]), _LARGEST)
-        of_exposures[column] = (SAFETY - 1.0) * slope * (most_exposures[column] < _LARGEST)
+        mean = min(float(shape / (rate + 0.5 * most_exposures[column])), _LARGEST)
+        of_exposures[column] = (SAFETY - 1.0) * mean * (most_exposures[column] < _LARGEST)
     for slot in range(TILE):
         linear.values[slot, group] = np.inf
 
@@ -89,37 +88,35 @@ def bound_tile(linear: LinearBounds, margin: Margin, entities: Ints) -> None:
     half = linear.rows.shape[1] // 2
     for slot in range(len(entities)):
         linear.entities[slot] = entities[slot]
+        for group in range(margin.occupied[0] + 1):
+            linear.values[slot, group] = 0.0
         load_entity(margin, entities[slot], linear.rows[slot, :half], linear.rows[slot, half:])
-    for group in range(0, margin.occupied[0] + 1, 2):
-        _bound_two_groups(linear, group)
+    for first in range(0, 2 * half, _STRIP):
+        for group in range(0, margin.occupied[0] + 1, 2):
+            _add_two_groups(linear, group, first, min(first + _STRIP, 2 * half))
 
 
 @inner_kernel
-def _bound_two_groups(linear: LinearBounds, group: int) -> None:
+def _add_two_groups(linear: LinearBounds, group: int, first: int, end: int) -> None:
     """Eight sums at once, written out so that they stay in the processor's registers."""
-    rows, values = linear.rows, linear.values
-    slopes_a, slopes_b = linear.slopes[group], linear.slopes[group + 1]
+    rows, slopes = linear.rows, linear.slopes
     a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = np.float32(0.0)
-    for at in range(len(slopes_a)):
-        a, b = slopes_a[at], slopes_b[at]
+    for at in range(np.uint64(first), np.uint64(end)):
+        a, b = slopes[group, at], slopes[group + 1, at]
         a0, b0 = a0 + a * rows[0, at], b0 + b * rows[0, at]
         a1, b1 = a1 + a * rows[1, at], b1 + b * rows[1, at]
         a2, b2 = a2 + a * rows[2, at], b2 + b * rows[2, at]
         a3, b3 = a3 + a * rows[3, at], b3 + b * rows[3, at]
-    values[0, group], values[0, group + 1] = a0, b0
-    values[1, group], values[1, group + 1] = a1, b1
-    values[2, group], values[2, group + 1] = a2, b2
-    values[3, group], values[3, group + 1] = a3, b3
+    for slot, (sum_a, sum_b) in enumerate(((a0, b0), (a1, b1), (a2, b2), (a3, b3))):
+        linear.values[slot, group] += sum_a
+        linear.values[slot, group + 1] += sum_b
 
 
 @inner_kernel
-def load_entity(margin: Margin, entity: int, counts: Floats, exposures: Floats) -> None:
-    """Copy its row of the table, in single precision."""
-    for column in range(margin.entities.counts.shape[1]):
-        counts[column] = np.int32(margin.entities.counts[entity, column])
-        exposures[column] = margin.entities.exposures[entity, column]
-
-
-@inner_kernel
-def padded(length: int) -> int:
-    return (length + LANES - 1) // LANES * LANES
+def copy_from_tile(linear: LinearBounds, entity: int, values: Floats) -> None:
+    """An entity that is not in the tile has no bounds."""
+    slot = TILE - 1
+    while slot >= 0 and linear.entities[slot] != entity:
+        slot -= 1
+    for group in range(len(values)):
+        values[group] = linear.values[slot, group] if slot >= 0 else np.inf

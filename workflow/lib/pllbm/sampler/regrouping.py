@@ -71,7 +71,7 @@ def _power_step(residuals: Floats, direction: Floats, places: Floats) -> None:
         place = np.float32(0.0)
         for column in range(len(direction)):
             place += residuals[member, column] * direction[column]
-        places[member], largest = place, max(largest, abs(place))
+        places[member], largest = place, max(largest, abs(float(place)))
     for column in range(len(direction)):
         direction[column] = 0.0
     for member in range(len(places)):

@@ -34,19 +34,26 @@ def advance(
     length: int,
     rng: Generator,
     team: Team | None = None,
+    buffers: list[Latent] | None = None,
 ) -> tuple[State, Segment]:
+    """A list of `buffers` carries the large arrays from one call to the next."""
+    latent = buffers.pop() if buffers else empty_latent(data)
     w, x = np.empty((length, len(state.w)), np.int32), np.empty((length, len(state.x)), np.int32)
     log_likelihood, tally = np.empty(length), np.zeros((2, 2, 2), np.int64)
     if team is None:
-        cells, state = _iterate_many(data, state, schedule, tally, rng, w, x, log_likelihood)
+        matrices, state, latent = _iterate_many(
+            data, state, latent, schedule, tally, rng, w, x, log_likelihood
+        )
     else:
-        latent, matrices = empty_latent(data), []
+        matrices = []
         for row in range(length):
             for turn in range(schedule.rounds):
                 state, latent = team.iterate(data, state, latent, schedule, tally, rng)
                 _record(state, latent, row, turn, w, x, log_likelihood)
             matrices.append(state.log_strengths.ravel())
-        cells = np.concatenate(matrices)
+    if buffers is not None:
+        buffers.append(latent)
+    cells = np.concatenate(matrices)
     log_likelihood[-1] = _total(log_likelihoods(data, *state))
     n_clusters, n_blocks = w.max(axis=1) + 1, x.max(axis=1) + 1
     widths = np.repeat(n_blocks, n_clusters)
@@ -59,21 +66,21 @@ def advance(
 def _iterate_many(
     data: Packed,
     state: State,
+    latent: Latent,
     schedule: Schedule,
     tally: Ints,
     rng: Generator,
     w: Ints,
     x: Ints,
     log_likelihood: Floats,
-) -> tuple[Floats, State]:
-    latent, cells = empty_latent(data), []
+) -> tuple[list[Floats], State, Latent]:
+    matrices = []
     for row in range(len(w)):
         for turn in range(schedule.rounds):
             state, latent = iterate(data, state, latent, schedule, tally, rng)
             _record(state, latent, row, turn, w, x, log_likelihood)
-        for value in state.log_strengths.flat:
-            cells.append(value)
-    return np.array(cells), state
+        matrices.append(state.log_strengths.ravel())
+    return matrices, state, latent
 
 
 @kernel

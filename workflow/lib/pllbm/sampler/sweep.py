@@ -20,12 +20,13 @@ from pllbm.sampler.bounds import (
     Bounds,
     fill_bounds,
     is_ruled_out,
-    least_own_fit,
+    list_doubtful,
     look_ahead,
     make_bounds,
     refresh_bound,
 )
 from pllbm.sampler.choice import draw_key, exponentiate, pick, shuffle, uniform_at
+from pllbm.sampler.close_bounds import least_own_fit
 from pllbm.sampler.margin import Margin, gather, joined_score, relocate, score_without
 
 # Together, the groups off the shortlist weigh at most this share of the entity's own.
@@ -35,6 +36,7 @@ _TAIL = 0.05
 class _Shortlist(NamedTuple):
     groups: Ints
     weights: Floats
+    doubtful: Ints  # the groups that a first look has not ruled out
 
 
 @kernel
@@ -61,7 +63,9 @@ def sweep(margin: Margin, order: Ints, key: int) -> Margin:
 @kernel
 def visit(margin: Margin, order: Ints, key: int, may_move: np.bool_) -> int:
     """How many entities were done before the groups' arrays filled up, or one could not move."""
-    shortlist = _Shortlist(np.empty(len(margin.sizes), np.int64), np.empty(len(margin.sizes)))
+    capacity = len(margin.sizes)
+    groups = np.empty((2, capacity), np.int64)
+    shortlist = _Shortlist(groups[0], np.empty(capacity), groups[1])
     return _visit(margin, make_bounds(margin), shortlist, order, key, may_move)
 
 
@@ -112,7 +116,9 @@ def _draw_group(
 
     # Weights are relative to that of the entity's own group.
     shortlist.groups[0], shortlist.weights[0], length, coldness = own, 0.0, 1, 1 / prior.temperature
-    for group in range(n_candidates):
+    most_prior = max(new_odds, prior.log_next[len(margin.labels)])
+    n_doubtful = list_doubtful(bounds, n_candidates, cut - most_prior, shortlist.doubtful)
+    for group in shortlist.doubtful[:n_doubtful]:
         log_prior = new_odds if group == n_groups else prior.log_next[margin.sizes[group]]
         if group != own and not is_ruled_out(bounds, group, cut - log_prior):
             log_weight = log_prior + _log_fit(margin, entity, group)
@@ -153,7 +159,7 @@ def _has_no_rival(margin: Margin, bounds: Bounds, own: int, new_odds: float) -> 
     n_groups, log_next = margin.occupied[0], margin.prior.log_next
     if not bounds.is_wide or margin.sizes[own] == 1:
         return False
-    least_own = least_own_fit(bounds, own) + log_next[margin.sizes[own] - 1]
+    least_own = least_own_fit(bounds.terms[own], bounds.entity) + log_next[margin.sizes[own] - 1]
     cut = least_own + margin.prior.temperature * vector_log(_TAIL / (n_groups + 1))
     for group in range(n_groups + 1):
         log_prior = new_odds if group == n_groups else log_next[margin.sizes[group]]
