@@ -74,7 +74,8 @@ def refresh_slopes(linear: LinearBounds, margin: Margin, group: int) -> None:
     for column in range(len(most_counts)):
         shape = margin.prior.shape + np.int32(counts[column])
         rate = margin.prior.rate + exposures[column]
-        slope = vector_log((shape + 0.5 * max(np.int32(most_counts[column]) - 1, 0)) / rate)
+        most_count = max(float(np.int32(most_counts[column])), 1.0)
+        slope = vector_log((shape + 0.5 * (most_count - 1.0)) / rate)
         of_counts[column] = slope + SAFETY * (abs(slope) + 1.0)
         mean = min(float(shape / (rate + 0.5 * most_exposures[column])), _LARGEST)
         of_exposures[column] = (SAFETY - 1.0) * mean * (most_exposures[column] < _LARGEST)
