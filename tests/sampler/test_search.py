@@ -50,7 +50,7 @@ def test_local_hops_mend_the_number_of_clusters(wrong):
     data, rng = packed(DATA), np.random.default_rng(0)
     schedule = make_schedule(data, make_options())
     w, x, logs = first_state(data, schedule, (wrong, X), rng)
-    latent = with_columns(empty_latent(data), x.max() + 1)
+    latent = with_columns(empty_latent(data), logs.shape[1])
     expect_times(data, w, x, tabulate_strengths(x, logs), latent)
     assert ari(hop_locally(latent.assessors, w, schedule.assessors.prior, 30, 0.0, rng), W) == 1
 
