@@ -1,17 +1,20 @@
 """The likelihood of each ranking under every cluster, with the clusters side by side in vectors."""
 
+import math
+
 import numpy as np
 
-from pllbm.arrays import Floats, Ints
+from pllbm.arrays import Floats, Ints, Mask
 from pllbm.compiled import inner_kernel, kernel
 from pllbm.data.packed import Packed, take
 from pllbm.model.likelihood import CANCELLATION
-from pllbm.model.logarithm import split_exponent
+from pllbm.model.logarithm import split_exponent, vector_log
 from pllbm.model.ties import observed_log_likelihoods
 
 # Within this many nats of their cluster's largest, a product of eight strengths stays a float.
 _WIDEST_LOG = 70.0
 _LANES = 4
+_LOG_2 = math.log(2.0)
 
 _FourRows = tuple[Floats, Floats, Floats, Floats]
 
@@ -25,12 +28,9 @@ def log_likelihoods_by_cluster(data: Packed, x: Ints, log_strengths: Floats) -> 
     strengths = np.ones((n_blocks, n_clusters + -n_clusters % _LANES))
     strengths[:, :n_clusters] = np.exp(logs).T
     totals = np.bincount(x, minlength=n_blocks).astype(float) @ strengths
-    mantissas, exponents, last_rates = _products(data, x.astype(np.int32), strengths, totals)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        result: Floats = (np.log(mantissas) + exponents * np.log(2)).T[:n_clusters]
-    # The available strength is found by subtraction, which may have lost its digits.
-    imprecise = np.flatnonzero((last_rates < CANCELLATION * totals).any(axis=1))
-    if len(imprecise):
+    by_assessor, is_imprecise = _log_products(data, x.astype(np.int32), strengths, totals)
+    result = by_assessor.T[:n_clusters]
+    if len(imprecise := np.flatnonzero(is_imprecise)):
         result[:, imprecise] = _one_cluster_at_a_time(take(data, imprecise), x, logs)
     return result
 
@@ -41,16 +41,20 @@ def _one_cluster_at_a_time(data: Packed, x: Ints, logs: Floats) -> Floats:
 
 
 @kernel
-def _products(
-    data: Packed, x: Ints, strengths: Floats, totals: Floats
-) -> tuple[Floats, Ints, Floats]:
-    """Each likelihood as a mantissa and a power of two, and the last stage's available strength."""
-    shape = len(data.starts) - 1, len(totals)
-    mantissas, exponents, available = np.ones(shape), np.zeros(shape, np.int64), np.empty(shape)
-    for row in range(shape[0]):
+def _log_products(data: Packed, x: Ints, strengths: Floats, totals: Floats) -> tuple[Floats, Mask]:
+    """Assessors by clusters, and the assessors for whom a subtraction has lost its digits."""
+    n_assessors, n_clusters = len(data.starts) - 1, len(totals)
+    result, is_imprecise = np.empty((n_assessors, n_clusters)), np.zeros(n_assessors, np.bool_)
+    available, mantissas = np.empty(n_clusters), np.empty(n_clusters)
+    exponents = np.empty(n_clusters, np.int64)
+    for row in range(n_assessors):
         ranked = data.ranked[data.starts[row] : data.starts[row + 1]]
-        _multiply(ranked, x, strengths, totals, available[row], mantissas[row], exponents[row])
-    return mantissas, exponents, available
+        _multiply(ranked, x, strengths, totals, available, mantissas, exponents)
+        for c in range(n_clusters):
+            result[row, c] = vector_log(mantissas[c]) + np.int32(exponents[c]) * _LOG_2
+        for c in range(n_clusters):
+            is_imprecise[row] |= available[c] < CANCELLATION * totals[c]
+    return result, is_imprecise
 
 
 @inner_kernel
@@ -63,9 +67,12 @@ def _multiply(
     mantissas: Floats,
     exponents: Ints,
 ) -> None:
-    """Eight stages share one division. The last few are taken singly."""
+    """Find each likelihood as a mantissa and a power of two, and the last stage's `available`.
+
+    Eight stages share one division. The last few are taken singly.
+    """
     for c in range(len(totals)):
-        available[c] = totals[c]
+        available[c], mantissas[c], exponents[c] = totals[c], 1.0, 0
     last = len(ranked) - 1
     for stage in range(0, last // 8 * 8, 8):
         early = _four_rows(strengths, x, ranked, stage)

@@ -134,7 +134,7 @@ class Chain:
             return
         starts = self._cell_starts
         # Rows that lie far apart are read one by one.
-        breaks = (np.diff(indices // self._slab) > 0) | (np.diff(indices) > self._slab / 32)
+        breaks = (np.diff(indices // self._slab) > 0) | (np.diff(indices) > self._slab / 8)
         for slab in np.split(indices, np.flatnonzero(breaks) + 1):
             first, end = slab[0], slab[-1] + 1
             w, x = self.read("w", first, end), self.read("x", first, end)

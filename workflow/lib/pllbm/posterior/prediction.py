@@ -15,6 +15,8 @@ from pllbm.posterior.chain_file import Chain, Draw, draws_of
 from pllbm.sampler.options import Options
 
 _DRAWS = 1000
+# A smaller weight counts as zero, since arithmetic at the end of the floats is slow.
+_LEAST_LOG_WEIGHT = -600.0
 
 
 def predict(
@@ -28,7 +30,8 @@ def predict(
     for draw in draws_of(chains, _DRAWS):
         joint = _log_joint(rankings, draw, options, rng)
         offsets, earlier = np.maximum(offsets, joint.max(axis=0)), offsets
-        weights = np.exp(joint - offsets)
+        joint -= offsets
+        weights = np.exp(joint, out=np.zeros(joint.shape), where=joint > _LEAST_LOG_WEIGHT)
         totals *= np.exp(earlier - offsets)
         totals[0] += weights[-1]
         totals[1:] += shares(draw.w, clusters).T @ weights[:-1]
