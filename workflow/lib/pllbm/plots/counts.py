@@ -35,7 +35,7 @@ def joint_posterior(counts: pd.DataFrame) -> Figure:
 
 def marginals(counts: dict[str, pd.DataFrame]) -> Figure:
     """A row for each model, since their counts can lie hundreds apart."""
-    figure, grid = panels(COLUMN, 0.5 + 1.2 * len(counts), len(counts), 2, sharey=True)
+    figure, grid = panels(COLUMN, 0.5 + 1.2 * len(counts), len(counts), 2)
     for index, (model, table) in enumerate(counts.items()):
         for axes, count in zip(grid[index], NAMES, strict=True):
             posterior = table.groupby(count)["probability"].sum()
@@ -46,8 +46,10 @@ def marginals(counts: dict[str, pd.DataFrame]) -> Figure:
             axes.bar(posterior.index, posterior, 0.8, color=GREY if is_fixed else colour(index))
             axes.set_xlabel(NAMES[count] + (" (fixed)" if is_fixed else ""))
             axes.set_xlim(posterior.index.min() - 0.9, posterior.index.max() + 0.9)
+            # A count that spreads over a hundred values would be invisible on a scale up to 1.
+            axes.set_ylim(0, 1 if posterior.max() > 0.2 else 1.1 * posterior.max())
             whole_ticks(axes.xaxis, 4)
-        grid[index, 0].set(ylabel=f"Probability,\n{model}", ylim=(0, 1))
+        grid[index, 0].set_ylabel(f"Probability,\n{model}")
     return figure
 
 
