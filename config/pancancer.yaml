@@ -19,5 +19,3 @@ cohorts:
 
 benchmark:
   cohorts: [pancancer]
-  # Real tumours take the place of the simulated hard cohort.
-  cases: [paper size, simulation size]

@@ -1,111 +1,115 @@
-"""The likelihood of each ranking under every cluster, with the clusters side by side in vectors."""
+"""The likelihood of each ranking under every cluster.
 
-import math
+A long ranking fits few clusters, and a cheap upper bound finds them. Over a run of consecutive
+stages, no stage has less strength available than is left after the last. So the run's
+log-likelihood is at most
+
+    sum of log(chosen strength) - (number of stages) * log(strength left after the run).
+"""
 
 import numpy as np
 
-from pllbm.arrays import Floats, Ints, Mask
+from pllbm.arrays import Floats, Ints
 from pllbm.compiled import inner_kernel, kernel
-from pllbm.data.packed import Packed, take
-from pllbm.model.likelihood import CANCELLATION
-from pllbm.model.logarithm import split_exponent, vector_log
+from pllbm.data.packed import Packed
+from pllbm.model.likelihood import Strengths, stage_rates, tabulate_strengths
+from pllbm.model.logarithm import rough_log
 from pllbm.model.ties import observed_log_likelihoods
 
-# Within this many nats of their cluster's largest, a product of eight strengths stays a float.
-_WIDEST_LOG = 70.0
-_LANES = 4
-_LOG_2 = math.log(2.0)
+# A term this many nats below the largest is lost when they are added in double precision.
+NEGLIGIBLE_NATS = 40.0
+_STAGES_IN_A_RUN = 32
+# The bound's terms are rounded outwards to so many steps that a run's sum fits in 16 bits. Its
+# table then stays in the processor's cache. A strength is at most 1, and its log at most 0.
+_STEPS = (2**16 - 1) // _STAGES_IN_A_RUN
+_STRENGTH_STEP, _LOG_STEP = 1 / _STEPS, -16 / _STEPS
+# Rows are padded to whole vectors, as a remainder would be added one value at a time.
+_LANES = 32
+# More than the error of `rough_log`.
+_ROUGHNESS = 0.003
 
-_FourRows = tuple[Floats, Floats, Floats, Floats]
+_FourRows = tuple[Ints, Ints, Ints, Ints]
 
 
 def log_likelihoods_by_cluster(data: Packed, x: Ints, log_strengths: Floats) -> Floats:
-    """Clusters by assessors: the log of the product over stages of chosen / available strength."""
+    """Clusters by assessors."""
     logs = log_strengths - log_strengths.max(axis=1, keepdims=True)
-    if len(data.tied) or data.absent or logs.min() < -_WIDEST_LOG:
-        return _one_cluster_at_a_time(data, x, logs)
-    n_clusters, n_blocks = logs.shape
-    strengths = np.ones((n_blocks, n_clusters + -n_clusters % _LANES))
-    strengths[:, :n_clusters] = np.exp(logs).T
-    totals = np.bincount(x, minlength=n_blocks).astype(float) @ strengths
-    by_assessor, is_imprecise = _log_products(data, x.astype(np.int32), strengths, totals)
-    result = by_assessor.T[:n_clusters]
-    if len(imprecise := np.flatnonzero(is_imprecise)):
-        result[:, imprecise] = _one_cluster_at_a_time(take(data, imprecise), x, logs)
-    return result
-
-
-def _one_cluster_at_a_time(data: Packed, x: Ints, logs: Floats) -> Floats:
     first = np.zeros(len(data.starts) - 1, np.int32)
     return np.array([observed_log_likelihoods(data, first, x, row[None]) for row in logs])
 
 
+def log_joint_by_cluster(
+    data: Packed, x: Ints, log_strengths: Floats, log_weights: Floats
+) -> Floats:
+    """Clusters by assessors: log(weight * likelihood). A negligible term may be given as -inf."""
+    if len(data.tied) or data.absent:
+        return np.asarray(log_likelihoods_by_cluster(data, x, log_strengths) + log_weights[:, None])
+    x, n_clusters = x.astype(np.int32), len(log_weights)
+    strengths = tabulate_strengths(x, log_strengths - log_strengths.max(axis=1, keepdims=True))
+    rows = np.zeros((log_strengths.shape[1], 2, n_clusters + -n_clusters % _LANES), np.uint16)
+    rows[:, 0, :n_clusters] = np.minimum(strengths.logs / _LOG_STEP, _STEPS).T
+    rows[:, 1, :n_clusters] = np.ceil(strengths.values * _STEPS).T
+    return _likely_terms(data, x, strengths, rows.reshape(len(rows), -1), log_weights).T
+
+
 @kernel
-def _log_products(data: Packed, x: Ints, strengths: Floats, totals: Floats) -> tuple[Floats, Mask]:
-    """Assessors by clusters, and the assessors for whom a subtraction has lost its digits."""
-    n_assessors, n_clusters = len(data.starts) - 1, len(totals)
-    result, is_imprecise = np.empty((n_assessors, n_clusters)), np.zeros(n_assessors, np.bool_)
-    available, mantissas = np.empty(n_clusters), np.empty(n_clusters)
-    exponents = np.empty(n_clusters, np.int64)
-    for row in range(n_assessors):
-        ranked = data.ranked[data.starts[row] : data.starts[row + 1]]
-        _multiply(ranked, x, strengths, totals, available, mantissas, exponents)
+def _likely_terms(
+    data: Packed, x: Ints, strengths: Strengths, rows: Ints, log_weights: Floats
+) -> Floats:
+    """Assessors by clusters. A block's row has its log-strengths, and then its strengths."""
+    n_assessors, n_clusters = len(data.starts) - 1, len(log_weights)
+    terms = np.full((n_assessors, n_clusters), -np.inf)
+    bounds, left = np.empty(n_clusters), np.empty(n_clusters)
+    sums = np.empty(rows.shape[1], np.uint16)
+    rates, scratch = np.empty(data.n_items), np.empty(len(rows))
+    for assessor in range(n_assessors):
+        ranked = data.ranked[data.starts[assessor] : data.starts[assessor + 1]]
         for c in range(n_clusters):
-            result[row, c] = vector_log(mantissas[c]) + np.int32(exponents[c]) * _LOG_2
-        for c in range(n_clusters):
-            is_imprecise[row] |= available[c] < CANCELLATION * totals[c]
-    return result, is_imprecise
+            bounds[c], left[c] = log_weights[c], (1 - 1e-9) * strengths.totals[c]
+        for first in range(0, len(ranked), _STAGES_IN_A_RUN):
+            _bound_run(ranked[first : first + _STAGES_IN_A_RUN], x, rows, sums, left, bounds)
+        largest, likeliest = -np.inf, bounds.argmax()
+        for turn in range(n_clusters):
+            c = (likeliest + turn) % n_clusters
+            if bounds[c] > largest - NEGLIGIBLE_NATS:
+                fit = stage_rates(ranked, False, x, strengths, c, rates[: len(ranked)], scratch)
+                terms[assessor, c] = log_weights[c] + fit
+                largest = max(largest, terms[assessor, c])
+    return terms
 
 
 @inner_kernel
-def _multiply(
-    ranked: Ints,
-    x: Ints,
-    strengths: Floats,
-    totals: Floats,
-    available: Floats,
-    mantissas: Floats,
-    exponents: Ints,
-) -> None:
-    """Find each likelihood as a mantissa and a power of two, and the last stage's `available`.
-
-    Eight stages share one division. The last few are taken singly.
-    """
-    for c in range(len(totals)):
-        available[c], mantissas[c], exponents[c] = totals[c], 1.0, 0
-    last = len(ranked) - 1
-    for stage in range(0, last // 8 * 8, 8):
-        early = _four_rows(strengths, x, ranked, stage)
-        late = _four_rows(strengths, x, ranked, stage + 4)
-        for c in range(len(totals)):
-            early_chosen, early_rates, left = _four_stages(early, c, available[c])
-            late_chosen, late_rates, available[c] = _four_stages(late, c, left)
-            chance = early_chosen * late_chosen / (early_rates * late_rates)
-            exponent, mantissas[c] = split_exponent(mantissas[c] * chance)
-            exponents[c] += exponent
-    for stage in range(last // 8 * 8, last + 1):
-        chosen = strengths[x[ranked[stage]]]
-        for c in range(len(totals)):
-            mantissas[c] *= chosen[c] / available[c]
-            available[c] -= chosen[c] * (stage < last)
+def _bound_run(items: Ints, x: Ints, rows: Ints, sums: Ints, left: Floats, bounds: Floats) -> None:
+    """Add a run's bound to each cluster's, and take its items from the strength that is left."""
+    for at in range(len(sums)):
+        sums[at] = 0
+    # Eight rows share one pass over the sums.
+    for stage in range(0, len(items) - 7, 8):
+        early, late = _four_rows(rows, x, items, stage), _four_rows(rows, x, items, stage + 4)
+        for at in range(len(sums)):
+            sums[at] += _sum_of_four(early, at) + _sum_of_four(late, at)
+    for item in items[len(items) // 8 * 8 :]:
+        row = rows[x[item]]
+        for at in range(len(sums)):
+            sums[at] += row[at]
+    chosen_logs, chosen = sums[: len(sums) // 2], sums[len(sums) // 2 :]
+    for c in range(len(bounds)):
+        left[c] -= np.int32(chosen[c]) * _STRENGTH_STEP
+        least_log_rate = rough_log(max(left[c], 1e-300)) - _ROUGHNESS
+        bounds[c] += min(np.int32(chosen_logs[c]) * _LOG_STEP - len(items) * least_log_rate, 0.0)
 
 
 @inner_kernel
-def _four_rows(strengths: Floats, x: Ints, ranked: Ints, stage: int) -> _FourRows:
+def _four_rows(rows: Ints, x: Ints, items: Ints, stage: int) -> _FourRows:
+    at = np.uint64(stage)
     return (
-        strengths[x[ranked[stage]]],
-        strengths[x[ranked[stage + 1]]],
-        strengths[x[ranked[stage + 2]]],
-        strengths[x[ranked[stage + 3]]],
+        rows[np.uint32(x[items[at]])],
+        rows[np.uint32(x[items[at + np.uint64(1)]])],
+        rows[np.uint32(x[items[at + np.uint64(2)]])],
+        rows[np.uint32(x[items[at + np.uint64(3)]])],
     )
 
 
 @inner_kernel
-def _four_stages(rows: _FourRows, c: int, available: float) -> tuple[float, float, float]:
-    """The product of the chosen strengths, that of the available ones, and what is left."""
-    first, second, third, fourth = rows[0][c], rows[1][c], rows[2][c], rows[3][c]
-    after_first = available - first
-    after_second = after_first - second
-    after_third = after_second - third
-    rates = available * after_first * after_second * after_third
-    return first * second * third * fourth, rates, after_third - fourth
+def _sum_of_four(rows: _FourRows, at: int) -> np.uint16:
+    return np.uint16(rows[0][at] + rows[1][at] + rows[2][at] + rows[3][at])

@@ -9,8 +9,8 @@ from pllbm.sampler.options import Options
 _TRACE_BYTES = 10
 # HDF5's own structure, and the unused ends of its chunks.
 _FILE_BYTES = 40_000
-# Python with its libraries and the kernels.
-_BASE_MB = 350
+# Python with its libraries and the kernels, on a first run, which also compiles them.
+_BASE_MB = 550
 # Summaries use a bounded number of draws. This is what they take when they reach that bound.
 _MOST_SUMMARY_MB = 450
 
@@ -37,7 +37,8 @@ def chain_bytes(size: Size, options: Options, groups: Groups, iterations: int) -
 
 def working_mb(size: Size, model: str) -> float:
     """What one chain needs while it runs."""
-    columns = size.items if model == "assessor-only" else min(size.items, 300)
+    # Real tumours put most genes in blocks of their own, but more items seldom add blocks.
+    columns = size.items if model == "assessor-only" else min(size.items, 1000)
     return 1e-6 * (24 * size.positions + 40 * size.assessors * columns + 2000 * size.items)
 
 

@@ -9,7 +9,7 @@ from pllbm.arrays import Floats, Ints
 from pllbm.data.packed import Packed
 from pllbm.data.rankings import Rankings, packed
 from pllbm.errors import InputError, some
-from pllbm.model.every_cluster import log_likelihoods_by_cluster
+from pllbm.model.every_cluster import log_joint_by_cluster
 from pllbm.posterior.alignment import shares
 from pllbm.posterior.chain_file import Chain, Draw, draws_of
 from pllbm.sampler.options import Options
@@ -58,9 +58,9 @@ def _log_joint(new: Packed, draw: Draw, options: Options, rng: np.random.Generat
     # The second term keeps a draw of small shape from underflowing.
     unseen = np.log(rng.standard_gamma(options.shape + 1, n_blocks))
     unseen -= rng.standard_exponential(n_blocks) / options.shape
-    fits = log_likelihoods_by_cluster(new, draw.x, np.vstack([draw.log_strengths, unseen]))
     with np.errstate(divide="ignore"):
-        return np.asarray(fits + np.log(weights / weights.sum())[:, None])
+        log_weights = np.log(weights / weights.sum())
+    return log_joint_by_cluster(new, draw.x, np.vstack([draw.log_strengths, unseen]), log_weights)
 
 
 def _on_items(new: Rankings, data: Rankings) -> Packed:
