@@ -68,7 +68,7 @@ def _likely_terms(
             bounds[c], left[c] = log_weights[c], (1 - 1e-9) * strengths.totals[c]
         for first in range(0, len(ranked), _STAGES_IN_A_RUN):
             _bound_run(ranked[first : first + _STAGES_IN_A_RUN], x, rows, sums, left, bounds)
-        largest, likeliest = -np.inf, bounds.argmax()
+        largest, likeliest = -np.inf, int(bounds.argmax())
         for turn in range(n_clusters):
             c = (likeliest + turn) % n_clusters
             if bounds[c] > largest - NEGLIGIBLE_NATS:
