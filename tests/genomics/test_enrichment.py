@@ -7,7 +7,7 @@ from pllbm.genomics.aliases import Universe
 from pllbm.genomics.enrichment import enrichment
 from pllbm.genomics.gene_sets import GeneSet
 from pllbm.genomics.midranks import gene_scores
-from pllbm.posterior.chain_file import draws_of
+from pllbm.storage.chain_file import draws_of
 from support import reference
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from pllbm import InputError
-from pllbm.genomics.expression import Expression
+from pllbm.readers.expression.matrix import Expression
 from pllbm.genomics.ranking import rank_samples, select_genes
 from pllbm.genomics.samples import select_samples
 

@@ -6,10 +6,10 @@ import pytest
 from scipy.stats import entropy
 
 from pllbm.posterior.alignment import ecr_matching, shares
-from pllbm.posterior.diagnostics import diagnose
+from pllbm.diagnostics.traces import diagnose
 from pllbm.posterior.overlaps import distinct_partitions
 from pllbm.posterior.point_estimate import estimate_partition
-from pllbm.posterior.recovery import ari, cari, contingency, smallest_group_f1
+from pllbm.diagnostics.recovery import ari, cari, contingency, smallest_group_f1
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
 from support import all_partitions
 

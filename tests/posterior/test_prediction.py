@@ -5,7 +5,7 @@ import pytest
 
 import pllbm
 from pllbm.model.prior import log_gnedin
-from pllbm.posterior.recovery import ari
+from pllbm.diagnostics.recovery import ari
 from support import all_partitions, planted
 
 SHAPE, GAMMA = 1.5, 0.4

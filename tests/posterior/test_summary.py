@@ -6,9 +6,9 @@ import pytest
 
 import pllbm
 from pllbm.posterior.alignment import aligned_log_strengths, make_frame, strength_summary
-from pllbm.posterior.diagnostics import Diagnosis
-from pllbm.posterior.pooling import choose_chains
-from pllbm.posterior.recovery import ari
+from pllbm.diagnostics.traces import Diagnosis
+from pllbm.diagnostics.pooling import choose_chains
+from pllbm.diagnostics.recovery import ari
 from pllbm.sampler.options import make_options
 from support import planted
 

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 import pllbm
-from pllbm.files import read_stored_table
+from pllbm.system.files import read_stored_table
 from pllbm.report.outputs import write_outputs
 from support import planted
 

@@ -14,14 +14,14 @@ from pllbm.data.packed import pack
 from pllbm.model.likelihood import log_likelihoods
 from pllbm.model.prior import log_gnedin, strength_rate
 from pllbm.model.simulate import gnedin_labels
-from pllbm.sampler.birth_death import birth_death, reallocate
+from pllbm.sampler.moves.birth_death import birth_death, reallocate
 from pllbm.sampler.chain import make_schedule
-from pllbm.sampler.latent_times import empty_latent
-from pllbm.sampler.merge_pairs import MergeWeights
+from pllbm.sampler.moves.latent_times import empty_latent
+from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights
 from pllbm.sampler.options import ANCHORS, make_options
-from pllbm.sampler.scan import restricted_scan
+from pllbm.sampler.moves.split_merge.scan import restricted_scan
 from pllbm.sampler.schedule import State, iterate, move_margin, propose
-from pllbm.sampler.split_merge import split_merge
+from pllbm.sampler.moves.split_merge.proposal import split_merge
 from support import births_only
 
 ASSESSORS, ITEMS, SHAPE, GAMMA = 14, 12, 1.5, 0.3

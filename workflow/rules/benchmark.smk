@@ -1,7 +1,7 @@
 rule measure_speed:
     input:
         rankings=expand(RANKINGS, cohort=config["benchmark"]["cohorts"]),
-        code=code("pipeline.benchmark"),
+        code=code("stages.benchmark"),
     output:
         waits="results/benchmark/waits.tsv",
         table="results/benchmark/speed.tsv",

@@ -15,13 +15,13 @@ if (WORKFLOW / "lib").is_dir():
         PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")]))
     )
 
-from pllbm.dependencies import PACKAGE, source_files
-from pllbm.errors import InputError
-import pllbm.pipeline.needs as needs
-from pllbm.pipeline.catalogue import SIMULATION, exhibit_of, exhibits, report_category, view_of
-from pllbm.pipeline.cohort import cohort_of, local_path
-from pllbm.pipeline.config import checked_config
-from pllbm.pipeline.launch import check_cluster_names, clear_dead_locks
+from pllbm.system.dependencies import PACKAGE, source_files
+from pllbm.system.errors import InputError
+import pllbm.planning.needs as needs
+from pllbm.exhibits.catalogue import SIMULATION, exhibit_of, exhibits, report_category, view_of
+from pllbm.planning.cohort import cohort_of, local_path
+from pllbm.planning.config import checked_config
+from pllbm.planning.launch import check_cluster_names, clear_dead_locks
 from pllbm.sampler.options import MODELS, target_in
 from pllbm.simulation.plan import simulation_jobs, structured_jobs
 from pllbm.sources.records import attempt_number

@@ -1,7 +1,7 @@
 rule score_genes:
     input:
         summary=lambda wildcards: summaries(wildcards)[0],
-        code=code("pipeline.enrich"),
+        code=code("stages.cohort.enrich"),
     output:
         scores="results/{cohort}/enrichment/scores.tsv",
         by_chain="results/{cohort}/enrichment/scores_by_chain.npy",
@@ -13,7 +13,7 @@ rule score_genes:
     resources:
         **FOR_SUMMARY,
     script:
-        "../scripts/score_genes.py"
+        "../scripts/cohort/score_genes.py"
 
 
 rule enrich:
@@ -21,7 +21,7 @@ rule enrich:
         scores="results/{cohort}/enrichment/scores.tsv",
         by_chain="results/{cohort}/enrichment/scores_by_chain.npy",
         gene_sets="results/{cohort}/data/gene_sets.json",
-        code=code("pipeline.enrich"),
+        code=code("stages.cohort.enrich"),
     output:
         tests="results/{cohort}/enrichment/tests.tsv",
     log:
@@ -31,4 +31,4 @@ rule enrich:
     resources:
         **FOR_READING,
     script:
-        "../scripts/enrich.py"
+        "../scripts/cohort/enrich.py"

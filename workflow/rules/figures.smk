@@ -1,7 +1,7 @@
 rule figure:
     input:
         results=stored_results,
-        code=code("pipeline.draw"),
+        code=code("stages.figure"),
     output:
         png=in_report("results/{analysis}/figures/{name}.png", "figures"),
         pdf="results/{analysis}/figures/{name}.pdf",
@@ -20,7 +20,7 @@ rule figure:
 rule table:
     input:
         results=stored_results,
-        code=code("pipeline.tabulate"),
+        code=code("stages.table"),
     output:
         tsv="results/{analysis}/tables/{name}.tsv",
         tex="results/{analysis}/tables/{name}.tex",
@@ -42,7 +42,7 @@ rule overview:
         results=stored_results,
         figures=every("figures", "png"),
         tables=every("tables", "tsv"),
-        code=code("pipeline.overview"),
+        code=code("stages.overview"),
     output:
         readme="results/{analysis}/README.md",
         provenance="results/{analysis}/provenance.json",

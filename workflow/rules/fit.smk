@@ -1,7 +1,7 @@
 rule sample_chain:
     input:
         rankings=RANKINGS,
-        code=code("pipeline.sample"),
+        code=code("stages.cohort.sample_chain"),
     output:
         chain=update("results/{cohort}/fits/{fit}/chain_{chain}.h5"),
     log:
@@ -16,7 +16,7 @@ rule sample_chain:
     params:
         settings=lambda w: cohort(w).chain_settings(w.fit, int(w.chain)),
     script:
-        "../scripts/sample_chain.py"
+        "../scripts/cohort/sample_chain.py"
 
 
 # A job's outputs cannot depend on its wildcards, so each such fit has a rule of its own.
@@ -27,7 +27,7 @@ for number, (own, fit) in enumerate(FITS_TO_TARGET):
             f"sample_to_target_{number}"
         input:
             rankings=RANKINGS.format(cohort=own.name),
-            code=code("pipeline.sample_together"),
+            code=code("stages.cohort.sample_to_target"),
         output:
             [update(path) for path in chains_of(own, fit)],
         log:
@@ -41,4 +41,4 @@ for number, (own, fit) in enumerate(FITS_TO_TARGET):
             cohort=own.name,
             settings=own.fit_settings(fit),
         script:
-            "../scripts/sample_to_target.py"
+            "../scripts/cohort/sample_to_target.py"

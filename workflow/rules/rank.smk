@@ -4,7 +4,7 @@
 rule rank:
     input:
         files=lambda wildcards: list(map(local_path, cohort(wildcards).ranking_sources)),
-        code=code("pipeline.rank"),
+        code=code("stages.cohort.rank"),
     output:
         rankings=update(RANKINGS),
         labels=update("results/{cohort}/data/labels.tsv"),
@@ -18,14 +18,14 @@ rule rank:
     params:
         settings=lambda wildcards: cohort(wildcards).ranking_settings,
     script:
-        "../scripts/rank.py"
+        "../scripts/cohort/rank.py"
 
 
 rule match_gene_sets:
     input:
         files=lambda wildcards: cohort(wildcards).gene_set_inputs,
         rankings=RANKINGS,
-        code=code("pipeline.match_sets"),
+        code=code("stages.cohort.match_gene_sets"),
     output:
         sets=update("results/{cohort}/data/gene_sets.json"),
     log:
@@ -37,4 +37,4 @@ rule match_gene_sets:
     params:
         settings=lambda wildcards: cohort(wildcards).settings["gene_sets"],
     script:
-        "../scripts/match_gene_sets.py"
+        "../scripts/cohort/match_gene_sets.py"

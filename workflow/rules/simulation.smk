@@ -1,6 +1,6 @@
 rule simulate_setting:
     input:
-        code=code("pipeline.simulate"),
+        code=code("stages.simulate"),
     output:
         table="results/simulation/settings/{setting}.tsv",
     log:
@@ -19,7 +19,7 @@ rule simulate_setting:
 
 rule simulate_three_chains:
     input:
-        code=code("pipeline.simulate"),
+        code=code("stages.simulate"),
     output:
         table="results/simulation/settings/three_chain.tsv",
         traces="results/simulation/settings/three_chain_traces.tsv",
@@ -37,7 +37,7 @@ rule simulate_three_chains:
 
 rule simulate_both_samplers:
     input:
-        code=code("pipeline.compare_samplers"),
+        code=code("stages.compare_samplers"),
     output:
         table="results/simulation/samplers/{setting}.tsv",
     log:

@@ -2,7 +2,7 @@ rule summarise:
     input:
         rankings=RANKINGS,
         chains=chain_files,
-        code=code("pipeline.summarise"),
+        code=code("stages.cohort.summarise"),
     output:
         manifest=update("results/{cohort}/fits/{fit}/fit.json"),
         rankings=update("results/{cohort}/fits/{fit}/rankings.h5"),
@@ -27,13 +27,13 @@ rule summarise:
         about=lambda wildcards: cohort(wildcards).about,
         held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
     script:
-        "../scripts/summarise.py"
+        "../scripts/cohort/summarise.py"
 
 
 rule compare_anchors:
     input:
         summary="results/{cohort}/fits/{fit}/summary.json",
-        code=code("pipeline.compare_anchors"),
+        code=code("stages.cohort.compare_anchors"),
     output:
         table="results/{cohort}/fits/{fit}/anchor_acceptance.tsv",
     log:
@@ -43,14 +43,14 @@ rule compare_anchors:
     resources:
         **FOR_SUMMARY,
     script:
-        "../scripts/compare_anchors.py"
+        "../scripts/cohort/compare_anchors.py"
 
 
 rule predict_held_out:
     input:
         rankings=RANKINGS,
         summary="results/{cohort}/fits/{fit}/summary.json",
-        code=code("pipeline.predict"),
+        code=code("stages.cohort.predict_held_out"),
     output:
         table="results/{cohort}/fits/{fit}/predictions.tsv",
     log:
@@ -62,7 +62,7 @@ rule predict_held_out:
     params:
         held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
     script:
-        "../scripts/predict.py"
+        "../scripts/cohort/predict.py"
 
 
 rule write_report:
@@ -79,4 +79,4 @@ rule write_report:
     resources:
         **FOR_SUMMARY,
     script:
-        "../scripts/write_report.py"
+        "../scripts/cohort/write_report.py"

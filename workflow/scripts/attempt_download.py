@@ -1,6 +1,6 @@
 from __main__ import snakemake
-from pllbm.pipeline.download import attempt_download
-from pllbm.pipeline.job import job
+from pllbm.stages.download import attempt_download
+from pllbm.stages.job import job
 from pllbm.sources.locations import Download
 from pllbm.sources.transfer import Patience
 

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.pipeline.benchmark import run_benchmark
-from pllbm.pipeline.job import job
+from pllbm.stages.benchmark import run_benchmark
+from pllbm.stages.job import job
 
 with job(snakemake.log[0]):
     rankings = list(map(Path, snakemake.input.rankings))

@@ -1,7 +1,7 @@
 from __main__ import snakemake
-from pllbm.pipeline.check_sources import check_sources
-from pllbm.pipeline.cohort import cohort_of
-from pllbm.pipeline.job import job, logger
+from pllbm.stages.check_sources import check_sources
+from pllbm.planning.cohort import cohort_of
+from pllbm.stages.job import job, logger
 from pllbm.sources.transfer import Patience
 
 with job(snakemake.log[0]):

@@ -1,5 +1,5 @@
 from __main__ import snakemake
-from pllbm.pipeline.job import job
+from pllbm.stages.job import job
 from pllbm.sources.locations import Download
 from pllbm.sources.obtain import obtain
 from pllbm.sources.transfer import Patience

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.pipeline.draw import draw
-from pllbm.pipeline.job import job
+from pllbm.stages.figure import draw
+from pllbm.stages.job import job
 
 with job(snakemake.log[0]):
     draw(

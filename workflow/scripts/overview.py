@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.pipeline.job import job
-from pllbm.pipeline.overview import write_overview
+from pllbm.stages.job import job
+from pllbm.stages.overview import write_overview
 
 with job(snakemake.log[0]):
     write_overview(

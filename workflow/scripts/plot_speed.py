@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.files import read_stored_table
-from pllbm.pipeline.job import job
+from pllbm.system.files import read_stored_table
+from pllbm.stages.job import job
 from pllbm.plots.speed import speed
 from pllbm.plots.style import house_style, save
 

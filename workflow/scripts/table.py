@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.pipeline.job import job
-from pllbm.pipeline.tabulate import tabulate
+from pllbm.stages.job import job
+from pllbm.stages.table import tabulate
 
 with job(snakemake.log[0]):
     tabulate(

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pllbm.data.rankings import Rankings
-    from pllbm.data.read import read_rankings
-    from pllbm.errors import InputError
-    from pllbm.fitting import fit
+    from pllbm.readers.read import read_rankings
+    from pllbm.system.errors import InputError
+    from pllbm.posterior.fitting import fit
     from pllbm.posterior.comparison import compare
     from pllbm.posterior.fit import Fit, load
     from pllbm.posterior.summary import Summary
@@ -33,14 +33,14 @@ __all__ = [
 
 _HOMES = {
     "Fit": "posterior.fit",
-    "InputError": "errors",
+    "InputError": "system.errors",
     "Rankings": "data.rankings",
     "Summary": "posterior.summary",
     "compare": "posterior.comparison",
-    "fit": "fitting",
+    "fit": "posterior.fitting",
     "load": "posterior.fit",
     "plot": "report.figures",
-    "read_rankings": "data.read",
+    "read_rankings": "readers.read",
     "write_report": "report.page",
 }
 

@@ -14,9 +14,9 @@ from pllbm import __version__
 from pllbm.commands.fit import fit
 from pllbm.commands.simulate import simulate
 from pllbm.commands.stored import compare, predict, summarise
-from pllbm.cores import confine_linear_algebra
-from pllbm.errors import InputError
-from pllbm.files import explained
+from pllbm.system.cores import confine_linear_algebra
+from pllbm.system.errors import InputError
+from pllbm.system.files import explained
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 

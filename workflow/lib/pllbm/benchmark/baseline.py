@@ -11,7 +11,7 @@ from numpy.random import Generator
 from scipy.spatial.distance import pdist, squareform
 from scipy.special import gammaln, log_softmax, softmax
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.model.prior import log_gnedin, strength_rate
 from pllbm.sampler.options import Options
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.arrays import Floats
+from pllbm.numerics.arrays import Floats
 from pllbm.data.rankings import Rankings
 from pllbm.model.simulate import gnedin_labels, shuffled_labels, simulate_rankings
 from pllbm.sampler.options import Options, make_options

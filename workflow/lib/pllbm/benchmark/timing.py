@@ -14,12 +14,12 @@ from pllbm.benchmark.cases import Case
 from pllbm.data.rankings import packed
 from pllbm.model.likelihood import tabulate_strengths
 from pllbm.sampler.chain import first_state, make_schedule
-from pllbm.sampler.latent_times import draw_latent_times, empty_latent, with_columns
+from pllbm.sampler.moves.latent_times import draw_latent_times, empty_latent, with_columns
 from pllbm.sampler.schedule import is_moving, move_margin
 from pllbm.sampler.segment import advance
-from pllbm.sampler.statistics import item_table
-from pllbm.sampler.strengths import draw_log_strengths
-from pllbm.sampler.team import Team
+from pllbm.sampler.tables import item_table
+from pllbm.sampler.moves.strengths import draw_log_strengths
+from pllbm.sampler.threads import Team
 
 Task = Callable[[], Any]
 

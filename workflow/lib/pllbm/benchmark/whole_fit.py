@@ -11,9 +11,9 @@ from time import perf_counter
 
 from pllbm.benchmark.cases import Case
 from pllbm.genomics.midranks import gene_scores
-from pllbm.posterior.chain_file import draws_of
+from pllbm.storage.chain_file import draws_of
 from pllbm.posterior.fit import Fit
-from pllbm.posterior.running import run_chains
+from pllbm.running.chains import run_chains
 from pllbm.posterior.summary import similarities
 
 

@@ -18,7 +18,7 @@ from pllbm.commands.flags import (
     option,
     read_as_flagged,
 )
-from pllbm.errors import InputError
+from pllbm.system.errors import InputError
 from pllbm.sampler.options import DEFAULTS
 
 
@@ -123,7 +123,7 @@ def fit(
     Races, where only some took part:      pllbm fit races.csv --unranked absent --out races
     """
     # Imported here, so that --help does not wait for numba.
-    from pllbm.fitting import fit as fit_rankings
+    from pllbm.posterior.fitting import fit as fit_rankings
     from pllbm.report.outputs import write_outputs
 
     known = inspect.signature(fit_rankings).parameters

@@ -31,7 +31,7 @@ CountColumn = Annotated[str | None, option("Data", "The same for how many gave e
 
 def read_as_flagged(file: Path, flags: dict[str, Any]) -> Any:
     """The rankings, after printing how they were read."""
-    from pllbm.data.read import read_rankings
+    from pllbm.readers.read import read_rankings
 
     data = read_rankings(file, **{name: flags[name] for name in _READING if name in flags})
     print(data, end="\n\n", flush=True)

@@ -15,8 +15,8 @@ from pllbm.commands.flags import (
     Top,
     read_as_flagged,
 )
-from pllbm.errors import InputError
-from pllbm.files import write_table
+from pllbm.system.errors import InputError
+from pllbm.system.files import write_table
 
 Folder = Annotated[Path, Argument(help="A folder that pllbm fit wrote.")]
 Chains = Annotated[

@@ -1,1 +1,1 @@
-"""Rankings, and the readers of the files that hold them."""
+"""`Rankings`: who ranked what, as names and as flat arrays."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.arrays import Floats, Ints, Mask
+from pllbm.numerics.arrays import Floats, Ints, Mask
 
 
 class Packed(NamedTuple):

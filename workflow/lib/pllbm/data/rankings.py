@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats
+from pllbm.numerics.arrays import Floats
 from pllbm.data.account import Origin, account, describe_size
 from pllbm.data.packed import Packed, midranks, owners, pack
-from pllbm.errors import InputError, check_choice, some, whole_number
+from pllbm.system.errors import InputError, check_choice, some, whole_number
 
 Name = str | int
 

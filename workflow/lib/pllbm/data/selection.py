@@ -4,7 +4,7 @@ from itertools import compress
 
 import numpy as np
 
-from pllbm.arrays import Mask
+from pllbm.numerics.arrays import Mask
 from pllbm.data.packed import take
 from pllbm.data.rankings import Rankings, origin, packed
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from pllbm.data.table import read_table
+from pllbm.readers.table import read_table
 
 # In order of precedence, for HGNC's complete set and for the table of R's HGNChelper.
 _LAYOUTS = (("symbol", "prev_symbol", "alias_symbol", "entrez_id"), ("approved.symbol", "symbol"))

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pllbm.files import write_table, write_text
+from pllbm.system.files import write_table, write_text
 
 TISSUES = {"SimA": 45, "SimB": 35, "SimC": 30, "SimD": 25, "SimE": 15}
 _PROGRAMMES, _PROGRAMME_SIZE, _GENES = 8, 15, 260

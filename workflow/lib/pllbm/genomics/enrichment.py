@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control, rankdata
 
-from pllbm.arrays import Floats
+from pllbm.numerics.arrays import Floats
 from pllbm.genomics.gene_sets import GeneSet
 
 SIGNIFICANT = 0.05

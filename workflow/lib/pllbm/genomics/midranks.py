@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.genomics.enrichment import top_count
 from pllbm.posterior.alignment import shares
-from pllbm.posterior.chain_file import Draw
+from pllbm.storage.chain_file import Draw
 
 
 class GeneScores(NamedTuple):

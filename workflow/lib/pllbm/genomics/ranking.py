@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats
+from pllbm.numerics.arrays import Floats
 from pllbm.data.rankings import Rankings
-from pllbm.errors import InputError, some
-from pllbm.genomics.expression import Expression
-from pllbm.genomics.names import read_gene_list, warn_of_dates
+from pllbm.system.errors import InputError, some
+from pllbm.readers.expression.matrix import Expression
+from pllbm.readers.expression.names import read_gene_list, warn_of_dates
 from pllbm.genomics.samples import check_overlap
 
 logger = logging.getLogger(__name__)

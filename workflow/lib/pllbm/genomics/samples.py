@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pllbm.data.table import Row
-from pllbm.errors import InputError, some
-from pllbm.genomics.expression import Expression
-from pllbm.genomics.names import read_sample_list, sample_name
-from pllbm.genomics.tables import read_any_table
+from pllbm.readers.table import Row
+from pllbm.system.errors import InputError, some
+from pllbm.readers.expression.matrix import Expression
+from pllbm.readers.expression.names import read_sample_list, sample_name
+from pllbm.readers.r_data import read_any_table
 
 logger = logging.getLogger(__name__)
 

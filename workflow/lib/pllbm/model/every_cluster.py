@@ -9,11 +9,11 @@ log-likelihood is at most
 
 import numpy as np
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import inner_kernel, kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.data.packed import Packed
 from pllbm.model.likelihood import Strengths, stage_rates, tabulate_strengths
-from pllbm.model.logarithm import rough_log
+from pllbm.numerics.logarithm import rough_log
 from pllbm.model.ties import observed_log_likelihoods
 
 # A term this many nats below the largest is lost when they are added in double precision.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import inner_kernel, kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.data.packed import Packed
-from pllbm.model.logarithm import sum_of_logs
+from pllbm.numerics.logarithm import sum_of_logs
 
 # A difference smaller than this share of its terms has lost too many digits, and is summed afresh.
 CANCELLATION = 1e-5

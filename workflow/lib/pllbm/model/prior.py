@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import digamma, gammaln
 
-from pllbm.arrays import Ints
-from pllbm.compiled import inner_kernel
+from pllbm.numerics.arrays import Ints
+from pllbm.numerics.compiled import inner_kernel
 
 
 def strength_rate(shape: float) -> float:

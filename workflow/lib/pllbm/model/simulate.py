@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.packed import pack
 from pllbm.data.rankings import Rankings
 

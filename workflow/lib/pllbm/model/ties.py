@@ -10,8 +10,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import kernel
 from pllbm.data.packed import Packed
 from pllbm.model.likelihood import log_likelihoods, tabulate_strengths, unranked_strength
 

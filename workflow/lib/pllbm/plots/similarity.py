@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy.cluster.hierarchy import cut_tree, leaves_list, linkage
 from scipy.spatial.distance import squareform
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.plots.style import COLUMN, GREY, SMALL, panel, say, shortened
 
 SUPER_GROUPS = 12

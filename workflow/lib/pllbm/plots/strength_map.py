@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from scipy.cluster.vq import kmeans, vq
 from scipy.optimize import isotonic_regression
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.plots.style import BLUE, GREY, PAGE, RED, SMALL, panel, shortened
 
 _STATES = {"below: P ≤ 0.2": BLUE, "uncertain": "white", "above: P ≥ 0.8": RED}

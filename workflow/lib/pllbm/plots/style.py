@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pllbm.files import replacing
+from pllbm.system.files import replacing
 
 # A journal's column and page, in inches. Text is at its printed size.
 COLUMN, PAGE = 3.5, 7.0

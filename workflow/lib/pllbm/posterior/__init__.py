@@ -1,1 +1,1 @@
-"""Stored draws and their summaries."""
+"""`fit`, `Fit` and `Summary`: the estimates and predictions that the draws give."""

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 
-from pllbm.arrays import Floats, Ints
-from pllbm.posterior.chain_file import Chain, affordable_draws, draws_of
-from pllbm.posterior.recovery import contingency
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.storage.chain_file import Chain, affordable_draws, draws_of
+from pllbm.diagnostics.recovery import contingency
 
 # Only a shape near 0.01 gives a log-strength beyond this, whose sums would overflow.
 _LARGEST_LOG = 650.0

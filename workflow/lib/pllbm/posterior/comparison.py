@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pllbm.data.rankings import Rankings
-from pllbm.errors import InputError
+from pllbm.system.errors import InputError
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import waic_by_assessor
 

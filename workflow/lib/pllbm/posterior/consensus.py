@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.rankings import Name
-from pllbm.posterior.chain_file import Chain, Draw, draws_of
-from pllbm.posterior.recovery import contingency
+from pllbm.storage.chain_file import Chain, Draw, draws_of
+from pllbm.diagnostics.recovery import contingency
 
 _LEAST_DRAWS, _MOST_DRAWS = 50, 2000
 _MOST_VALUES = 10_000_000

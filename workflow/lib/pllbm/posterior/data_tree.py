@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from pllbm.data.rankings import Rankings, packed
-from pllbm.errors import whole_number
-from pllbm.posterior.chain_file import Chain
+from pllbm.system.errors import whole_number
+from pllbm.storage.chain_file import Chain
 from pllbm.posterior.consensus import block_worths
 from pllbm.posterior.waic import pointwise_log_likelihood
 

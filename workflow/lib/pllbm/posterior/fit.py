@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.rankings import Rankings, describe
-from pllbm.errors import whole_number
-from pllbm.posterior.chain_file import Chain
+from pllbm.system.errors import whole_number
+from pllbm.storage.chain_file import Chain
 from pllbm.posterior.data_tree import as_data_tree
-from pllbm.posterior.folder import check_destination, read_fit, write_fit
+from pllbm.storage.folder import check_destination, read_fit, write_fit
 from pllbm.posterior.prediction import orderings_of
-from pllbm.posterior.running import run_chains
+from pllbm.running.chains import run_chains
 from pllbm.posterior.summary import Summary, predicted
 from pllbm.sampler.options import Options
 

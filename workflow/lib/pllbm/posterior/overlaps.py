@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import inner_kernel, kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel
 
 UNPLACED = -1
 

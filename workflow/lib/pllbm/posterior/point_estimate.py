@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import kernel
 from pllbm.posterior.overlaps import (
     UNPLACED,
     Overlaps,

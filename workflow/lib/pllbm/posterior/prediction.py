@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.packed import Packed
 from pllbm.data.rankings import Rankings, packed
-from pllbm.errors import InputError, some
+from pllbm.system.errors import InputError, some
 from pllbm.model.every_cluster import log_joint_by_cluster
 from pllbm.posterior.alignment import shares
-from pllbm.posterior.chain_file import Chain, Draw, draws_of
+from pllbm.storage.chain_file import Chain, Draw, draws_of
 from pllbm.sampler.options import Options
 
 _DRAWS = 1000

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats, Ints, Mask
+from pllbm.numerics.arrays import Floats, Ints, Mask
 from pllbm.data.packed import Packed, midranks, owners, take
 from pllbm.data.rankings import Rankings, packed
-from pllbm.posterior.chain_file import Chain, draws_of
+from pllbm.storage.chain_file import Chain, draws_of
 
 _REPLICATES = 100
 _MOST_ASSESSORS, _MOST_CELLS = 5000, 300_000

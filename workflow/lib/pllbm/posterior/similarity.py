@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import inner_kernel, kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.posterior.overlaps import Partitions
 
 _PROFILES_AT_ONCE = 64

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Floats
+from pllbm.numerics.arrays import Floats
 from pllbm.data.rankings import Rankings, describe, packed
-from pllbm.errors import check_choice
-from pllbm.files import write_json, write_table
+from pllbm.system.errors import check_choice
+from pllbm.system.files import write_json, write_table
 from pllbm.posterior.alignment import Frame, aligned_log_strengths, make_frame, strength_summary
-from pllbm.posterior.chain_file import Chain, affordable_draws, draws_of
+from pllbm.storage.chain_file import Chain, affordable_draws, draws_of
 from pllbm.posterior.consensus import consensus
-from pllbm.posterior.diagnostics import diagnose_traces
-from pllbm.posterior.distances import group_agreement, partition_distances
+from pllbm.diagnostics.traces import diagnose_traces
+from pllbm.diagnostics.distances import group_agreement, partition_distances
 from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import Estimate, estimate_partition
-from pllbm.posterior.pooling import choose_chains
+from pllbm.diagnostics.pooling import choose_chains
 from pllbm.posterior.prediction import predict
 from pllbm.posterior.predictive_check import predictive_check
-from pllbm.posterior.score import chain_scores
+from pllbm.diagnostics.score import chain_scores
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
 from pllbm.posterior.waic import pointwise_matrix, random_nats, waic_of_chains, waic_terms
 from pllbm.posterior.wording import in_words

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from pllbm.arrays import Floats
+from pllbm.numerics.arrays import Floats
 from pllbm.data.packed import Packed
 from pllbm.model.ties import observed_log_likelihoods
-from pllbm.posterior.chain_file import Chain, Draw, draws_of
+from pllbm.storage.chain_file import Chain, Draw, draws_of
 
 WAIC_DRAWS = 400
 

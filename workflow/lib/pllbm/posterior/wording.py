@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from pllbm.data.account import counted
-from pllbm.errors import some
+from pllbm.system.errors import some
 
 _CLUSTERS_SHOWN, _ITEMS_SHOWN = 10, 6
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pllbm.errors import check_choice
+from pllbm.system.errors import check_choice
 from pllbm.plots.check import observed_against_replicates
 from pllbm.plots.consensus import assignment_support, rank_intervals
 from pllbm.plots.counts import joint_posterior, traces_side_by_side

@@ -7,8 +7,8 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pllbm import __version__
-from pllbm.errors import some
-from pllbm.files import write_text
+from pllbm.system.errors import some
+from pllbm.system.files import write_text
 from pllbm.plots.style import as_png
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.wording import counts_in_words, fit_in_words

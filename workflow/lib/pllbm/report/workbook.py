@@ -6,7 +6,7 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-from pllbm.files import replacing
+from pllbm.system.files import replacing
 from pllbm.posterior.summary import Summary
 
 _SHEET_ROWS = 2**20 - 1

@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.arrays import Ints
+from pllbm.numerics.arrays import Ints
 from pllbm.data.packed import Packed, pack
 from pllbm.model.ties import reorder_ties
-from pllbm.sampler.anchors import RULES, AnchorRule
-from pllbm.sampler.latent_times import Latent
+from pllbm.sampler.moves.split_merge.anchors import RULES, AnchorRule
+from pllbm.sampler.moves.latent_times import Latent
 from pllbm.sampler.margin import tabulate_prior
-from pllbm.sampler.merge_pairs import MergeWeights
+from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights
 from pllbm.sampler.options import Options, make_options
 from pllbm.sampler.position import Position, Step
 from pllbm.sampler.schedule import Moves, Schedule, State, is_moving
-from pllbm.sampler.search import Hunt, Search, hunt_arrays, hunt_from
-from pllbm.sampler.search_plan import plan_search
+from pllbm.sampler.search.steps import Hunt, Search, hunt_arrays, hunt_from
+from pllbm.sampler.search.plan import plan_search
 from pllbm.sampler.segment import advance
-from pllbm.sampler.split_pairs import SplitWeights
+from pllbm.sampler.moves.split_merge.split_pairs import SplitWeights
 from pllbm.sampler.start import Start, start_labels
-from pllbm.sampler.team import LEAST_POSITIONS, Team
+from pllbm.sampler.threads import LEAST_POSITIONS, Team
 from pllbm.sampler.tuning import choose_rounds, iteration_work
 
 # Iterations that fit the strengths to the starting partitions before those may move.

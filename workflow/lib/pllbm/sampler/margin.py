@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import inner_kernel, kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.model.likelihood import CANCELLATION
-from pllbm.model.logarithm import vector_log
+from pllbm.numerics.logarithm import vector_log
 from pllbm.model.prior import log_new_group_odds, strength_rate
-from pllbm.sampler.statistics import Table, add_row, clear_row
+from pllbm.sampler.tables import Table, add_row, clear_row
 
 
 class Prior(NamedTuple):

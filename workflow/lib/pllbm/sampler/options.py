@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pllbm.errors import InputError, check_choice, number_between, whole_number
+from pllbm.system.errors import InputError, check_choice, number_between, whole_number
 
 # In binary, a model's index says whether it holds the clusters, and whether the blocks.
 MODELS = ("joint", "assessor-only", "item-only", "fixed")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pllbm.arrays import Ints
+from pllbm.numerics.arrays import Ints
 from pllbm.sampler.schedule import State
 from pllbm.sampler.segment import Segment
 

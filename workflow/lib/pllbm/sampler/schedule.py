@@ -5,21 +5,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import kernel, step_kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import kernel, step_kernel
 from pllbm.data.packed import Packed
 from pllbm.model.likelihood import tabulate_strengths
 from pllbm.model.ties import reorder_ties
-from pllbm.sampler.anchors import INFORMED, AnchorRule
-from pllbm.sampler.birth_death import birth_death, reallocate
-from pllbm.sampler.choice import draw_key
-from pllbm.sampler.latent_times import Latent, draw_latent_times, with_columns
+from pllbm.sampler.moves.split_merge.anchors import INFORMED, AnchorRule
+from pllbm.sampler.moves.birth_death import birth_death, reallocate
+from pllbm.numerics.random_choices import draw_key
+from pllbm.sampler.moves.latent_times import Latent, draw_latent_times, with_columns
 from pllbm.sampler.margin import Margin, Prior, gather
-from pllbm.sampler.profiles import strength_profiles
-from pllbm.sampler.split_merge import relabel_by_first_appearance, split_merge
-from pllbm.sampler.statistics import Table, item_table
-from pllbm.sampler.strengths import draw_log_strengths, redraw_scales
-from pllbm.sampler.sweep import plan_sweep, sweep
+from pllbm.sampler.moves.split_merge.profiles import strength_profiles
+from pllbm.sampler.moves.split_merge.proposal import relabel_by_first_appearance, split_merge
+from pllbm.sampler.tables import Table, item_table
+from pllbm.sampler.moves.strengths import draw_log_strengths, redraw_scales
+from pllbm.sampler.moves.sweep.gibbs import plan_sweep, sweep
 
 
 class Moves(NamedTuple):

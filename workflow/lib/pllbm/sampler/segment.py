@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.arrays import Floats, Ints
-from pllbm.compiled import kernel
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import kernel
 from pllbm.data.packed import Packed
 from pllbm.model.likelihood import log_likelihoods
-from pllbm.sampler.latent_times import Latent, empty_latent
+from pllbm.sampler.moves.latent_times import Latent, empty_latent
 from pllbm.sampler.schedule import Schedule, State, iterate
-from pllbm.sampler.team import Team
+from pllbm.sampler.threads import Team
 
 
 class Segment(NamedTuple):

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.arrays import Ints
+from pllbm.numerics.arrays import Ints
 from pllbm.data.rankings import Rankings
-from pllbm.errors import InputError, whole_number
+from pllbm.system.errors import InputError, whole_number
 from pllbm.model.simulate import shuffled_labels
 from pllbm.sampler.options import Options
 

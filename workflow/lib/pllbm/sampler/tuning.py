@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pllbm.arrays import Ints
+from pllbm.numerics.arrays import Ints
 from pllbm.data.packed import Packed
 from pllbm.sampler.schedule import State
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pllbm.arrays import Floats, Ints
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.rankings import Rankings
 from pllbm.model.simulate import gnedin_labels, simulate_rankings
 

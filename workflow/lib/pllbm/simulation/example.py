@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pllbm.data.collecting import MOST_ASSESSORS, MOST_ITEMS, MOST_POSITIONS
+from pllbm.readers.collecting import MOST_ASSESSORS, MOST_ITEMS, MOST_POSITIONS
 from pllbm.data.rankings import Rankings
-from pllbm.errors import InputError, number_between, whole_number
-from pllbm.files import write_table
+from pllbm.system.errors import InputError, number_between, whole_number
+from pllbm.system.files import write_table
 from pllbm.model.simulate import shuffled_labels, simulate_rankings
 
 

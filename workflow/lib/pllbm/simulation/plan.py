@@ -3,7 +3,7 @@
 from itertools import product
 from typing import Any
 
-from pllbm.errors import InputError
+from pllbm.system.errors import InputError
 from pllbm.sampler.options import options_in
 
 Settings = dict[str, Any]

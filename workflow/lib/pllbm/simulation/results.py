@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.files import read_stored_table
+from pllbm.system.files import read_stored_table
 from pllbm.simulation.comparison import compare_simulations
 from pllbm.simulation.plan import FACTORS, simulation_jobs, structured_jobs
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pllbm.posterior.chain_file import Chain
-from pllbm.posterior.diagnostics import diagnose_traces
-from pllbm.posterior.running import meets, run_chains, run_to_target
+from pllbm.storage.chain_file import Chain
+from pllbm.diagnostics.traces import diagnose_traces
+from pllbm.running.chains import meets, run_chains, run_to_target
 from pllbm.sampler.options import ENOUGH_ESS, RHAT_LIMIT, Options, Target, options_in
 from pllbm.sampler.start import chain_starts
 from pllbm.simulation.design import Dataset

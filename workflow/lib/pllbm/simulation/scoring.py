@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pllbm.arrays import Ints
+from pllbm.numerics.arrays import Ints
 from pllbm.data.rankings import packed
-from pllbm.posterior.diagnostics import diagnose
+from pllbm.diagnostics.traces import diagnose
 from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import estimate_partition
-from pllbm.posterior.recovery import ari, cari, smallest_group_f1
+from pllbm.diagnostics.recovery import ari, cari, smallest_group_f1
 from pllbm.posterior.similarity import posterior_similarity
 from pllbm.sampler.chain import run_chain
 from pllbm.sampler.options import options_in

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pllbm.errors import InputError, some
-from pllbm.genomics.tables import read_any_table
+from pllbm.system.errors import InputError, some
+from pllbm.readers.r_data import read_any_table
 from pllbm.sources.locations import Location
 
 

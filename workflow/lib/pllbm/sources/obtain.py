@@ -5,9 +5,9 @@ from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 
-from pllbm.errors import InputError
-from pllbm.files import replacing
-from pllbm.locks import exclusive
+from pllbm.system.errors import InputError
+from pllbm.system.files import replacing
+from pllbm.system.locks import exclusive
 from pllbm.sources.assembly import assemble
 from pllbm.sources.content import check_content
 from pllbm.sources.failures import MEND_URL, FetchError

@@ -4,7 +4,7 @@ import hashlib
 from contextlib import suppress
 from pathlib import Path
 
-from pllbm.files import naming, read_json, write_json
+from pllbm.system.files import naming, read_json, write_json
 from pllbm.sources.failures import cut_off
 from pllbm.sources.replies import Reply
 

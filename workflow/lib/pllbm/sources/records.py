@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pllbm.files import file_digests, read_json, write_json
+from pllbm.system.files import file_digests, read_json, write_json
 from pllbm.sources.locations import Source, local_path, locations_of
 
 ATTEMPT_SUFFIX = ".attempt.json"

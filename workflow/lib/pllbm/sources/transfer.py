@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from pllbm.data.text import GZIP_MARK, first_bytes
-from pllbm.files import replacing
+from pllbm.readers.text import GZIP_MARK, first_bytes
+from pllbm.system.files import replacing
 from pllbm.sources.failures import FetchError, cut_off
 from pllbm.sources.integrity import (
     OPENING,

@@ -1,0 +1,33 @@
+"""The answers of R's posterior, loo and mclust."""
+
+import numpy as np
+import pytest
+
+from pllbm.diagnostics.traces import diagnose
+from pllbm.diagnostics.recovery import ari, cari
+from pllbm.posterior.waic import waic
+from support import reference
+
+R = reference("r_values")
+
+
+def as_in_r(value):
+    return pytest.approx(value, rel=0, abs=1e-8)
+
+
+@pytest.mark.parametrize("name", R["diagnostics"])
+def test_rhat_and_ess(name):
+    case = R["diagnostics"][name]
+    assert diagnose(np.array(case["chains"]))[:2] == as_in_r((case["rhat"], case["ess_bulk"]))
+
+
+def test_waic():
+    case = R["waic"]
+    result = waic(np.array(case["log_likelihood_draws_by_assessors"]))
+    assert result[:3] == as_in_r((case["waic"], case["se"], case["p_waic"]))
+
+
+def test_ari_and_cari():
+    case = R["recovery"]
+    w, x = ((case[f"{margin}_true"], case[f"{margin}_estimate"]) for margin in "wx")
+    assert (ari(*w), ari(*x), cari(*w, *x)) == as_in_r((case["ari_w"], case["ari_x"], case["cari"]))

@@ -1,0 +1,79 @@
+"""Compiled code is never stale, and the hot loops use vector instructions."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+
+from pllbm.numerics.logarithm import sum_of_logs
+from pllbm.sampler.moves.sweep.bounds import fill_bounds, make_bounds
+from pllbm.numerics.random_choices import exponentiate
+from pllbm.sampler.moves.sweep.close_bounds import most_fit
+from pllbm.sampler.moves.sweep.linear_bounds import _add_two_groups
+from pllbm.sampler.margin import gather, joined_score, tabulate_prior
+from pllbm.sampler.tables import zero_table
+from support import ROOT
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Starts copies of a small job, and gives each one's answer and whether it compiled."""
+    shutil.copytree(
+        ROOT / "workflow/lib/pllbm", tmp_path / "pllbm", ignore=shutil.ignore_patterns("*.pyc")
+    )
+    code = "from pllbm.numerics.random_choices import *; print(exponentiate(np.zeros(1), 1))"
+    code += "; print(len(exponentiate.stats.cache_misses))"
+
+    def run(copies=1, **variables):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | variables
+        jobs = [
+            subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, env=environment, stdout=-1)
+            for _ in range(copies)
+        ]
+        return sorted(tuple(map(float, job.communicate()[0].split())) for job in jobs)
+
+    return run
+
+
+def test_jobs_share_compiled_code_unless_it_is_stale_damaged_or_for_another_processor(
+    run, tmp_path
+):
+    assert run(3) == [(0, 0), (0, 0), (0, 1)]
+    assert run(NUMBA_CPU_NAME="generic") == [(0, 1)]
+    assert run() == [(0, 0)]
+    for entry in tmp_path.glob("cache/*/exponentiate-*"):
+        entry.write_bytes(entry.read_bytes()[:-50])
+    assert run() == [(0, 1)]
+    callee = tmp_path / "pllbm/numerics/exponential.py"
+    callee.write_text(callee.read_text().replace("series = 1.0 +", "series = 2.0 +"))
+    assert run() == [(pytest.approx(np.log(2)), 1)]
+
+
+def test_a_job_runs_with_nowhere_to_keep_its_code(run, tmp_path, capfd):
+    assert run(NUMBA_CACHE_DIR=str(tmp_path / "pllbm/cli.py/cache")) == [(0, 1)]
+    assert "Set NUMBA_CACHE_DIR" in capfd.readouterr().err
+
+
+def test_the_hot_loops_use_vector_instructions():
+    table = zero_table(3, 40)
+    margin = gather(table, np.zeros(3, np.int32), tabulate_prior(1.0, 0.5, 9, 9))
+    for function, arguments in (
+        (sum_of_logs, (np.ones(9),)),
+        (exponentiate, (np.ones(9), 9)),
+        (joined_score, (table, 0, table, 1, margin.prior)),
+        (fill_bounds, (make_bounds(margin), margin, 0)),
+        (_add_two_groups, (make_bounds(margin).linear, 0, 0, 64)),
+        (most_fit, (make_bounds(margin).terms[0], make_bounds(margin).entity)),
+    ):
+        # Code that comes from the cache cannot be inspected.
+        afresh = numba.jit(**function.targetoptions)(function.py_func)
+        afresh(*arguments)
+        assembly = afresh.inspect_asm(afresh.signatures[0])
+        assert re.search(
+            r"mulp[sd]|fmadd\d+p[sd]|fm(ul|la)\S*\s+v\d|fm(ul|la)\.[24][sd]", assembly
+        ), function

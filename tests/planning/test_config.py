@@ -1,0 +1,125 @@
+import re
+import tomllib
+
+import pytest
+import yaml
+
+from pllbm import InputError
+from pllbm.exhibits.catalogue import exhibits
+from pllbm.planning.cohort import local_path
+from pllbm.planning.config import checked_config
+from pllbm.sampler.options import DEFAULTS
+from pllbm.sources.locations import locations_of
+from support import ROOT
+
+SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
+
+
+def checked(name="mine", **changes):
+    cohort = {"expression": "a.tsv", "depth": 5} | changes
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    config |= {"paper_cohort": name, "cohorts": {name: cohort}}
+    return checked_config(config, SCHEMA, ["own.yaml"])["cohorts"][name]
+
+
+def test_defaults_are_filled_in_and_numbers_in_text_are_read():
+    cohort = checked(centre=None, fit={"shape": "1e2", "iterations": "50", "init": ["2", "3"]})
+    assert (cohort["centre"], cohort["genes"]["max_missing"]) == (True, 0.5)
+    assert cohort["fit"] == {"shape": 100, "iterations": 50, "init": [2, 3]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"center": True}, "cohorts.mine: unknown key 'center'; did you mean 'centre'?"),
+        ({"depth": 0}, "cohorts.mine.depth: 0 is less than the minimum of 1"),
+        ({"expression": None}, "cohorts.mine: 'expression' is a required property"),
+        ({"fit": {"gamma_x": 1}}, "cohorts.mine.fit: gamma_x must be a number strictly between"),
+        ({"fit": {"init": [[1, 1]]}}, "cohorts.mine.fit: init lists 1 starts, but chains is 4"),
+        ({"samples": {"pattern": "("}}, "cohorts.mine.samples.pattern: not a regular expression"),
+        ({"rankings": "a.soi"}, "cohorts.mine.expression: a cohort that starts from rankings has"),
+        (
+            {"expression": "source:x"},
+            "cohorts.mine.expression: there is no entry 'x' under sources",
+        ),
+        ({"genes": {"list": "s3://b/x"}}, "cohorts.mine.genes.list: s3:// cannot be downloaded"),
+        ({"expression": ["a.tsv"]}, "cohorts.mine.expression.0: 'a.tsv' is not an https, http or"),
+        ({"expression": {"url": "ftp://h/x", "md5": "ab"}}, "cohorts.mine.expression.md5: 'ab'"),
+        ({"expression": {"url": "ftp://h/x", "sha": ""}}, "cohorts.mine.expression: unknown key"),
+        ({"name": "a/b"}, "cohorts: 'a/b' cannot name a folder"),
+    ],
+)
+def test_a_mistake_names_the_file_the_key_and_the_cause(changes, message):
+    with pytest.raises(InputError, match=re.escape(f"own.yaml: {message}")):
+        checked(**changes)
+
+
+def shipped_cohorts():
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    return checked_config(config, SCHEMA, ["config.yaml"])["cohorts"]
+
+
+def test_downloads_keep_their_released_names():
+    cohort = shipped_cohorts()["pancan12"]
+    with_checksum = {"url": "https://example.org/a%20b.tsv", "sha256": "0" * 64}
+    sources = [cohort["expression"], cohort["labels"]["file"], with_checksum]
+    assert [local_path(source).removeprefix("resources/downloads/") for source in sources] == [
+        "1920de25-PanCan12.3602-corrected-v3_syn1715755.gz",
+        "432f7466-PANCAN12_clinicalMatrix.gz",
+        "f09e0083-a_b.tsv",
+    ]
+
+
+def test_the_papers_matrix_and_labels_have_other_hosts_with_checksums():
+    cohort = shipped_cohorts()["pancan12"]
+    for source in (cohort["expression"], cohort["labels"]["file"]):
+        checked_hosts = {
+            location.urls[0].split("/")[2]
+            for location in locations_of(source)
+            if all(file.checksums for file in location.files)
+        }
+        assert len(checked_hosts) == 2
+
+
+def keys_of(schema):
+    if not isinstance(schema, dict):
+        return set()
+    return set(schema.get("properties", [])).union(*map(keys_of, schema.values()))
+
+
+def test_the_schema_has_every_option_and_the_readme_explains_every_key():
+    keys = keys_of(yaml.safe_load(SCHEMA.read_text()))
+    assert set(DEFAULTS) - keys == {"model"}
+    explained = set(
+        re.findall(r"\w+", " ".join((ROOT / "config/README.md").read_text().split("`")[1::2]))
+    )
+    assert keys - explained == set()
+
+
+def test_the_conda_route_installs_what_the_pip_route_does():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    pip = [
+        f"python{project['requires-python']}",
+        *project["dependencies"],
+        *extras["workflow"],
+        *extras["test"],
+    ]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert set(conda) == {re.sub(r"\[.*\]", "", name) for name in pip}
+
+
+def test_the_docs_map_each_of_the_papers_figures_and_tables_to_its_file():
+    page = (ROOT / "docs" / "paper.md").read_text()
+    views = {
+        "simulation": {"simulation": {}},
+        "<cohort>": dict.fromkeys(("has_gene_sets", "has_genes", "compare"), True),
+    }
+    for kind, count in (("figures", 17), ("tables", 11)):
+        lines = [
+            f"| {exhibit.in_paper} | `{folder}/{kind}/{name}` |"
+            for folder, view in views.items()
+            for name, exhibit in exhibits(view, kind).items()
+            if exhibit.in_paper
+        ]
+        assert sum(line in page for line in lines) == count

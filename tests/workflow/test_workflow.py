@@ -1,0 +1,192 @@
+"""Snakemake itself, on the demo cohort and on small simulation studies."""
+
+import json
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+
+import pllbm
+
+pytestmark = pytest.mark.xdist_group("demo")
+FIT = {"iterations": 300, "chains": 2}
+SMALL_STUDIES = {
+    "fit": {"iterations": 200, "burn_in": 50},
+    "replicates": 2,
+    "factorial": {"delta": [1.1], "depth": [64], "balance": ["balanced"]},
+    "sensitivity": {"delta": 1.1, "within_sd": [0.4]},
+    "scenario_replicates": 2,
+    "scenarios": {"medium": None, "large": None},
+    "three_chain": {"scenario": "small", "fit": {"iterations": 100, "burn_in": 30}},
+}
+
+
+def demo(**changes):
+    return {"cohorts": {"demo": {"fit": FIT} | changes}, "simulation": SMALL_STUDIES}
+
+
+@pytest.fixture(scope="module")
+def finished(shared_project):
+    shared_project.run(**demo())
+    return shared_project
+
+
+@contextmanager
+def edited(path):
+    original = path.read_text()
+    path.write_text(original + "# edited\n")
+    yield
+    path.write_text(original)
+
+
+def test_the_demo_finds_what_was_planted_and_says_that_it_is_simulated(finished):
+    results = finished.folder / "results" / "demo"
+    waic = pd.read_table(results / "tables" / "waic.tsv", index_col="model")
+    assert waic.loc["joint", "ari_with_labels"] > 0.95
+    assert waic["waic"].sort_values().index.tolist() == ["joint", "assessor-only", "item-only"]
+    assert waic["held_out_nats"].idxmax() == "item-only"
+    assert len(pllbm.load(results / "fits/joint_held-out").data) == 120
+    assert pd.read_table(results / "tables" / "chain_support.tsv")["every_chain"].all()
+    tests = pd.read_table(results / "enrichment" / "tests.tsv")
+    labels = pd.read_table(results / "tables" / "clusters.tsv")["label"]
+    best = tests.groupby("cluster").first()
+    assert best["gene_set"].tolist() == [f"Simulated programme of {label}" for label in labels]
+    assert (best["size"] == 15).all()
+    assert best["every_chain"].all()
+    assert "These data are simulated" in (results / "README.md").read_text()
+    assert json.loads((results / "fits/joint/summary.json").read_text())["cohort"]["simulated"]
+    record = json.loads((results / "provenance.json").read_text())
+    assert (len(record["input_sha256"]), record["configuration"]["fit"]["chains"]) == (4, 2)
+
+
+def test_a_ranked_list_is_two_columns_best_first(finished):
+    ranked = pd.read_table(
+        finished.folder / "results/demo/enrichment/rnk/cluster_1.rnk", header=None
+    )
+    assert ranked.shape == (200, 2)
+    assert ranked[0].is_unique
+    assert ranked[1].is_monotonic_decreasing
+
+
+def test_the_workflow_draws_what_python_does(finished):
+    stored = pllbm.load(finished.folder / "results/demo/fits/joint")
+    assert (pllbm.fit(stored.data, **FIT).log_likelihood == stored.log_likelihood).all()
+
+
+def test_a_change_reruns_only_what_it_affects(finished):
+    assert finished.planned(**demo()) == {}
+    assert finished.planned(**demo(fit=FIT | {"chains": 3}))["sample_chain"] == 6
+    after_sets = finished.planned(**demo(gene_sets={"min_size": 9}))
+    assert "enrich" in after_sets
+    assert "sample_chain" not in after_sets
+    with edited(finished.folder / "workflow/lib/pllbm/posterior/waic.py"):
+        assert {"summarise", "sample_chain"} & set(finished.planned(**demo())) == {"summarise"}
+    with edited(finished.folder / "workflow/lib/pllbm/sampler/moves/split_merge/scan.py"):
+        assert finished.planned(**demo())["sample_chain"] == 12
+
+
+def test_a_new_level_or_an_edited_plot_refits_nothing_else(finished):
+    config = demo()
+    config["simulation"] = SMALL_STUDIES | {
+        "factorial": SMALL_STUDIES["factorial"] | {"depth": [16, 64]}
+    }
+    jobs = finished.planned(**config)
+    assert (jobs["simulate_setting"], jobs.get("simulate_three_chains")) == (1, None)
+    with edited(finished.folder / "workflow/lib/pllbm/plots/style.py"):
+        assert set(finished.planned(**demo())) == {"figure", "write_report", "overview", "all"}
+
+
+def test_figures_redraws_the_same_files_even_if_the_fits_are_out_of_date(finished):
+    path = finished.folder / "results/demo/figures/strength_map.pdf"
+    before = path.read_bytes()
+    path.unlink()
+    assert "sample_chain" not in finished.run("figures", **demo(fit=FIT | {"seed": 9}))
+    assert path.read_bytes() == before
+
+
+def test_the_benchmark_writes_its_table_and_its_plot(finished):
+    small = {"cases": ["simulation size"], "other_iterations": 50, "rounds": 1}
+    finished.run("benchmark", benchmark=small, **demo())
+    row = pd.read_table(finished.folder / "results/benchmark/speed.tsv").iloc[0]
+    assert (row[["times_floor", "times_faster_than_baseline", "peak_mb"]] > 0).all()
+    assert (finished.folder / "results/benchmark/speed.png").exists()
+
+
+def test_the_report_holds_every_figure_and_table(finished):
+    finished.run("--report", "report.html", **demo())
+    report = (finished.folder / "report.html").read_text()
+    shown = [
+        *finished.folder.glob("results/*/figures/*.png"),
+        *finished.folder.glob("results/*/tables/*.html"),
+    ]
+    assert len(shown) == 18 + 14
+    assert all(path.name in report for path in shown)
+    assert "1. Published against ours" in report
+
+
+@pytest.mark.thorough
+def test_the_samplers_and_other_priors_are_set_side_by_side(finished):
+    levels = {"shape": [50], "gamma_w": [0.5], "gamma_x": []}
+    finished.run("samplers", "sensitivity", **demo(sensitivity=levels))
+    results = finished.folder / "results"
+    priors = pd.read_table(results / "demo/tables/prior_sensitivity.tsv")
+    assert priors["shape"].tolist() == [5, 50]
+    assert priors["waic"].is_unique
+    table = pd.read_table(results / "demo/tables/samplers.tsv")
+    assert table["sampler"].tolist() == ["default", "paper"] * 3
+    assert pllbm.load(results / "demo/fits/joint_sampler=paper").options.sampler == "paper"
+    studies = pd.read_table(results / "simulation/tables/samplers.tsv", index_col="sampler")
+    assert studies.loc["default, to target", "on_target"] > studies.loc["paper", "on_target"]
+
+
+def test_a_cohort_runs_to_target_as_python_does(project):
+    settings = FIT | {"target_ess": 500}
+    project.run("results/demo/fits/item-only/summary.json", **demo(fit=settings))
+    stored = pllbm.load(project.folder / "results/demo/fits/item-only")
+    assert stored.options.iterations > FIT["iterations"]
+    assert (pllbm.fit(stored.data, "item-only", **settings).x == stored.x).all()
+
+
+@pytest.mark.thorough
+def test_a_cohort_can_start_from_rankings(project):
+    (project.folder / "races.csv").write_text("first,second,third\n" + "a,{b,c}\nd,a\nb,d,c\n" * 5)
+    own = {"rankings": "races.csv", "unranked": "absent", "models": ["joint"], "fit": FIT}
+    config = {"cohorts": {"it's $a race": own | {"held_out": {"share": 0}}}}
+    project.run("results/it's $a race/README.md", **config)
+    results = project.folder / "results" / "it's $a race"
+    assert "a > b = c" in (results / "README.md").read_text()
+    assert "never saw it" in (results / "report.html").read_text()
+    assert pllbm.load(results / "fits/joint").data.unranked == "absent"
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"deep": 3}, "cohorts.demo: unknown key 'deep'"),
+        ({"expression": "absent.tsv"}, "absent.tsv"),
+        ({"expression": "bad.tsv", "labels": None}, "bad.tsv, line 2: 'x', under s2, is not a"),
+        ({"fit": FIT | {"init": [[1, 1], [999, 1]]}}, "999 groups of only 150 assessors"),
+        (
+            {"fit": FIT | {"seed": 2}, "gene_sets": {"aliases": "bad.tsv"}},
+            "bad.tsv, line 1: no column",
+        ),
+    ],
+)
+def test_bad_input_stops_before_sampling_and_costs_no_result(finished, changes, message):
+    def results():
+        files = (finished.folder / "results").rglob("[!.]*.*")
+        return {path: path.read_bytes() for path in files if "logs" not in path.parts}
+
+    (finished.folder / "bad.tsv").write_text("gene\ts1\ts2\nA\t1\tx\n")
+    before = results()
+    said = finished.run("cohorts", fails=True, **demo(**changes))
+    assert message in said
+    assert results() == before
+
+
+@pytest.mark.thorough
+def test_new_labels_cost_no_sampling(finished):
+    finished.run("results/demo/tables/clusters.tsv", **demo(labels={"rename": {"SimA": "NA"}}))
+    results = finished.folder / "results" / "demo"
+    assert "1\t45\tNA\t" in (results / "tables" / "clusters.tsv").read_text()
+    assert "Kept the chain" in (results / "logs" / "joint_chain_1.log").read_text()

@@ -1,0 +1,1 @@
+"""Whether chains agree with each other, or with a known truth."""

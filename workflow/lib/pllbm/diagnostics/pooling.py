@@ -1,0 +1,109 @@
+"""Which chains a summary may use, and the words that say so."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from pllbm.numerics.arrays import Floats
+from pllbm.system.errors import InputError, whole_number
+from pllbm.diagnostics.traces import Diagnosis
+from pllbm.diagnostics.distances import Distances
+from pllbm.sampler.options import ENOUGH_ESS, RHAT_LIMIT, Options
+
+# The score is too rough to tell apart modes that are closer than this, in nats.
+_SCORE_ERROR = 20.0
+# Beyond this, chains sit in different modes, and more draws seldom help.
+_STUCK_RHAT = 1.5
+_WORDS = {"n_clusters": "C", "n_blocks": "K", "log_likelihood": "the log-likelihood"}
+
+
+class Pooling(NamedTuple):
+    verdict: str  # agree, disagree or unchecked
+    chains: list[int]
+    message: str
+    advice: str
+
+
+def choose_chains(
+    diagnoses: dict[str, Diagnosis],
+    distances: dict[str, Distances],
+    scores: list[Floats],
+    options: Options,
+    wanted: Iterable[int] | None,
+) -> Pooling:
+    verdict, finding = _judge(diagnoses, distances, len(scores))
+    best = max(scores, key=np.mean)
+    # Within the best chain's own range, a mode is as good as its mode.
+    least = best.mean() - max(2 * best.std(), _SCORE_ERROR)
+    peers = [number for number, own in enumerate(scores) if own.mean() >= least]
+    if wanted is not None:
+        chains = _checked(wanted, len(scores))
+        use = f"As asked, the summary uses the draws of chain {_listed(chains)}."
+    elif verdict != "disagree":
+        kept = "every draw" if options.thin == 1 else f"one iteration in {options.thin:,}"
+        chains, use = list(range(len(scores))), f"The summary uses {kept} after burn-in."
+    elif len(peers) == 1:
+        chains = peers
+        use = (
+            f"They are not pooled: the summary uses only chain {peers[0]}, which scores best, "
+            "and so understates the uncertainty."
+        )
+    else:
+        chains = peers
+        use = (
+            f"The summary pools chains {_listed(peers)}, which score alike. It weighs them "
+            "equally, as the posterior may not, so its probabilities are rough."
+        )
+    return Pooling(verdict, chains, f"{finding} {use}", _advice(verdict, diagnoses, options))
+
+
+def _listed(chains: list[int]) -> str:
+    return ", ".join(map(str, chains))
+
+
+def _judge(
+    diagnoses: dict[str, Diagnosis], distances: dict[str, Distances], n_chains: int
+) -> tuple[str, str]:
+    named = {_WORDS[name]: diagnosis for name, diagnosis in diagnoses.items()}
+    faults = [
+        f"partitions of the {margin} are {d.vi_between:.3f} bits apart between two chains, "
+        f"against {d.vi_within:.3f} within them"
+        for margin, d in distances.items()
+        if d.status == "failed"
+    ]
+    if failed := [f"{d.rhat:.4f} for {name}" for name, d in named.items() if d.status == "failed"]:
+        faults.insert(0, f"R-hat is {', '.join(failed)} (limit {RHAT_LIMIT})")
+    if faults:
+        return "disagree", f"The chains disagree: {'; '.join(faults)}."
+    if n_chains == 1:
+        return "unchecked", "Convergence is unchecked, as there is only one chain."
+    if any(diagnosis.status == "unchecked" for diagnosis in named.values()):
+        return "unchecked", "Convergence is unchecked, as there are too few draws."
+    finding = f"The chains agree: no R-hat exceeds {RHAT_LIMIT}, and their partitions are alike."
+    if few := [f"{d.ess_bulk:.0f} for {n}" for n, d in named.items() if d.ess_bulk < ENOUGH_ESS]:
+        finding += f" The effective sample size is only {', '.join(few)}; aim for {ENOUGH_ESS}."
+    return "agree", finding
+
+
+def _advice(verdict: str, diagnoses: dict[str, Diagnosis], options: Options) -> str:
+    longer = f"set max_iterations to {10 * options.iterations}, and the chains run until they"
+    if verdict == "unchecked":
+        return "Next: run at least two chains of some hundreds of draws."
+    if verdict == "agree":
+        is_short = any(diagnosis.ess_bulk < ENOUGH_ESS for diagnosis in diagnoses.values())
+        return f"Next: {longer} have enough draws." if is_short else ""
+    step = f"{longer} agree"
+    if options.sampler == "paper":
+        step = "use the default sampler, which searches for the best mode"
+    elif any(diagnosis.rhat > _STUCK_RHAT for diagnosis in diagnoses.values()):
+        step = "raise burn_in, which gives each chain a longer search for the best mode"
+    return f"Next: {step}. Until then, rely on the clusters that every chain supports."
+
+
+def _checked(wanted: Iterable[int], n_chains: int) -> list[int]:
+    listed = wanted if isinstance(wanted, Iterable) else [wanted]
+    chains = sorted({whole_number("a chain's number", chain, 0) for chain in listed})
+    if not chains or chains[-1] >= n_chains:
+        raise InputError(f"chains must list numbers from 0 to {n_chains - 1}, not {chains}")
+    return chains

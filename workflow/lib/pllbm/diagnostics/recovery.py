@@ -1,0 +1,49 @@
+"""How well an estimate recovers known partitions."""
+
+import numpy as np
+import pandas as pd
+
+from pllbm.numerics.arrays import Ints
+
+
+def contingency(labels: Ints, other: Ints) -> Ints:
+    """How many entities have each pair of labels, which count from 0."""
+    n_rows, n_columns = int(labels.max()) + 1, int(other.max()) + 1
+    pairs = labels.astype(np.int64) * n_columns + other
+    return np.bincount(pairs, minlength=n_rows * n_columns).reshape(n_rows, n_columns)
+
+
+def ari(labels: Ints, other: Ints) -> float:
+    """The adjusted Rand index. Labels may be of any kind."""
+    return _adjusted_rand(_table(labels, other))
+
+
+def cari(w: Ints, other_w: Ints, x: Ints, other_x: Ints) -> float:
+    """The co-clustering ARI: that of the Kronecker product of the two contingency tables."""
+    return _adjusted_rand(_table(w, other_w), _table(x, other_x))
+
+
+def smallest_group_f1(truth: Ints, estimate: Ints) -> float:
+    """F1 of the smallest true group against its best estimated match; the mean, if several tie."""
+    table = _table(truth, estimate)
+    sizes = table.sum(axis=1)
+    f1 = 2 * table / np.add.outer(sizes, table.sum(axis=0))
+    return float(f1.max(axis=1)[sizes == sizes.min()].mean())
+
+
+def _table(labels: Ints, other: Ints) -> Ints:
+    return contingency(*(pd.factorize(np.asarray(side))[0] for side in (labels, other)))
+
+
+def _adjusted_rand(*factors: Ints) -> float:
+    """The sums of squares of a Kronecker product are products too, so it is never formed."""
+    n = cells = rows = columns = 1
+    for table in factors:
+        n *= int(table.sum())
+        cells *= int((table**2).sum())
+        rows *= int((table.sum(axis=1) ** 2).sum())
+        columns *= int((table.sum(axis=0) ** 2).sum())
+    pairs, together, in_rows, in_columns = n * n - n, cells - n, rows - n, columns - n
+    room = (in_rows + in_columns) * pairs - 2 * in_rows * in_columns
+    # No room above chance means that both are one group, or both all singletons: they are equal.
+    return 2 * (together * pairs - in_rows * in_columns) / room if room else 1.0

@@ -1,0 +1,1 @@
+"""Compiling, vector logarithms and exponentials, and random choices."""

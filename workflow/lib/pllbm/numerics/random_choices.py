@@ -1,0 +1,76 @@
+"""Discrete random choices for kernels."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel
+from pllbm.numerics.exponential import vector_exp
+
+
+@inner_kernel
+def draw_below(count: int, rng: Generator) -> int:
+    return int(rng.random() * count)
+
+
+@inner_kernel
+def draw_distinct_pair(count: int, rng: Generator) -> tuple[int, int]:
+    first = draw_below(count, rng)
+    return first, (first + 1 + draw_below(count - 1, rng)) % count
+
+
+@inner_kernel
+def shuffle(values: Ints, rng: Generator) -> None:
+    for last in range(len(values) - 1, 0, -1):
+        other = draw_below(last + 1, rng)
+        values[last], values[other] = values[other], values[last]
+
+
+@inner_kernel
+def pick(weights: Floats, count: int, uniform: float) -> int:
+    """One of the first `count` indices, in proportion to its weight."""
+    total = 0.0
+    for index in range(count):
+        total += weights[index]
+    remaining, chosen = uniform * total, 0
+    for index in range(count):
+        if weights[index] > 0.0:
+            chosen = index
+            remaining -= weights[index]
+            if remaining < 0.0:
+                break
+    return chosen
+
+
+@inner_kernel
+def exponentiate(log_weights: Floats, count: int) -> float:
+    """Turn the first `count` log weights into relative weights, and return their log total."""
+    largest = -np.inf
+    for index in range(count):
+        largest = max(largest, log_weights[index])
+    total = 0.0
+    for index in range(count):
+        log_weights[index] = vector_exp(log_weights[index] - largest)
+        total += log_weights[index]
+    return largest + math.log(total)
+
+
+@kernel
+def draw_key(rng: Generator) -> int:
+    """63 random bits, for `uniform_at`."""
+    return (int(rng.random() * 2.0**31) << 32) | int(rng.random() * 2.0**32)
+
+
+@inner_kernel
+def uniform_at(key: int, position: int) -> float:
+    """That element of the SplitMix64 stream seeded by `key`, strictly between 0 and 1.
+
+    No element waits for the one before it, so a loop over positions vectorises.
+    """
+    bits = np.uint64(key) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    bits ^= bits >> np.uint64(31)
+    return float((np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52)

@@ -1,0 +1,211 @@
+"""One cohort's settings, in the pieces that each stage depends on."""
+
+import re
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from pllbm.system.errors import InputError
+from pllbm.sampler.options import TARGET_KEYS, Options, options_in, target_in
+from pllbm.sources.locations import Download, Source, locations_of
+from pllbm.sources.locations import local_path as local_path
+from pllbm.sources.records import ATTEMPT_SUFFIX
+
+READING_KEYS = ("form", "unranked", "header", "assessor_column", "count_column")
+
+
+def as_download(source: Source) -> dict[str, str] | None:
+    """The first URL of a source, with its checksums. A path has none."""
+    if not (locations := locations_of(source)):
+        return None
+    first = locations[0].files[0]
+    return {"url": first.url} | first.checksums
+
+
+@dataclass(frozen=True)
+class Cohort:
+    name: str
+    settings: dict[str, Any]
+
+    @property
+    def models(self) -> list[str]:
+        return list(self.settings["models"])
+
+    @property
+    def has_gene_sets(self) -> bool:
+        return bool(self.settings["gene_sets"]["collections"])
+
+    @property
+    def has_genes(self) -> bool:
+        return "expression" in self.settings or self.has_gene_sets
+
+    @property
+    def about(self) -> dict[str, Any]:
+        """What every result should say of its data."""
+        return {"name": self.name} | {key: self.settings[key] for key in ("simulated", "note")}
+
+    @property
+    def ranking_settings(self) -> dict[str, Any]:
+        keys: tuple[str, ...] = (
+            "expression",
+            "labels",
+            "samples",
+            "genes",
+            "centre",
+            "depth",
+            "tie_seed",
+        )
+        if "rankings" in self.settings:
+            keys = ("rankings", "items", "labels", "depth", *READING_KEYS)
+        return {key: self.settings[key] for key in keys if key in self.settings}
+
+    @property
+    def ranking_sources(self) -> list[Source]:
+        return ranking_sources(self.settings)
+
+    @property
+    def gene_set_sources(self) -> list[Source]:
+        return gene_set_sources(self.settings["gene_sets"])
+
+    @property
+    def required_downloads(self) -> dict[str, Download]:
+        return _by_path(_ranking_files(self.settings))
+
+    @property
+    def optional_downloads(self) -> dict[str, Download]:
+        """The fits need none of these."""
+        return _by_path(_gene_set_files(self.settings["gene_sets"]))
+
+    @property
+    def downloads(self) -> dict[str, Download]:
+        return self.required_downloads | self.optional_downloads
+
+    @property
+    def gene_set_inputs(self) -> list[str]:
+        """A download may fail, so the record of the attempt stands for its file."""
+        return [
+            local_path(source) + ATTEMPT_SUFFIX * bool(locations_of(source))
+            for source in self.gene_set_sources
+        ]
+
+    @property
+    def held_out_fits(self) -> list[str]:
+        return [f"{model}_held-out" for model in self.models if self.settings["held_out"]["share"]]
+
+    @property
+    def other_sampler_fits(self) -> list[str]:
+        other = "default" if self.options(self.models[0]).sampler == "paper" else "paper"
+        return [f"{model}_sampler={other}" for model in self.models]
+
+    @property
+    def other_prior_fits(self) -> list[str]:
+        """The first model, with one of its priors changed at a time."""
+        own = self.options(self.models[0])
+        shapes = [shape for shape in (own.shape / 5, own.shape * 5) if 0.01 <= shape <= 1e6]
+        levels = {"shape": shapes} | self.settings["sensitivity"]
+        is_used = {"shape": True, "gamma_w": own.moves_assessors, "gamma_x": own.moves_items}
+        return [
+            f"{own.model}_{name}={value:.10g}"
+            for name in is_used
+            for value in levels[name]
+            if is_used[name] and value != getattr(own, name)
+        ]
+
+    @property
+    def fits(self) -> list[str]:
+        """A fit is named by its model, and by how it differs from the cohort's settings."""
+        return self.models + self.held_out_fits + self.other_sampler_fits + self.other_prior_fits
+
+    def held_out(self, fit: str) -> dict[str, Any] | None:
+        return self.settings["held_out"] if fit.endswith("_held-out") else None
+
+    def options(self, fit: str) -> Options:
+        model, _, change = fit.partition("_")
+        name, _, value = change.partition("=")
+        changed = {name: value if name == "sampler" else float(value)} if value else {}
+        return options_in(self.settings["fit"], model=model, **changed)
+
+    @property
+    def has_target(self) -> bool:
+        return target_in(self.settings["fit"]) is not None
+
+    def fit_settings(self, fit: str) -> dict[str, Any]:
+        others = {key: self.settings["fit"].get(key) for key in ("init", *TARGET_KEYS)}
+        return asdict(self.options(fit)) | others | {"held_out": self.held_out(fit)}
+
+    def chain_settings(self, fit: str, chain: int) -> dict[str, Any]:
+        """What decides one chain's draws. More chains, or another's start, change none of it."""
+        init = self.settings["fit"].get("init")
+        own = init[chain] if init and isinstance(init[0], list) else init
+        return self.fit_settings(fit) | {"chains": chain + 1, "init": own}
+
+    def check(self) -> None:
+        """What the schema cannot say, and what needs no data."""
+        try:
+            chains = max(self.options(model).chains for model in self.models)
+            target_in(self.settings["fit"])
+        except InputError as error:
+            raise InputError(f"fit: {error}") from None
+        self._check_kind()
+        init, sets = self.settings["fit"].get("init"), self.settings["gene_sets"]
+        if init and isinstance(init[0], list) and len(init) != chains:
+            raise InputError(f"fit: init lists {len(init)} starts, but chains is {chains}")
+        if sets["min_size"] > sets["max_size"]:
+            raise InputError("gene_sets: min_size is greater than max_size")
+        try:
+            re.compile(self.settings["samples"].get("pattern", ""))
+        except re.error as error:
+            raise InputError(f"samples.pattern: not a regular expression ({error})") from None
+
+    def _check_kind(self) -> None:
+        """A key that the other kind of cohort reads would be ignored in silence."""
+        own, kind = self.settings, "rankings" if "rankings" in self.settings else "expression"
+        stray = [key for key in ("items", *READING_KEYS) if key in own]
+        if kind == "rankings":
+            stray = [key for key in ("expression", "samples") if own.get(key)]
+            stray += ["genes"] * (len(own["genes"]) > 1)
+        if stray:
+            raise InputError(f"{stray[0]}: a cohort that starts from {kind} has no use for this")
+
+
+def cohort_of(config: dict[str, Any], name: str) -> Cohort:
+    return Cohort(name, config["cohorts"][name])
+
+
+def ranking_sources(settings: dict[str, Any]) -> list[Source]:
+    return [file.source for file in _ranking_files(settings)]
+
+
+def gene_set_sources(settings: dict[str, Any]) -> list[Source]:
+    return [file.source for file in _gene_set_files(settings)]
+
+
+def _ranking_files(settings: dict[str, Any]) -> list[Download]:
+    files = [
+        ("The rankings", "a list", settings.get("rankings")),
+        ("The list of items", "a list", settings.get("items")),
+        ("The expression matrix", "an expression matrix", settings.get("expression")),
+        ("The labels", "a table of labels", settings["labels"].get("file")),
+        ("The list of samples", "a list", settings.get("samples", {}).get("list")),
+        ("The list of genes", "a list", settings.get("genes", {}).get("list")),
+    ]
+    return [Download(name, kind, source) for name, kind, source in files if source]
+
+
+def _gene_set_files(settings: dict[str, Any]) -> list[Download]:
+    files = []
+    if "aliases" in settings and settings["collections"]:
+        files.append(Download("The gene aliases", "a table of gene symbols", settings["aliases"]))
+    for name, collection in settings["collections"].items():
+        kind = "a KEGG table" if kegg_sources(collection) else "gene sets"
+        sources = kegg_sources(collection) or [collection]
+        files += [Download(f"The collection {name}", kind, source) for source in sources]
+    return files
+
+
+def _by_path(files: list[Download]) -> dict[str, Download]:
+    return {local_path(file.source): file for file in files if locations_of(file.source)}
+
+
+def kegg_sources(collection: Any) -> list[Source]:
+    is_kegg = isinstance(collection, dict) and "kegg_links" in collection
+    return [collection["kegg_links"], collection["kegg_names"]] if is_kegg else []

@@ -1,0 +1,102 @@
+"""The workflow's configuration: checked against its schema, with the defaults filled in."""
+
+import difflib
+import re
+from contextlib import suppress
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+from jsonschema.exceptions import best_match
+
+from pllbm.system.errors import InputError, some
+from pllbm.system.files import read_json
+from pllbm.planning.cohort import Cohort, as_download, local_path
+from pllbm.planning.source_table import resolve_sources
+from pllbm.simulation.plan import check_simulation
+
+_FOLDERS_IN_USE = ("benchmark", "logs", "simulation", "README.md")
+
+
+def checked_config(given: dict[str, Any], schema_path: Path, files: list[str]) -> dict[str, Any]:
+    """`files` are the configuration files, which a message names."""
+    schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
+    config: dict[str, Any] = _completed(given, schema)
+    try:
+        if error := best_match(Draft202012Validator(schema).iter_errors(config)):
+            raise InputError(
+                f"{'.'.join(map(str, error.absolute_path)) or 'top level'}: {_cause(error)}"
+            )
+        for name, settings in config["cohorts"].items():
+            _check_cohort(name, settings, config["sources"])
+        if unknown := set(config["benchmark"]["cohorts"]) - set(config["cohorts"]):
+            raise InputError(
+                f"benchmark.cohorts: there is no cohort called {some(sorted(unknown))}"
+            )
+        check_simulation(config["simulation"])
+        if config["paper_cohort"] not in config["cohorts"]:
+            raise InputError(f"paper_cohort: there is no cohort called {config['paper_cohort']!r}")
+    except InputError as error:
+        raise InputError(f"{' + '.join(map(str, files))}: {error}") from None
+    return config
+
+
+def _completed(value: Any, schema: dict[str, Any]) -> Any:
+    """A null stands for the default. Numbers that came as text, as from --config, are read."""
+    kinds = set(_as_list(schema.get("type", [])))
+    if isinstance(value, str) and kinds and "string" not in kinds:
+        with suppress(ValueError, yaml.YAMLError):
+            return float(value) if "number" in kinds else yaml.safe_load(value)
+    if isinstance(value, list):
+        return [_completed(item, schema.get("items", {})) for item in value]
+    if not isinstance(value, dict):
+        return value
+    known, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
+    defaults = {key: deepcopy(own["default"]) for key, own in known.items() if "default" in own}
+    present = {key: inner for key, inner in value.items() if inner is not None}
+    return {k: _completed(v, known.get(k, others)) for k, v in (defaults | present).items()}
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _cause(error: ValidationError) -> str:
+    if error.validator == "additionalProperties":
+        known = list(error.schema["properties"])
+        unknown = next(key for key in error.instance if key not in known)
+        close = difflib.get_close_matches(str(unknown), known, 1)
+        hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+        return f"unknown key {unknown!r}; {hint}"
+    if error.validator == "pattern" and "://" in error.validator_value:
+        return f"{error.instance!r} is not an https, http or ftp URL"
+    return str(error.message)
+
+
+def _check_new_paths(cohort: Cohort) -> None:
+    """Snakemake would call old results up to date if the path of a new input were mistyped."""
+    for record, sources in (
+        ("preparation.json", cohort.ranking_sources),
+        ("gene_sets.json", cohort.gene_set_sources),
+    ):
+        paths = [local_path(source) for source in sources if not as_download(source)]
+        absent = [path for path in paths if not Path(path).exists()]
+        stored = Path("results", cohort.name, "data", record)
+        if absent and stored.exists() and (new := set(absent) - set(read_json(stored)["files"])):
+            raise InputError(f"sources: there is no file {some(sorted(new))}")
+
+
+def _check_cohort(name: str, settings: dict[str, Any], sources: dict[str, Any]) -> None:
+    if name in _FOLDERS_IN_USE or not re.fullmatch(r"[^./\\{}\s]([^/\\{}\n]*[^/\\{}\s])?", name):
+        raise InputError(
+            f"cohorts: {name!r} cannot name a folder of results; avoid slashes, braces, "
+            f"a leading dot, and {', '.join(_FOLDERS_IN_USE)}"
+        )
+    try:
+        resolve_sources(settings, sources)
+        Cohort(name, settings).check()
+        _check_new_paths(Cohort(name, settings))
+    except InputError as error:
+        raise InputError(f"cohorts.{name}.{error}") from None

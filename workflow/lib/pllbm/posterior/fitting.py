@@ -1,0 +1,125 @@
+"""`pllbm.fit`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pllbm.readers.groups import given_groups
+from pllbm.data.rankings import Rankings, origin
+from pllbm.system.errors import InputError
+from pllbm.system.locks import exclusive
+from pllbm.storage.checkpoint import clear_checkpoints
+from pllbm.posterior.fit import Fit
+from pllbm.storage.folder import check_destination, stored_burn_in
+from pllbm.running.chains import run_to_target, stored_or_new, wanted_headers
+from pllbm.sampler.options import (
+    DEFAULTS,
+    TARGET_KEYS,
+    Options,
+    Target,
+    make_target,
+    model_holding,
+    options_in,
+)
+from pllbm.sampler.start import Start, chain_starts
+
+
+def fit(
+    data: Rankings,
+    model: str = DEFAULTS["model"],
+    *,
+    clusters: Any = None,
+    blocks: Any = None,
+    sampler: str = DEFAULTS["sampler"],
+    shape: float = DEFAULTS["shape"],
+    gamma_w: float = DEFAULTS["gamma_w"],
+    gamma_x: float = DEFAULTS["gamma_x"],
+    iterations: int = DEFAULTS["iterations"],
+    burn_in: int | None = DEFAULTS["burn_in"],
+    thin: int = DEFAULTS["thin"],
+    max_iterations: int | None = None,
+    target_rhat: float | None = None,
+    target_ess: float | None = None,
+    chains: int = DEFAULTS["chains"],
+    seed: int = DEFAULTS["seed"],
+    threads: int | None = None,
+    init: Any = None,
+    assessor_sweeps: int = DEFAULTS["assessor_sweeps"],
+    item_sweeps: int = DEFAULTS["item_sweeps"],
+    assessor_proposals: int | None = DEFAULTS["assessor_proposals"],
+    item_proposals: int = DEFAULTS["item_proposals"],
+    anchors: str = DEFAULTS["anchors"],
+    kappa_s: float = DEFAULTS["kappa_s"],
+    kappa_m: float = DEFAULTS["kappa_m"],
+    split_cap: float = DEFAULTS["split_cap"],
+    progress: bool = True,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+) -> Fit:
+    """Draw from the posterior of the Plackett-Luce latent block model.
+
+    Args:
+        model: "joint"; "assessor-only", with each item its own block; "item-only", with one
+            cluster; or "fixed", with both, which is the plain Plackett-Luce model.
+        clusters, blocks: Hold that margin at known groups: a label for each assessor or item, in
+            order or by name. A file has a header, and columns of names and of labels.
+        sampler: "paper" is the paper's Algorithm S1 and nothing more. "default" has the same
+            posterior and finds it more surely. Its moves may change between releases.
+        shape: The shape of the Gamma prior on strengths. A larger one shrinks them together.
+        gamma_w, gamma_x: The Gnedin priors on clusters and on blocks, between 0 and 1. A larger
+            one favours fewer groups.
+        iterations: The length of each chain, with its burn-in.
+        burn_in: The iterations to discard; by default 30%, or those of the fit being extended.
+        thin: Keep only every `thin`-th iteration after the burn-in as a draw, to save disk. It
+            does not change the chain, nor how long that takes.
+        max_iterations, target_rhat, target_ess: Give any of them, and the chains go on beyond
+            `iterations` until they agree, with R-hat at most 1.01 and an effective sample size of
+            400, or until they reach 10 times `iterations`.
+        chains: The number of independent chains. Two or more can be checked against each other.
+        seed: It decides the draws, whatever `threads` is.
+        threads: The most cores to use; by default all.
+        init: None for dispersed starts; numbers of groups (C0, K0); labels (w, x); or a list with
+            one of these for each chain.
+        assessor_sweeps, item_sweeps: Gibbs sweeps an iteration.
+        assessor_proposals, item_proposals: Split-merge proposals an iteration. Assessors get 2 by
+            default, 5 under the paper's sampler, and 1 in the assessor-only model.
+        anchors: How a proposal's two anchors are chosen: "informed", "balanced" or "uniform".
+        kappa_s, split_cap: An informed split weighs a pair by exp(min(kappa_s distance, cap)).
+        kappa_m: An informed merge weighs two groups by exp(kappa_m gain).
+        progress: Say what the fit needs of disk and memory, and show how far it is and the time
+            left, on the standard error stream: as bars in a terminal, and otherwise as lines.
+        out: A folder to save the fit in. The chains keep checkpoints there, so the same call
+            carries on if it was stopped. With more iterations, it extends the fit.
+        overwrite: Replace another fit in `out`, once this one is done.
+    """
+    given = dict(locals())
+    if not isinstance(data, Rankings):
+        raise InputError(
+            f"data must be Rankings, not {type(data).__name__}: see pllbm.read_rankings, "
+            "Rankings.from_orderings and Rankings.from_scores"
+        )
+    options, starts, target = _plan(data, given)
+    if out is None:
+        return Fit(data, *run_to_target(data, options, starts, target, threads, progress))
+    folder = Path(out)
+    if burn_in is None and not overwrite:
+        kept = stored_burn_in(folder, target.max_iterations if target else options.iterations)
+        if kept is not None and kept + options.thin <= options.iterations:
+            options = replace(options, burn_in=kept)
+    inputs = [*origin(data).sha256, clusters, blocks]
+    check_destination(folder, wanted_headers(data, options, starts, target), overwrite, inputs)
+    with exclusive(folder / ".lock"):
+        begun = stored_or_new(folder, data, options, starts, target, any_code=not overwrite)
+        result = Fit(data, *run_to_target(data, *begun, target, threads, progress, folder))
+        result.save(folder, overwrite)
+        clear_checkpoints(folder)
+    return result
+
+
+def _plan(data: Rankings, given: dict[str, Any]) -> tuple[Options, list[Start], Target | None]:
+    """From the arguments of `fit`, by name."""
+    w = given_groups(given["clusters"], data.assessors, "clusters")
+    x = given_groups(given["blocks"], data.items, "blocks")
+    options = options_in(given, model=model_holding(given["model"], w is not None, x is not None))
+    target = make_target(options, *(given[key] for key in TARGET_KEYS))
+    return options, chain_starts(given["init"], data, options, (w, x)), target

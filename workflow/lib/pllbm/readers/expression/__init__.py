@@ -1,0 +1,1 @@
+"""Expression matrices, and the names of their genes and samples."""

@@ -1,0 +1,40 @@
+"""A partition that the user supplies."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pllbm.numerics.arrays import Ints
+from pllbm.data.rankings import Name
+from pllbm.readers.table import read_table
+from pllbm.system.errors import InputError, some
+
+
+def given_groups(given: Any, names: list[Name], option: str) -> Ints | None:
+    """Labels from 0, for labels in the order of `names`, or by name in a mapping or a file."""
+    if given is None:
+        return None
+    if isinstance(given, str | os.PathLike):
+        given, option = _read_groups(str(given)), str(given)
+    if isinstance(given, pd.Series) and isinstance(given.index, pd.RangeIndex):
+        given = given.tolist()
+    if isinstance(given, Mapping | pd.Series):
+        by_name = {str(name): group for name, group in given.items()}
+        given = [by_name.get(str(name)) for name in names]
+    if not isinstance(given, Iterable) or len(given := list(given)) != len(names):
+        raise InputError(f"{option} needs a label for each of {some(names, 3)}")
+    labels = pd.factorize(pd.Series(given, dtype=object))[0]
+    if missing := [name for name, label in zip(names, labels, strict=True) if label < 0]:
+        raise InputError(f"{option}: there is no label for {some(missing)}")
+    return np.asarray(labels)
+
+
+def _read_groups(path: str) -> dict[str, str | None]:
+    groups: dict[str, str | None] = {}
+    for row in read_table(path)[1]:
+        if groups.setdefault(row.cell(0), row.cell(1) or None) != (row.cell(1) or None):
+            raise row.error(f"{row.cell(0)!r} is in two groups")
+    return groups

@@ -1,0 +1,113 @@
+"""Showing a run's progress: as bars in a terminal, and as a line now and then anywhere else."""
+
+import logging
+import sys
+import threading
+from contextlib import suppress
+from time import monotonic
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+from pllbm.data.account import counted
+from pllbm.system.errors import some
+from pllbm.running.time_left import Pace, in_time_units, seconds_left
+from pllbm.sampler.options import Options
+from pllbm.sampler.position import Position
+
+# Where progress goes: nowhere, to the standard error stream, or to a logger.
+Audience = bool | logging.Logger
+
+_FIRST_LINE_SECONDS = 1.0
+_LEAST_GAP_SECONDS, _USUAL_GAP_SECONDS = 5.0, 60.0
+
+
+class Display:
+    """A notebook gets lines too. They need no widgets, and are still there when it is saved."""
+
+    def __init__(self, audience: Audience, options: Options, done: dict[int, int], at_once: int):
+        """`done` has the iterations that each chain starts from, by its number."""
+        self._audience, self._options, self._at_once = audience, options, at_once
+        self._paces = {number: Pace(options, iterations) for number, iterations in done.items()}
+        self._lock, self._began = threading.Lock(), monotonic()
+        self._next_line, self._has_shown_search = self._began + _FIRST_LINE_SECONDS, False
+        self._bars = _terminal_bars() if audience is True else None
+        if self._bars is not None:
+            total = options.iterations
+            self._tasks = {
+                number: self._bars.add_task(f"chain {number}", total=total, completed=at, note="")
+                for number, at in done.items()
+            }
+
+    def __enter__(self) -> "Display":
+        if self._bars is not None:
+            self._bars.start()
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if self._bars is not None:
+            self._bars.stop()
+        elif failure is None:
+            self.say(
+                f"Sampled {counted(len(self._paces), 'chain')} to {self._options.iterations:,} "
+                f"iterations in {in_time_units(monotonic() - self._began)}."
+            )
+
+    def say(self, words: str) -> None:
+        if isinstance(self._audience, logging.Logger):
+            self._audience.info(words)
+        elif self._bars is not None:
+            self._bars.console.out(words, highlight=False)
+        elif self._audience:
+            # A pipe that was closed is no reason to lose a run.
+            with suppress(OSError, ValueError):
+                print(words, file=sys.stderr, flush=True)
+
+    def note(self, number: int, position: Position) -> None:
+        with self._lock:
+            now, pace = monotonic(), self._paces[number]
+            pace.note(position, now)
+            left = seconds_left(list(self._paces.values()), self._at_once)
+            if self._bars is not None:
+                notes = [] if left is None else [f"about {in_time_units(left)} left in all"]
+                notes = [] if pace.is_finished else [*_searching(pace), *notes]
+                self._bars.update(self._tasks[number], completed=pace.done, note="; ".join(notes))
+                return
+            is_searching = pace.search_share is not None
+            is_due = now >= self._next_line and (left is not None or is_searching)
+            if (is_due or (is_searching and not self._has_shown_search)) and not pace.is_finished:
+                self.say(self._line(now - self._began, left))
+                self._has_shown_search |= is_searching
+                self._next_line = now + _gap(now - self._began)
+
+    def _line(self, elapsed: float, left: float | None) -> str:
+        total = self._options.iterations
+        unfinished = {number: pace for number, pace in self._paces.items() if not pace.is_finished}
+        running = [
+            f"chain {number} {' '.join(_searching(pace)) or f'at {pace.done:,} of {total:,}'}"
+            for number, pace in unfinished.items()
+            if pace.has_begun
+        ]
+        waiting = len(unfinished) - len(running)
+        chains = some(running, 4) + f", {waiting:,} waiting" * (waiting > 0)
+        ending = "" if left is None else f"; about {in_time_units(left)} left"
+        return f"After {in_time_units(elapsed)}: {chains}{ending}."
+
+
+def _searching(pace: Pace) -> list[str]:
+    return [] if pace.search_share is None else [f"searching ({pace.search_share:.0%})"]
+
+
+def _gap(elapsed: float) -> float:
+    """Lines come often at first, then each minute, and ever more seldom after the first hour."""
+    return max(min(elapsed / 4, _USUAL_GAP_SECONDS), elapsed / 60, _LEAST_GAP_SECONDS)
+
+
+def _terminal_bars() -> Progress | None:
+    console = Console(stderr=True)
+    # Settings that force colours make a log pass for a terminal, so the stream itself is asked.
+    if console.is_jupyter or not (console.is_interactive and console.file.isatty()):
+        return None
+    name, note = TextColumn("{task.description}"), TextColumn("{task.fields[note]}")
+    columns = name, BarColumn(20), MofNCompleteColumn(), note
+    return Progress(*columns, console=console, refresh_per_second=2)

@@ -1,0 +1,98 @@
+"""The exponential waiting times that make the strengths conjugate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel
+from pllbm.data.packed import Packed
+from pllbm.model.likelihood import Strengths, stage_rates
+from pllbm.numerics.logarithm import vector_log
+from pllbm.numerics.random_choices import uniform_at
+from pllbm.sampler.tables import Table, tally_assessor
+
+
+class Latent(NamedTuple):
+    """Large arrays that each iteration fills anew. Reusing them spares the system's page faults."""
+
+    times: Floats  # each assessor's running sums: how long each chosen item was available
+    log_likelihoods: Floats
+    assessors: Table  # with no columns, if the assessors never move
+    storage: Table  # of one row, behind `assessors`. It is replaced only to grow
+
+
+@kernel
+def empty_latent(data: Packed) -> Latent:
+    n_assessors = len(data.starts) - 1
+    table = Table(np.empty((n_assessors, 0), np.uint32), np.empty((n_assessors, 0)))
+    storage = Table(np.empty((1, 0), np.uint32), np.empty((1, 0)))
+    return Latent(np.empty(len(data.ranked)), np.empty(n_assessors), table, storage)
+
+
+@kernel
+def with_columns(latent: Latent, n_columns: int) -> Latent:
+    shape, storage = (len(latent.log_likelihoods), n_columns), latent.storage
+    cells = shape[0] * shape[1]
+    if cells > storage.counts.size:
+        room = 1, cells + cells // 8
+        storage = Table(np.empty(room, np.uint32), np.empty(room))
+    counts, exposures = storage.counts[0][:cells], storage.exposures[0][:cells]
+    table = Table(counts.reshape(shape), exposures.reshape(shape))
+    return Latent(latent.times, latent.log_likelihoods, table, storage)
+
+
+@kernel
+def draw_latent_times(
+    data: Packed,
+    w: Ints,
+    x: Ints,
+    strengths: Strengths,
+    key: int,
+    latent: Latent,
+    first: int,
+    end: int,
+) -> None:
+    """Draw Z ~ Exp(rate) for every stage of assessors `first` to `end`.
+
+    One visit does all that a ranking needs, while it is in the processor's cache. The draws
+    depend on `key` and the stage alone, so threads may share out the assessors in any way.
+    """
+    scratch = np.empty(len(strengths.block_sizes))
+    _visit(data, w, x, strengths, key, latent, first, end, scratch)
+
+
+@inner_kernel
+def _visit(
+    data: Packed,
+    w: Ints,
+    x: Ints,
+    strengths: Strengths,
+    key: int,
+    latent: Latent,
+    first: int,
+    end: int,
+    scratch: Floats,
+) -> None:
+    for assessor in range(first, end):
+        start, stop = data.starts[assessor], data.starts[assessor + 1]
+        ranked, times = data.ranked[start:stop], latent.times[start:stop]
+        latent.log_likelihoods[assessor] = stage_rates(
+            ranked, data.absent, x, strengths, w[assessor], times, scratch
+        )
+        for stage in range(len(times)):
+            times[stage] = -vector_log(uniform_at(key, start + stage)) / times[stage]
+        if latent.assessors.counts.shape[1] > 0:
+            tally_assessor(
+                ranked, data.absent, x, strengths.block_sizes, times, latent.assessors, assessor
+            )
+        else:
+            _accumulate(times)
+
+
+@inner_kernel
+def _accumulate(waits: Floats) -> None:
+    elapsed = 0.0
+    for stage in range(len(waits)):
+        elapsed += waits[stage]
+        waits[stage] = elapsed

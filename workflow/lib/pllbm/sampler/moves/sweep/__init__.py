@@ -1,0 +1,1 @@
+"""The Gibbs sweep, and the bounds that spare it from scoring hopeless groups."""

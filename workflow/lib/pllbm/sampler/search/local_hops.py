@@ -1,0 +1,103 @@
+"""Hops of the warm-up's search that involve only a few neighbouring groups of one margin.
+
+Such a hop splits or closes a group, sweeps the neighbourhood alone, and keeps the result if the
+posterior mass has grown. Its cost does not depend on the size of the rest of the margin.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from pllbm.numerics.arrays import Ints
+from pllbm.numerics.compiled import kernel
+from pllbm.model.prior import log_group_count_term
+from pllbm.numerics.random_choices import draw_below
+from pllbm.sampler.margin import Margin, Prior, gather, merge_affinity
+from pllbm.sampler.search.regrouping import close_group, split_group
+from pllbm.sampler.moves.split_merge.proposal import relabel_by_first_appearance
+from pllbm.sampler.tables import Table
+from pllbm.sampler.moves.sweep.gibbs import plan_sweep, sweep
+
+_MOST_NEIGHBOURS = 4
+# Hops in one neighbourhood, which share the cost of finding and scoring it.
+_TRIES = 2
+_MOST_SWEEPS = 10
+# Sweeps stop at a smaller gain in nats, or if this many more like the last would not be enough.
+_LEAST_GAIN, _HOPED_SWEEPS = 0.5, 4.0
+
+
+def hop_locally(
+    entities: Table, labels: Ints, prior: Prior, visits: int, tolerance: float, rng: Generator
+) -> Ints:
+    """The labels after so many neighbourhoods. A loss of `tolerance` nats is often taken."""
+    margin = None
+    for _ in range(visits):
+        margin = margin or gather(entities, labels, prior)
+        places = _draw_neighbourhood(margin, rng)[labels]
+        members = np.flatnonzero(places >= 0)
+        n_groups = int(margin.occupied[0])
+        part_prior = prior._replace(
+            unseen_entities=len(labels) - len(members),
+            unseen_groups=n_groups - int(places.max()) - 1,
+        )
+        part = Table(entities.counts[members], entities.exposures[members])
+        present, mass = _settle(gather(part, places[members], part_prior), -np.inf, rng)
+        for _ in range(_TRIES):
+            needed = mass - tolerance * rng.standard_exponential()
+            found, found_mass = _settle(_changed(present, rng), needed, rng)
+            if found_mass > needed:
+                present, mass, margin, labels = found, found_mass, None, labels.copy()
+                labels[members] = labels.max() + 1 + found.labels
+                relabel_by_first_appearance(labels)
+    return labels
+
+
+@kernel
+def _draw_neighbourhood(margin: Margin, rng: Generator) -> Ints:
+    """Each group's number within the neighbourhood, or -1."""
+    n_groups = margin.occupied[0]
+    centre = draw_below(n_groups, rng)
+    if rng.random() < 0.5:
+        centre = margin.labels[draw_below(len(margin.labels), rng)]
+    nearness = np.empty(n_groups)
+    for group in range(n_groups):
+        smaller = min(margin.sizes[group], margin.sizes[centre])
+        nearness[group] = merge_affinity(margin, centre, group) / smaller
+    nearness[centre] = np.inf
+    places = np.full(n_groups, -1, np.int32)
+    for place in range(min(2 + draw_below(_MOST_NEIGHBOURS, rng), n_groups)):
+        nearest = nearness.argmax()
+        places[nearest], nearness[nearest] = place, -np.inf
+    return places
+
+
+def _changed(margin: Margin, rng: Generator) -> Margin:
+    """With a group split, a group closed, or both."""
+    labels, n_groups, kind = margin.labels.copy(), int(margin.occupied[0]), rng.random()
+    if kind > 0.4 and n_groups > 1:
+        close_group(margin, int(rng.integers(n_groups)), labels)
+    if kind < 0.8 or n_groups == 1:
+        split_group(margin, int(labels[rng.integers(len(labels))]), labels, n_groups, rng)
+    relabel_by_first_appearance(labels)
+    return gather(margin.entities, labels, margin.prior)
+
+
+def _settle(margin: Margin, needed: float, rng: Generator) -> tuple[Margin, float]:
+    """Sweep while the mass grows and `needed` is within reach."""
+    mass = -np.inf
+    for _ in range(_MOST_SWEEPS):
+        margin = sweep(margin, *plan_sweep(len(margin.labels), rng))
+        before, mass = mass, _log_mass(margin)
+        if mass - before < _LEAST_GAIN or mass + _HOPED_SWEEPS * (mass - before) < needed:
+            break
+    return margin, mass
+
+
+@kernel
+def _log_mass(margin: Margin) -> float:
+    """log p(labels) - log q(labels), where q is the last sweep: about the mode's whole mass."""
+    prior, n_groups = margin.prior, margin.occupied[0]
+    n_entities = len(margin.labels) + prior.unseen_entities
+    mass = log_group_count_term(n_entities, n_groups + prior.unseen_groups, prior.gamma)
+    for group in range(n_groups):
+        mass += margin.scores[group] + prior.log_factorials[margin.sizes[group]]
+    return float(mass + margin.surprise[0])

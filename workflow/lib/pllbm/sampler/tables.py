@@ -1,0 +1,152 @@
+"""The counts and exposures of each margin, given the latent times and the other margin."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel
+from pllbm.data.packed import Packed
+from pllbm.model.likelihood import CANCELLATION
+
+
+class Table(NamedTuple):
+    """A row for each entity or group, and a column for each group of the other margin.
+
+    A count is the number of choices made. An exposure is the time that they were available.
+    """
+
+    counts: Ints
+    exposures: Floats
+
+
+@kernel
+def zero_table(n_rows: int, n_columns: int) -> Table:
+    return Table(np.zeros((n_rows, n_columns), np.uint32), np.zeros((n_rows, n_columns)))
+
+
+@inner_kernel
+def add_row(totals: Table, target: int, table: Table, row: int) -> None:
+    for column in range(table.counts.shape[1]):
+        totals.counts[target, column] += table.counts[row, column]
+    for column in range(table.counts.shape[1]):
+        totals.exposures[target, column] += table.exposures[row, column]
+
+
+@kernel
+def group_totals(entities: Table, labels: Ints, n_groups: int) -> Table:
+    totals = zero_table(n_groups, entities.counts.shape[1])
+    for entity, group in enumerate(labels):
+        add_row(totals, group, entities, entity)
+    return totals
+
+
+@inner_kernel
+def clear_row(table: Table, row: int) -> None:
+    for column in range(table.counts.shape[1]):
+        table.counts[row, column] = 0
+        table.exposures[row, column] = 0.0
+
+
+@inner_kernel
+def tally_assessor(
+    ranked: Ints, absent: bool, x: Ints, block_sizes: Floats, times: Floats, table: Table, row: int
+) -> None:
+    """Turn an assessor's waits into running sums, and fill in its row of assessors by blocks.
+
+    An unranked item is exposed until the assessor's last choice, unless it was absent.
+    """
+    clear_row(table, row)
+    counts, exposures, elapsed = table.counts[row], table.exposures[row], 0.0
+    for stage in range(len(ranked)):
+        block = np.uint32(x[ranked[stage]])
+        elapsed += times[stage]
+        times[stage] = elapsed
+        counts[block] += 1
+        exposures[block] += elapsed
+    for k in range(0 if absent else len(block_sizes)):
+        exposures[k] += (block_sizes[k] - np.int32(counts[k])) * elapsed
+
+
+@kernel
+def item_table(data: Packed, times: Floats, w: Ints) -> Table:
+    """Items by clusters."""
+    by_cluster = zero_table(w.max() + 1, data.n_items)
+    tally_clusters(data, times, w, by_cluster, 0, len(by_cluster.counts))
+    return transposed(by_cluster)
+
+
+@kernel
+def transposed(table: Table) -> Table:
+    n_rows, n_columns = table.counts.shape
+    result = Table(np.empty((n_columns, n_rows), np.uint32), np.empty((n_columns, n_rows)))
+    for column in range(n_columns):
+        for row in range(n_rows):
+            result.counts[column, row] = table.counts[row, column]
+            result.exposures[column, row] = table.exposures[row, column]
+    return result
+
+
+@kernel
+def tally_clusters(
+    data: Packed, times: Floats, w: Ints, table: Table, first: int, end: int
+) -> None:
+    """Fill in rows `first` to `end` of a zeroed table of clusters by items.
+
+    An exposure is the cluster's total time less the time after the item was chosen, so the
+    unranked items are never visited.
+    """
+    if data.absent:
+        _tally_seen(data, times, w, table, first, end)
+        return
+    for c in range(first, end):
+        exposures, cancelled = table.exposures[c], False
+        total = _add_times_after(data, times, w, c, table.counts[c], exposures)
+        for item in range(data.n_items):
+            exposures[item] = total - exposures[item]
+            cancelled |= exposures[item] < CANCELLATION * total
+        if cancelled:
+            _sum_exposures_in_full(data, times, w, c, exposures)
+
+
+@inner_kernel
+def _tally_seen(data: Packed, times: Floats, w: Ints, table: Table, first: int, end: int) -> None:
+    for assessor, c in enumerate(w):
+        if first <= c < end:
+            for position in range(data.starts[assessor], data.starts[assessor + 1]):
+                table.counts[c, data.ranked[position]] += 1
+                table.exposures[c, data.ranked[position]] += times[position]
+
+
+@inner_kernel
+def _add_times_after(
+    data: Packed, times: Floats, w: Ints, c: int, counts: Ints, after: Floats
+) -> float:
+    total = 0.0
+    for assessor in range(len(w)):
+        if w[assessor] == c:
+            stages = slice(data.starts[assessor], data.starts[assessor + 1])
+            ranked, own_times = data.ranked[stages], times[stages]
+            last = own_times[len(ranked) - 1]
+            total += last
+            for stage in range(len(ranked)):
+                item = ranked[stage]
+                counts[item] += 1
+                after[item] += last - own_times[stage]
+    return total
+
+
+@kernel
+def _sum_exposures_in_full(
+    data: Packed, times: Floats, w: Ints, cluster: int, exposures: Floats
+) -> None:
+    own, totals = np.empty(data.n_items), np.zeros(data.n_items)
+    for assessor in range(len(w)):
+        if w[assessor] == cluster:
+            own[:] = times[data.starts[assessor + 1] - 1]
+            for position in range(data.starts[assessor], data.starts[assessor + 1]):
+                own[data.ranked[position]] = times[position]
+            for item in range(data.n_items):
+                totals[item] += own[item]
+    for item in range(data.n_items):
+        exposures[item] = totals[item]

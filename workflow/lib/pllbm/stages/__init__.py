@@ -1,0 +1,1 @@
+"""What each rule does: files and settings in, files out. Nothing here imports Snakemake."""

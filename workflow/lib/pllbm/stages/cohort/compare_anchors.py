@@ -1,0 +1,13 @@
+"""The stage that compares the three anchor rules at states of a stored fit."""
+
+from pathlib import Path
+
+from pllbm.data.rankings import packed
+from pllbm.system.files import write_table
+from pllbm.storage.folder import read_fit
+from pllbm.diagnostics.anchor_acceptance import matched_state_acceptance
+
+
+def compare_anchors(fit: Path, output: Path) -> None:
+    data, options, chains = read_fit(fit)
+    write_table(matched_state_acceptance(packed(data), options, chains), output)

@@ -1,0 +1,114 @@
+"""The stage that reads a cohort's rankings, or makes them from its expression matrix."""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pllbm.data.rankings import Rankings, origin, packed
+from pllbm.readers.read import read_rankings
+from pllbm.system.errors import InputError, some
+from pllbm.system.files import file_digests, write_json, write_table
+from pllbm.readers.expression.matrix import Expression
+from pllbm.readers.expression.names import sample_name
+from pllbm.genomics.ranking import Selection, rank_samples, select_genes
+from pllbm.genomics.samples import read_labels, select_samples
+from pllbm.planning.cohort import READING_KEYS, local_path, ranking_sources
+from pllbm.stages.job import collected_warnings
+from pllbm.storage.rankings_file import store_rankings
+from pllbm.sources.records import origins
+
+logger = logging.getLogger(__name__)
+
+
+def rank_cohort(
+    settings: dict[str, Any],
+    check: Callable[[Rankings], None],
+    rankings: Path,
+    labels: Path,
+    account: Path,
+) -> None:
+    with collected_warnings() as warnings:
+        data, known = (_from_rankings if "rankings" in settings else _from_expression)(settings)
+        if known and (unlabelled := [name for name in data.assessors if name not in known]):
+            logger.warning(f"{len(unlabelled):,} samples have no label: {some(unlabelled)}")
+    check(data)
+    store_rankings(data, rankings)
+    names = data.assessors
+    write_table(
+        pd.DataFrame({"assessor": names, "label": [known.get(str(n)) for n in names]}), labels
+    )
+    steps = str(data).splitlines() if "rankings" in settings else origin(data).notes
+    files = list(map(local_path, ranking_sources(settings)))
+    size = len(data), len(data.items), len(packed(data).ranked)
+    record: dict[str, Any] = {"files": files, "sha256": file_digests(files), "size": size}
+    record["downloads"] = origins(ranking_sources(settings))
+    write_json(record | {"steps": steps, "warnings": warnings}, account)
+
+
+def _from_rankings(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:
+    path, items = local_path(settings["rankings"]), settings.get("items")
+    reading = {key: settings[key] for key in READING_KEYS if key in settings}
+    data = read_rankings(
+        path, items=items and local_path(items), top=settings.get("depth"), **reading
+    )
+    names = {sample_name(str(name)): str(name) for name in data.assessors}
+    known = _labels(settings["labels"], {}, list(names), path)
+    return data, {names[name]: label for name, label in known.items() if name in names}
+
+
+def _from_expression(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:
+    by_sample, by_gene = settings["samples"], settings["genes"]
+    matrix = Expression(local_path(settings["expression"]))
+    known = _labels(settings["labels"], matrix.labels, matrix.samples, str(matrix.path))
+    samples = select_samples(
+        matrix, known, _listed(by_sample), by_sample.get("labels"), by_sample.get("pattern")
+    )
+    genes = select_genes(
+        matrix, samples, _listed(by_gene), by_gene.get("most_variable"), by_gene["max_missing"]
+    )
+    try:
+        data = rank_samples(
+            genes.values, settings["centre"], settings["depth"], settings["tie_seed"]
+        )
+    except InputError as error:
+        raise InputError(f"{matrix.path}: {error}") from None
+    origin(data).notes.extend(_steps(settings, matrix, genes))
+    origin(data).sha256.update(file_digests(map(local_path, ranking_sources(settings))))
+    return data, known
+
+
+def _listed(selection: dict[str, Any]) -> str | None:
+    return local_path(selection["list"]) if "list" in selection else None
+
+
+def _labels(
+    settings: dict[str, Any], labels: dict[str, str], samples: list[str], source: str
+) -> dict[str, str]:
+    if "file" in settings:
+        path = local_path(settings["file"])
+        labels = read_labels(path, settings.get("sample_column"), settings.get("label_column"))
+        if labels.keys().isdisjoint(samples):
+            raise InputError(
+                f"{path}: none of its samples ({some(labels, 3)}) is in {source} "
+                f"({some(samples, 3)})"
+            )
+    renamed = {sample: settings["rename"].get(label, label) for sample, label in labels.items()}
+    return {sample: label for sample, label in renamed.items() if label}
+
+
+def _steps(settings: dict[str, Any], matrix: Expression, genes: Selection) -> list[str]:
+    (n_samples, n_genes), by_gene = genes.values.shape, settings["genes"]
+    pool = f"those listed in {_listed(by_gene)}" if "list" in by_gene else "all in the matrix"
+    chosen = f"the {n_genes:,} most variable of" if "most_variable" in by_gene else f"{n_genes:,},"
+    centring = "Each gene's median is subtracted" if settings["centre"] else "Genes are not centred"
+    return [
+        f"Expression: {matrix.path}, {genes.n_in_matrix:,} genes "
+        f"by {len(matrix.samples):,} samples.",
+        f"Samples: {n_samples:,}.",
+        f"Genes: {chosen} {pool}, after dropping {genes.n_too_missing:,} with more than "
+        f"{by_gene['max_missing']:.0%} of values missing.",
+        f"{centring}. Each sample ranks its top {settings['depth']:,}, with ties broken at random.",
+    ]

@@ -1,0 +1,24 @@
+"""The stage that fits every replicate of one setting with both samplers."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pllbm.system.files import write_table
+from pllbm.sampler.chain import compile_sampler
+from pllbm.simulation.design import structured_dataset
+from pllbm.simulation.plan import fit_settings
+from pllbm.simulation.samplers import both_samplers
+
+
+def compare_samplers(job: dict[str, Any], output: Path) -> None:
+    compile_sampler("default")
+    rows = [
+        job["label"] | {"replicate": replicate} | row
+        for replicate in range(1, job["replicates"] + 1)
+        for row in both_samplers(
+            structured_dataset(job["setting"], replicate, job["seed"]), fit_settings(job["fit"])
+        )
+    ]
+    write_table(pd.DataFrame(rows), output)

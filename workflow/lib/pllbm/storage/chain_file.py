@@ -1,0 +1,168 @@
+"""One chain's draws in an HDF5 file, read a slab at a time."""
+
+import io
+import json
+import os
+import shutil
+import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.system.files import move_into_place, open_binary, replacing
+from pllbm.storage.hdf5 import read_header, reading, verify
+
+TRACES = ("n_clusters", "n_blocks", "log_likelihood")
+# A smaller chain stays in memory, where it holds no file open.
+SMALL_CHAIN_BYTES = 2**24
+_SLAB_VALUES = 2**21
+
+Header = dict[str, Any]
+
+
+class Draw(NamedTuple):
+    w: Ints
+    x: Ints
+    log_strengths: Floats  # clusters by blocks; each row has mean zero
+
+
+def begins(stored: list[Header], wanted: list[Header]) -> bool:
+    """Whether the wanted chains are the stored ones, or those run on for longer."""
+    return len(stored) == len(wanted) and all(
+        old["options"]["iterations"] <= new["options"]["iterations"]
+        and with_options(old, iterations=0) == with_options(new, iterations=0)
+        for old, new in zip(stored, wanted, strict=True)
+    )
+
+
+def with_options(header: Header, **options: int) -> Header:
+    return header | {"options": header["options"] | options}
+
+
+def upgraded(header: Header) -> Header:
+    """A chain from before format 3 kept every draw."""
+    return with_options(header, thin=header["options"].get("thin", 1))
+
+
+class Chain:
+    """A finished chain. It takes over `file`, and stays readable if that is renamed or deleted."""
+
+    def __init__(self, file: IO[bytes], name: str):
+        self._file, self._name, self._lock = file, name, threading.Lock()
+        self._draft: Path | None = None
+        self._stamp: tuple[int, ...] | None = None
+        weakref.finalize(self, file.close)
+        with reading(file, name) as content:
+            self.header = upgraded(read_header(content))
+            self.whole_traces = {trace: content[trace][:] for trace in TRACES}
+            self.tally: Ints = content["tally"][:]  # [burn-in or kept, then as in Segment]
+            # The earliest files have none of these five.
+            self.code = content.attrs.get("code_sha256", "unknown")
+            self.position = content["position"][:].tobytes() if "position" in content else b""
+            self.versions = json.loads(content.attrs.get("versions", "{}"))
+            self.seconds = float(content.attrs.get("seconds", np.nan))
+            self.rounds = int(content.attrs.get("rounds", 1))
+            self._n_entities = {margin: content[margin].shape[1] for margin in "wx"}
+        self.iterations, burn_in, thin = (
+            self.header["options"][name] for name in ("iterations", "burn_in", "thin")
+        )
+        # A value for each draw, where the whole traces have one for each iteration.
+        kept = slice(burn_in + thin - 1, None, thin)
+        self.traces = {name: trace[kept] for name, trace in self.whole_traces.items()}
+        cells = self.traces["n_clusters"].astype(np.int64) * self.traces["n_blocks"]
+        self._cell_starts = np.concatenate([[0], np.cumsum(cells)])
+        self._slab = max(_SLAB_VALUES // max(cells.max(), *self._n_entities.values()), 1)
+
+    @classmethod
+    def open(cls, path: Path, is_draft: bool = False) -> "Chain":
+        """A draft is moved when the chain is first stored, where another file is copied."""
+        file = open_binary(path)
+        status = os.fstat(file.fileno())
+        if status.st_size <= SMALL_CHAIN_BYTES:
+            with file:
+                content = file.read()
+            file = io.BytesIO(content)
+        chain = cls(file, str(path))
+        chain._draft, chain._stamp = path if is_draft else None, _stamp(status)
+        return chain
+
+    def __len__(self) -> int:
+        return len(self._cell_starts) - 1
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        copy = io.BytesIO()
+        self.copy_to(copy)
+        return Chain, (copy, self._name)
+
+    def copy_to(self, target: IO[bytes]) -> None:
+        with self._lock:
+            self._file.seek(0)
+            shutil.copyfileobj(self._file, target)
+
+    @contextmanager
+    def storing(self, path: Path) -> Iterator[None]:
+        """The chain takes the place of `path` if the block ends without an error."""
+        if self._draft:
+            yield
+            move_into_place(self._draft, path)
+            self._draft, self._name = None, str(path)
+        elif path.exists() and _stamp(path.stat()) == self._stamp:
+            yield
+        else:
+            with replacing(path) as partial:
+                with partial.open("wb") as file:
+                    self.copy_to(file)
+                yield
+
+    def verify(self) -> None:
+        with self._lock:
+            verify(self._file, self._name)
+
+    def labels(self, margin: str) -> Iterator[Ints]:
+        """The draws of `w` or `x`, a slab of rows at a time."""
+        for first in range(0, len(self), self._slab):
+            yield self.read(margin, first, first + self._slab)
+
+    def draws(self, indices: Ints) -> Iterator[Draw]:
+        """The draws at `indices`, which ascend."""
+        if len(indices) == 0:
+            return
+        starts = self._cell_starts
+        # Rows that lie far apart are read one by one.
+        breaks = (np.diff(indices // self._slab) > 0) | (np.diff(indices) > self._slab / 8)
+        for slab in np.split(indices, np.flatnonzero(breaks) + 1):
+            first, end = slab[0], slab[-1] + 1
+            w, x = self.read("w", first, end), self.read("x", first, end)
+            cells = self.read("log_strengths", starts[first], starts[end])
+            for index in slab:
+                own = cells[starts[index] - starts[first] : starts[index + 1] - starts[first]]
+                matrix = own.reshape(self.traces["n_clusters"][index], -1).astype(float)
+                yield Draw(w[index - first], x[index - first], matrix)
+
+    def read(self, name: str, first: int, end: int | None) -> Any:
+        with self._lock, reading(self._file, self._name) as content:
+            return content[name][first:end]
+
+
+def _stamp(status: os.stat_result) -> tuple[int, ...]:
+    """Equal for the same file, while nobody writes to it."""
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def affordable_draws(n_entities: int) -> int:
+    """How many draws an estimate may use, where it must visit every label of each."""
+    return max(12_000_000 // n_entities, 400)
+
+
+def draws_of(chains: list[Chain], most: int | None = None) -> Iterator[Draw]:
+    """Every draw of the chains, or `most` of them, evenly spaced."""
+    length = len(chains[0])
+    total = length * len(chains)
+    chosen = np.linspace(0, total - 1, min(most or total, total)).round().astype(int)
+    for number, chain in enumerate(chains):
+        yield from chain.draws(chosen[chosen // length == number] % length)

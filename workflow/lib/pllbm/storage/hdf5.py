@@ -1,0 +1,96 @@
+"""What the HDF5 files of a stored fit share: a format version, a JSON header and checksums."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import h5py
+
+from pllbm.system.errors import InputError
+
+# Format 2 adds ties, absent items and the rankings' origin. Format 3 adds thinning.
+FORMAT_VERSION = 3
+READABLE = (1, 2, 3)
+
+
+def check_version(version: object, name: object) -> None:
+    if version not in READABLE:
+        raise InputError(
+            f"{name}: stored in format {version}, but this pllbm reads up to {FORMAT_VERSION}; "
+            "upgrade pllbm"
+        )
+
+
+class _Guarded:
+    """A file that keeps its first error to itself, as HDF5 can crash after a failed write."""
+
+    def __init__(self, file: IO[bytes]):
+        self._file = file
+        self.error: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        method = getattr(self._file, name)
+
+        def guarded(*arguments: Any) -> Any:
+            try:
+                return method(*arguments)
+            except OSError as error:
+                self.error = self.error or error
+                return 0
+
+        return guarded
+
+
+@contextmanager
+def writing(
+    file: IO[bytes], header: dict[str, Any] | None = None, amend: bool = False
+) -> Iterator[h5py.File]:
+    """A file that is amended keeps its header, unless another is given."""
+    guard = _Guarded(file)
+    try:
+        # This layout has checksums on its own structure too.
+        with h5py.File(guard, "r+" if amend else "w", libver=("v110", "v110")) as content:
+            content.guard = guard
+            if header is not None:
+                content.attrs["format_version"] = FORMAT_VERSION
+                write_bytes(content, "header", json.dumps(header).encode())
+            yield content
+    finally:
+        if guard.error:
+            raise guard.error
+
+
+def raise_if_failed(content: h5py.File) -> None:
+    if content.guard.error:
+        raise content.guard.error
+
+
+def write_bytes(content: h5py.File, name: str, value: bytes) -> None:
+    if name in content:
+        del content[name]
+    content.create_dataset(name, data=memoryview(value), fletcher32=True)
+
+
+@contextmanager
+def reading(file: IO[bytes], name: str | Path) -> Iterator[h5py.File]:
+    try:
+        with h5py.File(file, "r") as content:
+            check_version(content.attrs["format_version"], name)
+            yield content
+    except (OSError, KeyError, RuntimeError) as error:
+        raise InputError(f"{name}: the file is damaged or cut off ({error})") from None
+
+
+def verify(file: IO[bytes], name: str | Path) -> None:
+    """Reading a chunk tests its checksum."""
+    with reading(file, name) as content:
+        # Opened by name, as `values` would give None for a dataset that is damaged.
+        for stored in [content[key] for key in content]:
+            for chunk in stored.iter_chunks():
+                stored[chunk]
+
+
+def read_header(content: h5py.File) -> Any:
+    return json.loads(content["header"][:].tobytes())

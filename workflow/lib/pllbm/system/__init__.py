@@ -1,0 +1,1 @@
+"""Files, locks, cores, versions and error messages. Nothing here knows of rankings."""
