@@ -4,7 +4,7 @@ INSTALL = .venv/bin/pip install --quiet --constraint constraints.txt --editable
 PYTEST = .venv/bin/pytest --numprocesses auto --maxprocesses 4
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: all check-sources test test-thorough lint
+.PHONY: all check-sources test test-thorough lint docs
 
 all: .venv/installed
 	.venv/bin/snakemake --cores $(CORES) --quiet rules
@@ -24,8 +24,17 @@ lint: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+	.venv/bin/lint-imports --no-cache
 	.venv/bin/snakefmt --check Snakefile workflow
 	.venv/bin/snakemake --lint
+
+# The pages are copied with their paths, so that the same links work in the repository and the site.
+docs: .venv/installed
+	$(INSTALL) '.[docs]'
+	rm -rf build/pages
+	mkdir -p build/pages
+	tar -cf - README.md CONTRIBUTING.md LICENSE config/README.md docs | tar -xf - -C build/pages
+	.venv/bin/mkdocs build --strict
 
 .venv/installed: pyproject.toml constraints.txt
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv

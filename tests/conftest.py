@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 def planted_fit():
     return pllbm.fit(planted()[0], iterations=1500, chains=2)
 
+
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")

@@ -27,12 +27,12 @@ class Project:
             shutil.copy(ROOT / name, folder)
 
     def start(self, *arguments, **config):
-        (self.folder / "own.yaml").write_text(yaml.safe_dump(config))
+        (self.folder / "mine.yaml").write_text(yaml.safe_dump(config))
         command = [sys.executable, "-m", "snakemake", *arguments]
         command += [] if {"--report", "--profile"} & set(arguments) else ["--cores", "2"]
         with (self.folder / "said.txt").open("w") as said:
             return subprocess.Popen(
-                [*command, "--configfile", "own.yaml"],
+                [*command, "--configfile", "mine.yaml"],
                 cwd=self.folder,
                 stdout=said,
                 stderr=said,

@@ -1,14 +1,18 @@
 """References and brute-force answers that several test files use."""
 
 import json
+import re
 import signal
+import textwrap
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 from pllbm.model.simulate import shuffled_labels, simulate_rankings
+from pllbm.planning.config import checked_config
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "data"
@@ -22,6 +26,20 @@ def heed_interrupts():
 
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def fenced(page, language):
+    """The blocks of code in a page of the manual."""
+    blocks = re.findall(rf"```{language}\n(.*?) *```", (ROOT / page).read_text(), re.DOTALL)
+    return list(map(textwrap.dedent, blocks))
+
+
+def shipped_config(cohorts=None):
+    """The checked configuration, with these cohorts beside its own."""
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    config["cohorts"] |= cohorts or {}
+    schema = ROOT / "workflow" / "schemas" / "config.schema.yaml"
+    return checked_config(config, schema, ["config.yaml"])
 
 
 def all_partitions(n):

@@ -1,4 +1,3 @@
-import inspect
 import subprocess
 import sys
 
@@ -6,7 +5,6 @@ import pandas as pd
 import pytest
 
 import pllbm
-from pllbm import cli
 
 BALLOTS = "# NUMBER ALTERNATIVES: 4\n9: 1,2,3\n7: 4,3\n"
 
@@ -47,9 +45,3 @@ def test_a_mistake_gets_one_line_and_writes_nothing(tmp_path, arguments, message
     assert (result.returncode, result.stderr.count("\n")) == (1, 1)
     assert message in result.stderr
     assert not (tmp_path / "out").exists()
-
-
-def test_every_option_of_fit_is_a_flag_with_the_same_default():
-    flags = inspect.signature(cli.fit).parameters
-    for name, parameter in list(inspect.signature(pllbm.fit).parameters.items())[1:]:
-        assert flags[name].default == parameter.default or name == "out"

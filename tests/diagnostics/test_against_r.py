@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pllbm.diagnostics.traces import diagnose
 from pllbm.diagnostics.recovery import ari, cari
+from pllbm.diagnostics.traces import diagnose
 from pllbm.posterior.waic import waic
 from support import reference
 

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from pllbm.data.rankings import Rankings, packed
+from pllbm.diagnostics import score as scoring
 from pllbm.model.simulate import simulate_rankings
-from pllbm.posterior import score as scoring
+from pllbm.sampler.options import checked_options
 from pllbm.storage.chain_file import Draw
-from pllbm.sampler.options import make_options
 
 W, X = np.arange(600) % 2, np.arange(200) % 2
 
 
 def scored(data, w, x, logs):
     draw = Draw(w.astype(np.int32), x.astype(np.int32), np.array(logs, float))
-    return scoring.score(packed(data), make_options(), draw, np.random.default_rng(0))
+    return scoring.score(packed(data), checked_options(), draw, np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("most_cells", [10**9, 1])
@@ -39,10 +39,12 @@ def test_real_clusters_that_overlap_score_above_one_cluster():
 def test_the_order_in_which_ties_are_written_does_not_count():
     x, logs = np.arange(40) % 2, [[0.5, -0.5]]
     data = simulate_rankings(0 * W, x, np.array(logs), 30, np.random.default_rng(0))
-    tied = packed(Rankings.from_orderings([[set(own)] for own in data.orderings()], data.items))
+    tied = packed(
+        Rankings.from_orderings([[set(ordering)] for ordering in data.orderings()], data.items)
+    )
     draw, scores = Draw(np.zeros(600, np.int32), x.astype(np.int32), np.array(logs)), []
     for sign in (1, -1):
         rows = [sorted(row, key=lambda item: sign * x[item]) for row in tied.ranked.reshape(-1, 30)]
         written = tied._replace(ranked=np.concatenate(rows))
-        scores.append(scoring.score(written, make_options(), draw, np.random.default_rng(0)))
+        scores.append(scoring.score(written, checked_options(), draw, np.random.default_rng(0)))
     assert scores[0] == pytest.approx(scores[1], abs=2)

@@ -7,12 +7,12 @@ from pllbm.genomics.aliases import Universe
 from pllbm.genomics.enrichment import enrichment
 from pllbm.genomics.gene_sets import GeneSet
 from pllbm.genomics.midranks import gene_scores
-from pllbm.storage.chain_file import draws_of
+from pllbm.storage.chain_file import spaced_draws
 from support import reference
 
 
 def table_for(scores, members):
-    sets = [GeneSet("mine", number, own) for number, own in enumerate(members)]
+    sets = [GeneSet("mine", number, genes) for number, genes in enumerate(members)]
     return enrichment(np.array(scores), np.array([scores]), sets).sort_values(
         ["cluster", "gene_set"]
     )
@@ -43,7 +43,7 @@ def test_a_sets_size_counts_its_distinct_ranked_genes():
 
 
 def test_scores_average_each_members_ranking_over_draws(planted_fit):
-    clusters, draws = np.arange(60) % 2, list(draws_of(planted_fit._chains, 30))
+    clusters, draws = np.arange(60) % 2, list(spaced_draws(planted_fit._chains, 30))
     strengths = np.array([d.log_strengths[d.w][:, d.x] for d in draws])
     least, most = (rankdata(-strengths, method, axis=2) for method in ("min", "max"))
     midrank = (24 - (least + most) / 2 + 0.5) / 24

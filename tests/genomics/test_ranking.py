@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from pllbm import InputError
-from pllbm.readers.expression.matrix import Expression
 from pllbm.genomics.ranking import rank_samples, select_genes
 from pllbm.genomics.samples import select_samples
+from pllbm.readers.expression.matrix import Expression
 
 MATRIX = """\
 gene,s1,s2,s3,n4

@@ -11,11 +11,11 @@ from scipy.stats import chisquare
 
 from pllbm import Rankings
 from pllbm.data.rankings import packed
-from pllbm.numerics.exponential import vector_exp
 from pllbm.model.likelihood import log_likelihoods
-from pllbm.numerics.logarithm import rough_log, sum_of_logs, vector_log
 from pllbm.model.prior import log_gnedin, log_new_group_odds
 from pllbm.model.simulate import simulate_rankings
+from pllbm.numerics.exponential import vector_exp
+from pllbm.numerics.logarithm import rough_log, sum_of_logs, vector_log
 from support import all_partitions
 
 

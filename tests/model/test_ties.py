@@ -17,7 +17,7 @@ PLACES = [[0, 1], [2], [3, 4, 5]]
 
 def every_order(logs, unranked):
     rest = [6] if unranked == "below" else []
-    orders = [tuple(chain(*own)) for own in product(*map(permutations, PLACES))]
+    orders = [tuple(chain(*places)) for places in product(*map(permutations, PLACES))]
     return {
         order: sum(logs[i] - logsumexp(logs[[*order[at:], *rest]]) for at, i in enumerate(order))
         for order in orders

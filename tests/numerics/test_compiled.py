@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from pllbm.numerics.logarithm import sum_of_logs
-from pllbm.sampler.moves.sweep.bounds import fill_bounds, make_bounds
 from pllbm.numerics.random_choices import exponentiate
+from pllbm.sampler.margin import build_margin, joined_score, tabulate_prior
+from pllbm.sampler.moves.sweep.bounds import fill_bounds, make_bounds
 from pllbm.sampler.moves.sweep.close_bounds import most_fit
 from pllbm.sampler.moves.sweep.linear_bounds import _add_two_groups
-from pllbm.sampler.margin import gather, joined_score, tabulate_prior
 from pllbm.sampler.tables import zero_table
 from support import ROOT
 
@@ -61,7 +61,7 @@ def test_a_job_runs_with_nowhere_to_keep_its_code(run, tmp_path, capfd):
 
 def test_the_hot_loops_use_vector_instructions():
     table = zero_table(3, 40)
-    margin = gather(table, np.zeros(3, np.int32), tabulate_prior(1.0, 0.5, 9, 9))
+    margin = build_margin(table, np.zeros(3, np.int32), tabulate_prior(1.0, 0.5, 9, 9))
     for function, arguments in (
         (sum_of_logs, (np.ones(9),)),
         (exponentiate, (np.ones(9), 9)),

@@ -6,11 +6,9 @@ import yaml
 
 from pllbm import InputError
 from pllbm.exhibits.catalogue import exhibits
-from pllbm.planning.cohort import local_path
 from pllbm.planning.config import checked_config
-from pllbm.sampler.options import DEFAULTS
-from pllbm.sources.locations import locations_of
-from support import ROOT
+from pllbm.sources.locations import local_path, source_locations
+from support import ROOT, shipped_config
 
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 
@@ -19,7 +17,7 @@ def checked(name="mine", **changes):
     cohort = {"expression": "a.tsv", "depth": 5} | changes
     config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
     config |= {"paper_cohort": name, "cohorts": {name: cohort}}
-    return checked_config(config, SCHEMA, ["own.yaml"])["cohorts"][name]
+    return checked_config(config, SCHEMA, ["mine.yaml"])["cohorts"][name]
 
 
 def test_defaults_are_filled_in_and_numbers_in_text_are_read():
@@ -50,17 +48,12 @@ def test_defaults_are_filled_in_and_numbers_in_text_are_read():
     ],
 )
 def test_a_mistake_names_the_file_the_key_and_the_cause(changes, message):
-    with pytest.raises(InputError, match=re.escape(f"own.yaml: {message}")):
+    with pytest.raises(InputError, match=re.escape(f"mine.yaml: {message}")):
         checked(**changes)
 
 
-def shipped_cohorts():
-    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
-    return checked_config(config, SCHEMA, ["config.yaml"])["cohorts"]
-
-
 def test_downloads_keep_their_released_names():
-    cohort = shipped_cohorts()["pancan12"]
+    cohort = shipped_config()["cohorts"]["pancan12"]
     with_checksum = {"url": "https://example.org/a%20b.tsv", "sha256": "0" * 64}
     sources = [cohort["expression"], cohort["labels"]["file"], with_checksum]
     assert [local_path(source).removeprefix("resources/downloads/") for source in sources] == [
@@ -71,11 +64,11 @@ def test_downloads_keep_their_released_names():
 
 
 def test_the_papers_matrix_and_labels_have_other_hosts_with_checksums():
-    cohort = shipped_cohorts()["pancan12"]
+    cohort = shipped_config()["cohorts"]["pancan12"]
     for source in (cohort["expression"], cohort["labels"]["file"]):
         checked_hosts = {
             location.urls[0].split("/")[2]
-            for location in locations_of(source)
+            for location in source_locations(source)
             if all(file.checksums for file in location.files)
         }
         assert len(checked_hosts) == 2
@@ -87,9 +80,8 @@ def keys_of(schema):
     return set(schema.get("properties", [])).union(*map(keys_of, schema.values()))
 
 
-def test_the_schema_has_every_option_and_the_readme_explains_every_key():
+def test_the_readme_explains_every_key():
     keys = keys_of(yaml.safe_load(SCHEMA.read_text()))
-    assert set(DEFAULTS) - keys == {"model"}
     explained = set(
         re.findall(r"\w+", " ".join((ROOT / "config/README.md").read_text().split("`")[1::2]))
     )

@@ -3,10 +3,10 @@ import re
 import pytest
 
 from pllbm import InputError
-from pllbm.system.cores import usable_cores
 from pllbm.planning.launch import check_cluster_names
 from pllbm.planning.needs import Size, chain_needs, iteration_ms, summary_needs
-from pllbm.sampler.options import make_options
+from pllbm.sampler.options import checked_options
+from pllbm.system.cores import usable_cores
 from support import ROOT
 
 PAPER = Size(2617, 1247, 2617 * 500)
@@ -17,7 +17,7 @@ CASES = {
     "10 x assessors": (Size(26_170, 1247, 26_170 * 500), "joint"),
     "10 x items": (PAPER._replace(items=12_470), "joint"),
     "transcriptome": (Size(11_000, 20_000, 11_000 * 2000), "joint"),
-    "531 real tumours, joint": (Size(531, 1247, 531 * 500), "joint"),
+    "real tumours, default options": (PAPER, "joint"),
 }
 
 
@@ -28,7 +28,9 @@ def test_what_a_job_asks_for_agrees_with_the_published_benchmark(case):
     (size, model), (ms, megabytes) = CASES[case], map(float, row.groups())
     assert ms < iteration_ms(size, model) < 4 * ms
     for needs in (chain_needs, summary_needs):
-        assert megabytes < needs(size, make_options(model=model, chains=1)).mem_mb < 5 * megabytes
+        assert (
+            megabytes < needs(size, checked_options(model=model, chains=1)).mem_mb < 5 * megabytes
+        )
 
 
 def test_a_run_keeps_to_the_cores_that_slurm_gave_it(monkeypatch):

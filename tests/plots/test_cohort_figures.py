@@ -52,8 +52,8 @@ def figures(n_clusters, n_blocks):
         "type "
     )
     rows, columns = (
-        np.corrcoef(own) if min(own.shape) > 1 else np.full((1, 1), np.nan)
-        for own in (logs, logs.T)
+        np.corrcoef(profiles) if min(profiles.shape) > 1 else np.full((1, 1), np.nan)
+        for profiles in (logs, logs.T)
     )
     sizes = PAPER_SIZES[:n_clusters], rng.integers(1, 14, n_blocks)
     return {

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy.stats import entropy
 
-from pllbm.posterior.alignment import ecr_matching, shares
+from pllbm.diagnostics.recovery import ari, cari, contingency, smallest_group_f1
 from pllbm.diagnostics.traces import diagnose
+from pllbm.posterior.alignment import ecr_matching, group_shares
 from pllbm.posterior.overlaps import distinct_partitions
 from pllbm.posterior.point_estimate import estimate_partition
-from pllbm.diagnostics.recovery import ari, cari, contingency, smallest_group_f1
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
 from support import all_partitions
 
@@ -59,7 +59,7 @@ def test_similarity_and_support_count_the_draws_in_which_entities_meet():
 def test_ecr_is_one_to_one_where_a_greedy_match_is_not():
     pivot, drawn = np.array([0, 0, 0, 0, 0, 1, 1]), np.array([0, 0, 0, 1, 1, 0, 0])
     assert ecr_matching(pivot, drawn).tolist() == [1, 0]
-    np.testing.assert_allclose(shares(pivot, drawn).toarray(), [[0.6, 0.4], [1, 0]])
+    np.testing.assert_allclose(group_shares(pivot, drawn).toarray(), [[0.6, 0.4], [1, 0]])
 
 
 def test_correlations_are_averaged_over_draws():

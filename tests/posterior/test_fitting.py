@@ -3,8 +3,8 @@ import pytest
 
 import pllbm
 from pllbm.data.rankings import packed
-from pllbm.model.likelihood import log_likelihoods
 from pllbm.diagnostics.recovery import ari
+from pllbm.model.likelihood import log_likelihoods
 from support import planted
 
 DATA, W, X, _ = planted()
@@ -124,7 +124,7 @@ def test_a_bad_option_is_named(options, message):
 @pytest.mark.parametrize("unranked", ["below", "absent"])
 def test_ties_change_no_data_and_survive_threads_and_extension(unranked, monkeypatch, tmp_path):
     monkeypatch.setattr("pllbm.sampler.chain.LEAST_POSITIONS", 1)
-    orderings = [[set(own[:3]), *own[3:]] for own in DATA.orderings()]
+    orderings = [[set(ordering[:3]), *ordering[3:]] for ordering in DATA.orderings()]
     data = pllbm.Rankings.from_orderings(orderings, DATA.items, unranked)
     short(data, threads=4).extend(9).save(tmp_path)
     stored = pllbm.load(tmp_path)

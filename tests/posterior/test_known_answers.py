@@ -19,7 +19,7 @@ def plain_consensus(data):
 def test_the_two_dublin_files_hold_the_same_rankings():
     # The ninth of nine is implied.
     one, other = (
-        Counter(tuple(own[:8]) for own in pllbm.read_rankings(FILES / name).orderings())
+        Counter(tuple(ordering[:8]) for ordering in pllbm.read_rankings(FILES / name).orderings())
         for name in ("dublin_west.soi", "dublin_west.toc")
     )
     assert one == other

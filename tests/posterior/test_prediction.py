@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import pllbm
-from pllbm.model.prior import log_gnedin
 from pllbm.diagnostics.recovery import ari
+from pllbm.model.prior import log_gnedin
 from support import all_partitions, planted
 
 SHAPE, GAMMA = 1.5, 0.4
@@ -16,10 +16,10 @@ def evidence(orderings, n_items):
     strengths = np.random.default_rng(0).gamma(SHAPE, size=(n_items, 300_000))
     total = 0.0
     for x in map(np.array, all_partitions(n_items)):
-        own, fits = strengths[x], []
+        by_item, fits = strengths[x], []
         for ordering in orderings:
-            left = own.sum(axis=0) - np.cumsum(own[ordering], axis=0) + own[ordering]
-            fits.append((own[ordering] / left).prod(axis=0))
+            left = by_item.sum(axis=0) - np.cumsum(by_item[ordering], axis=0) + by_item[ordering]
+            fits.append((by_item[ordering] / left).prod(axis=0))
         for w in map(np.array, all_partitions(len(orderings))):
             clusters = [np.array(fits)[w == c].prod(axis=0).mean() for c in set(w)]
             total += np.exp(log_gnedin(w, GAMMA) + log_gnedin(x, GAMMA)) * np.prod(clusters)

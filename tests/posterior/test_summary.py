@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import pllbm
-from pllbm.posterior.alignment import aligned_log_strengths, make_frame, strength_summary
-from pllbm.diagnostics.traces import Diagnosis
 from pllbm.diagnostics.pooling import choose_chains
 from pllbm.diagnostics.recovery import ari
-from pllbm.sampler.options import make_options
+from pllbm.diagnostics.traces import Diagnosis
+from pllbm.posterior.alignment import aligned_log_strengths, alignment_reference, strength_summary
+from pllbm.sampler.options import checked_options
 from support import planted
 
 DATA, W, X, LOG_STRENGTHS = planted()
@@ -32,7 +32,7 @@ def test_the_summary_recovers_what_was_planted(planted_fit):
 
 
 def test_without_a_draw_of_the_frame_strengths_are_averaged_in_its_cells(planted_fit):
-    frame = make_frame(np.arange(60), X, planted_fit._chains[:1])
+    frame = alignment_reference(np.arange(60), X, planted_fit._chains[:1])
     assert frame.n_exact == 0
     w, x = planted_fit.w[0], planted_fit.x[0]
     expanded = np.mean([planted_fit.strengths(0, t)[w[t]][:, x[t]] for t in range(len(w))], axis=0)
@@ -83,7 +83,7 @@ def test_every_chain_supports_clear_clusters(planted_fit):
 def test_chains_in_equal_modes_are_pooled_and_the_summary_says_how():
     stuck = Diagnosis(2.0, 5.0, "failed")
     scores = [np.array([-10.0, -12.0]), np.array([-50.0, -52.0]), np.array([-11.0, -13.0])]
-    pooling = choose_chains({"n_blocks": stuck}, {}, scores, make_options(), None)
+    pooling = choose_chains({"n_blocks": stuck}, {}, scores, checked_options(), None)
     assert (pooling.verdict, pooling.chains) == ("disagree", [0, 2])
     assert "weighs them equally" in pooling.message
     assert "raise burn_in" in pooling.advice

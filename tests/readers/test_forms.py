@@ -81,7 +81,7 @@ def saved(rows, saving):
 def as_preflib(data, is_old):
     def listed(ordering):
         ids = [sorted(p) if isinstance(p, set) else [p] for p in ordering]
-        texts = [",".join(str(data.items.index(name) + 1) for name in own) for own in ids]
+        texts = [",".join(str(data.items.index(name) + 1) for name in ordering) for ordering in ids]
         return ",".join(f"{{{text}}}" if "," in text else text for text in texts)
 
     names, n = list(enumerate(data.items, start=1)), len(data)

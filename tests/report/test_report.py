@@ -6,8 +6,8 @@ import pytest
 from openpyxl import load_workbook
 
 import pllbm
-from pllbm.system.files import read_stored_table
 from pllbm.report.outputs import write_outputs
+from pllbm.system.files import read_stored_table
 from support import planted
 
 DATA, W, X, LOGS = planted()
@@ -26,7 +26,7 @@ ODD = [
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     names = dict(zip(DATA.items, ODD + DATA.items[len(ODD) :], strict=True))
-    orderings = [[names[item] for item in own] for own in DATA.orderings()]
+    orderings = [[names[item] for item in ordering] for ordering in DATA.orderings()]
     assessors = ODD + DATA.assessors[len(ODD) :]
     data = pllbm.Rankings.from_orderings(orderings, names.values(), assessors=assessors)
     folder = tmp_path_factory.mktemp("report")
@@ -68,13 +68,13 @@ def test_the_page_works_in_a_browser_with_no_network(folder):
 def test_the_consensus_is_the_planted_order_with_each_blocks_places(planted_fit):
     summary = planted_fit.summary()
     cluster = summary.assessors["cluster"][0]
-    own = summary.consensus.query(f"cluster == {cluster}").set_index("item").loc[DATA.items]
+    consensus = summary.consensus.query(f"cluster == {cluster}").set_index("item").loc[DATA.items]
     first = 1 + 6 * np.argsort(np.argsort(-LOGS[W[0]]))[X]
-    assert (own["rank"] - first).between(0, 5).all()
-    assert (own["rank_low"] <= first).all()
-    assert (own["rank_high"] - own["rank_low"]).median() == 5
-    assert own["worth"].sum() == pytest.approx(1)
-    assert f"best first: {own['rank'].idxmin()}, " in repr(summary)
+    assert (consensus["rank"] - first).between(0, 5).all()
+    assert (consensus["rank_low"] <= first).all()
+    assert (consensus["rank_high"] - consensus["rank_low"]).median() == 5
+    assert consensus["worth"].sum() == pytest.approx(1)
+    assert f"best first: {consensus['rank'].idxmin()}, " in repr(summary)
     assert summary.gain["random"] == pytest.approx(np.log(np.arange(7, 25)).sum())
 
 

@@ -6,9 +6,9 @@ import pytest
 
 import pllbm
 from pllbm.data.rankings import packed
-from pllbm.stages.cohort.sample_chain import sample_chain
-from pllbm.posterior import recording
+from pllbm.running import recording
 from pllbm.running.footprint import Groups, Size, chain_bytes
+from pllbm.stages.cohort.sample_chain import sample_chain
 from pllbm.storage.rankings_file import store_rankings
 from support import planted, same_draws
 

@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 
 import pllbm
-from pllbm.posterior import progress
+from pllbm.running import progress
 from pllbm.running.time_left import Pace, seconds_left
 from pllbm.sampler import chain
-from pllbm.sampler.options import SEARCH_BUDGET, make_options
+from pllbm.sampler.options import SEARCH_BUDGET, checked_options
 from pllbm.sampler.position import Position
 from support import planted
 
-OPTIONS = make_options(iterations=4000, burn_in=1200)
+OPTIONS = checked_options(iterations=4000, burn_in=1200)
 ITERATION_SECONDS = 0.03
 CHAIN_SECONDS = ITERATION_SECONDS * (4000 + SEARCH_BUDGET * 1200)
 
@@ -30,13 +30,13 @@ def steps():
         if done == OPTIONS.search_start:
             for share in np.linspace(0.01, 1, 100):
                 seconds = SEARCH_BUDGET * 1200 * ITERATION_SECONDS / 100
-                yield seconds, position._replace(hunt=(np.array([share, 0]),))
+                yield seconds, position._replace(search=(np.array([share, 0]),))
 
 
 def show_two_chains_in_turn(monkeypatch, audience=True):
     clock = [0.0]
     monkeypatch.setattr(progress, "monotonic", lambda: clock[0])
-    with progress.Display(audience, OPTIONS, {0: 0, 1: 0}, 1) as display:
+    with progress.ProgressDisplay(audience, OPTIONS, {0: 0, 1: 0}, 1) as display:
         for number in (0, 1):
             for seconds, position in steps():
                 clock[0] += seconds
@@ -67,7 +67,7 @@ def test_a_few_lines_give_the_search_and_the_time_left(place, monkeypatch, capsy
     lines = caplog.messages if place == "log" else capsys.readouterr().err.splitlines()
     assert 8 < len(lines) < 25
     assert lines[0] == "After 1 s: chain 0 at 40 of 4,000, 1 waiting; about 6 min left."
-    assert any(re.search(r"chain 1 searching \(\d+%\); about \d+ min left", own) for own in lines)
+    assert any(re.search(r"chain 1 searching \(\d+%\); about \d+ min left", line) for line in lines)
     assert lines[-1] == "Sampled 2 chains to 4,000 iterations in 6 min."
 
 
@@ -81,7 +81,7 @@ def test_a_terminal_gets_bars(monkeypatch):
 
 
 def test_a_real_search_is_shown_unless_progress_is_off(monkeypatch, capsys):
-    monkeypatch.setattr(chain, "_SEARCH_STEP", 0)
+    monkeypatch.setattr(chain, "_SEARCH_REPORT_SECONDS", 0)
     pllbm.fit(planted()[0], iterations=60, chains=1, progress=False)
     assert capsys.readouterr() == ("", "")
     pllbm.fit(planted()[0], iterations=60, chains=1)

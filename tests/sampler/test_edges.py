@@ -8,7 +8,7 @@ import pytest
 import pllbm
 from pllbm.model.simulate import simulate_rankings
 from pllbm.report.outputs import write_outputs
-from pllbm.sampler.margin import gather, relocate, tabulate_prior
+from pllbm.sampler.margin import build_margin, relocate, tabulate_prior
 from pllbm.sampler.tables import Table
 from support import planted
 
@@ -66,7 +66,7 @@ def test_strengths_that_span_e_to_the_50_are_recovered():
 def test_many_small_cancellations_in_a_row_lose_nothing():
     exposures = np.pi * 1e4 ** np.arange(9.0)[:, None]
     table = Table(np.ones((9, 1), np.uint32), exposures)
-    margin = gather(table, np.zeros(9, np.int32), tabulate_prior(0.01, 0.5, 9, 9))
+    margin = build_margin(table, np.zeros(9, np.int32), tabulate_prior(0.01, 0.5, 9, 9))
     for entity in range(8, 0, -1):
         relocate(margin, entity, 1)
         assert margin.totals.exposures[0, 0] == pytest.approx(exposures[:entity].sum(), rel=1e-9)

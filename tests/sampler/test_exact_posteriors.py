@@ -3,9 +3,9 @@
 import pytest
 
 import pllbm
-from pllbm.sampler import chain
-from pllbm.sampler.chain import make_schedule
-from pllbm.sampler.options import ANCHORS
+from pllbm.sampler import chain, schedule
+from pllbm.sampler.option_table import ANCHORS
+from pllbm.sampler.schedule import make_schedule
 from support import births_only, reference, total_variation
 
 CASES = {case["name"]: case for case in reference("exact_posteriors")}
@@ -48,7 +48,7 @@ def test_births_and_deaths_alone(name, monkeypatch):
 
 
 def test_reallocation_alone(monkeypatch):
-    monkeypatch.setattr(chain, "_SWEPT", 0)
+    monkeypatch.setattr(schedule, "_MOST_SWEPT_ASSESSORS", 0)
     assert max(distances("assessor_only", sampler="default")) <= 0.02
 
 

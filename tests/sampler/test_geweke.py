@@ -3,8 +3,6 @@
 Replicates are independent, so the mean change in any statistic has a plain z-score.
 """
 
-from types import FunctionType
-
 import numpy as np
 import pytest
 from scipy.special import gammaln
@@ -14,14 +12,16 @@ from pllbm.data.packed import pack
 from pllbm.model.likelihood import log_likelihoods
 from pllbm.model.prior import log_gnedin, strength_rate
 from pllbm.model.simulate import gnedin_labels
+from pllbm.numerics.compiled import interpreted
+from pllbm.sampler.iteration import iterate, move_margin
 from pllbm.sampler.moves.birth_death import birth_death, reallocate
-from pllbm.sampler.chain import make_schedule
 from pllbm.sampler.moves.latent_times import empty_latent
 from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights
-from pllbm.sampler.options import ANCHORS, make_options
+from pllbm.sampler.moves.split_merge.proposal import split_merge, split_merge_proposals
 from pllbm.sampler.moves.split_merge.scan import restricted_scan
-from pllbm.sampler.schedule import State, iterate, move_margin, propose
-from pllbm.sampler.moves.split_merge.proposal import split_merge
+from pllbm.sampler.option_table import ANCHORS
+from pllbm.sampler.options import checked_options
+from pllbm.sampler.schedule import State, make_schedule
 from support import births_only
 
 ASSESSORS, ITEMS, SHAPE, GAMMA = 14, 12, 1.5, 0.3
@@ -70,7 +70,7 @@ def statistics(state, data):
 
 def largest_z(step, replicates, change=lambda schedule: schedule, kind=(), **options):
     rng = np.random.default_rng(0)
-    options = make_options(shape=SHAPE, gamma_w=GAMMA, gamma_x=GAMMA, **options)
+    options = checked_options(shape=SHAPE, gamma_w=GAMMA, gamma_x=GAMMA, **options)
     schedule = change(make_schedule(draw_joint(rng)[1], options))
     changes, tally = [], np.zeros((2, 2, 2), np.int64)
     for _ in range(replicates):
@@ -123,11 +123,6 @@ def test_reallocation_keeps_the_joint_distribution():
     assert largest_z(iterate, 5000, only_reallocating, sampler="paper") < Z_LIMIT
 
 
-def uncompiled(function, **replaced):
-    source = function.py_func
-    return FunctionType(source.__code__, source.__globals__ | replaced)
-
-
 FAULTS = {
     "none": {},
     "no anchor term": {"log_anchor_probability": lambda *_: 0.0},
@@ -139,14 +134,18 @@ FAULTS = {
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_test_fails_just_when_a_proposal_term_is_dropped(fault):
-    proposals = uncompiled(propose, split_merge=uncompiled(split_merge, **FAULTS[fault]))
-    step = uncompiled(iterate, move_margin=uncompiled(move_margin, propose=proposals))
+    proposals = interpreted(
+        split_merge_proposals, split_merge=interpreted(split_merge, **FAULTS[fault])
+    )
+    step = interpreted(
+        iterate, move_margin=interpreted(move_margin, split_merge_proposals=proposals)
+    )
     z = largest_z(step, 400, **split_merge_only("informed", 5))
     assert (z < Z_LIMIT) == (fault == "none")
 
 
 def test_the_test_fails_when_births_ignore_the_empty_components():
-    wrong = uncompiled(reallocate, _draw_size=lambda entities, groups, *_: int(groups))
-    faulty = uncompiled(birth_death, reallocate=wrong)
-    step = uncompiled(iterate, move_margin=uncompiled(move_margin, birth_death=faulty))
+    wrong = interpreted(reallocate, _draw_size=lambda entities, groups, *_: int(groups))
+    faulty = interpreted(birth_death, reallocate=wrong)
+    step = interpreted(iterate, move_margin=interpreted(move_margin, birth_death=faulty))
     assert largest_z(step, 3000, births_only) > Z_LIMIT

@@ -10,10 +10,10 @@ from scipy.stats import chisquare
 from pllbm import InputError
 from pllbm.model.prior import log_gnedin
 from pllbm.model.simulate import gnedin_labels
-from pllbm.stages.simulate import run_setting
 from pllbm.simulation.comparison import compare_simulations, judge
 from pllbm.simulation.design import log_strength_template, structured_dataset
 from pllbm.simulation.plan import check_simulation, simulation_jobs
+from pllbm.stages.simulate import run_setting
 from support import ROOT, all_partitions
 
 CONFIG = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())["simulation"]

@@ -11,7 +11,9 @@ import urllib3
 
 from loopback import FtpServer, reply, serving, stored
 from pllbm import InputError
-from pllbm.stages.download import download
+from pllbm.sources.failures import FetchError
+from pllbm.sources.locations import RemoteFile
+from pllbm.sources.transfer import Patience, transfer
 
 BODY = gzip.compress(b"gene\ts1\nA\t1\n" * 100, mtime=0)
 TEXT = b"".join(b"G%d\t%d\n" % (n, n) for n in range(1000))
@@ -26,6 +28,13 @@ FAULTS = {
     "request failed": lambda handler: None,
     "its SHA-256 is": b"other data",
 }
+
+
+def download(url, path, sha256=None, **patience):
+    try:
+        transfer(RemoteFile(url, {"sha256": sha256} if sha256 else {}), path, Patience(**patience))
+    except FetchError as failure:
+        raise InputError(f"{url}: {failure}. {failure.advice}") from None
 
 
 def fetch(server, path):

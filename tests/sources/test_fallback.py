@@ -11,17 +11,17 @@ import pytest
 from hosts import BIOCONDUCTOR, GITHUB, XENA, Hosts, gene_set_files, tarball, tumour_files
 from loopback import reply
 from pllbm import InputError, Rankings
-from pllbm.readers.expression.matrix import Expression
 from pllbm.genomics.samples import read_labels
-from pllbm.stages.check_sources import check_sources
-from pllbm.planning.cohort import cohort_of, local_path
+from pllbm.planning.cohort import find_cohort, local_path
 from pllbm.planning.config import checked_config
-from pllbm.stages.download import attempt_download
-from pllbm.stages.cohort.match_gene_sets import matched_sets
+from pllbm.readers.expression.matrix import Expression
 from pllbm.sources.locations import Download
 from pllbm.sources.obtain import obtain
 from pllbm.sources.records import attempt_number, origins
 from pllbm.sources.transfer import Patience
+from pllbm.stages.check_sources import check_sources
+from pllbm.stages.cohort.match_gene_sets import matched_sets
+from pllbm.stages.download import attempt_download
 from support import ROOT
 
 PATIENCE = Patience(tries=2, wait=0, timeout=5)
@@ -51,7 +51,7 @@ def hosts(server, tmp_path, monkeypatch):
 @pytest.fixture
 def cohorts(hosts):
     config = checked_config(hosts.config, ROOT / "workflow/schemas/config.schema.yaml", [])
-    return {name: cohort_of(config, name) for name in config["cohorts"]}
+    return {name: find_cohort(config, name) for name in config["cohorts"]}
 
 
 @pytest.fixture

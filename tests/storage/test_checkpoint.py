@@ -15,13 +15,13 @@ import numpy as np
 import pytest
 
 import pllbm
-from pllbm.posterior import recording
+from pllbm.running import recording
+from pllbm.sampler import chain
 from pllbm.storage.checkpoint import checkpoints_in
 from pllbm.storage.draft import Draft
-from pllbm.sampler import chain
 from support import heed_interrupts, planted, same_draws
 
-ORDERINGS = [[set(own[:2]), *own[2:]] for own in planted()[0].orderings()]
+ORDERINGS = [[set(ordering[:2]), *ordering[2:]] for ordering in planted()[0].orderings()]
 DATA = pllbm.Rankings.from_orderings(ORDERINGS)
 SHORT = {"iterations": 150, "burn_in": 40, "chains": 1}
 # Forked children start at once, with the kernels loaded.
@@ -35,13 +35,13 @@ def stopped(monkeypatch, steps, folder, data=DATA, **options):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr(recording, "_AT_RISK", 0)
+        patch.setattr(recording, "_SHARE_AT_RISK", 0)
         patch.setattr(recording, "run_chain", some_steps)
         pllbm.fit(data, out=folder, **SHORT | options)
 
 
 def test_a_run_carries_on_from_within_its_search(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(chain, "_SEARCH_STEP", 0)
+    monkeypatch.setattr(chain, "_SEARCH_REPORT_SECONDS", 0)
     for _ in range(3):
         stopped(monkeypatch, 20, tmp_path)
     assert same_draws(pllbm.fit(DATA, out=tmp_path, **SHORT), pllbm.fit(DATA, **SHORT))
@@ -92,7 +92,7 @@ def test_a_stop_at_any_write_resumes_to_the_same_draws(tmp_path, monkeypatch):
             keep_copy(draft)
 
     with monkeypatch.context() as patch:
-        patch.setattr(recording, "_AT_RISK", 0)
+        patch.setattr(recording, "_SHARE_AT_RISK", 0)
         patch.setattr(Draft, "write", copying_write)
         patch.setattr(Draft, "_apply_patches", apply_in_halves)
         whole = pllbm.fit(DATA, out=folder, **options)

@@ -1,26 +1,15 @@
-"""Rules that the caches and the workflow rely on."""
+"""Rules for the source tree, some of which the caches and the workflow rely on."""
 
 import ast
-
-import pytest
+import re
+import tomllib
+from collections import Counter
 
 from pllbm.system.dependencies import source_files
 from support import ROOT
 
 PACKAGE = ROOT / "workflow" / "lib" / "pllbm"
-LAYERS = [
-    "data",
-    "model",
-    "sampler",
-    "posterior",
-    "genomics",
-    "sources",
-    "simulation",
-    "plots",
-    "report",
-    "benchmark",
-    "pipeline",
-]
+MOST_FILES_IN_A_FOLDER = 15
 
 
 def imports(path):
@@ -39,9 +28,16 @@ def test_every_import_of_the_package_is_one_that_source_files_can_follow():
                 assert PACKAGE.parent / f"{module.replace('.', '/')}.py" in source_files(path), path
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
-def test_imports_run_one_way(layer):
-    used = {
-        file.parent.name for path in (PACKAGE / layer).glob("*.py") for file in source_files(path)
-    }
-    assert used.isdisjoint(LAYERS[LAYERS.index(layer) + 1 :])
+def test_no_folder_has_too_many_files_in_a_row():
+    files = [*(ROOT / "workflow").rglob("*.py"), *(ROOT / "tests").rglob("*.py")]
+    sizes = Counter(file.parent for file in files if file.name != "__init__.py")
+    assert [folder for folder in sizes if sizes[folder] > MOST_FILES_IN_A_FOLDER] == []
+
+
+def test_the_contributors_map_lists_every_folder_in_the_order_of_the_imports():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    layers = re.findall(
+        r"\w+", " ".join(settings["tool"]["importlinter"]["contracts"][0]["layers"])
+    )
+    mapped = re.findall(r"^\| `(\w+)/` \|", (ROOT / "CONTRIBUTING.md").read_text(), re.MULTILINE)
+    assert mapped == [name for name in layers if (PACKAGE / name).is_dir()]

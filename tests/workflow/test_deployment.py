@@ -16,7 +16,7 @@ CONFIG = {
     "cohorts": {"mine": {"rankings": "a.csv", "models": ["joint"], "fit": {"iterations": 20}}}
 }
 MODULE = """
-configfile: "own.yaml"
+configfile: "mine.yaml"
 
 module pllbm:
     snakefile: {!r}
@@ -26,14 +26,16 @@ use rule * from pllbm as pllbm_*
 """
 
 
-@pytest.mark.parametrize("how", ["from another folder", "as a module"])
+@pytest.mark.parametrize(
+    "how", [pytest.param("from another folder", marks=pytest.mark.thorough), "as a module"]
+)
 def test_the_workflow_runs(tmp_path, how):
     (tmp_path / "a.csv").write_text("a,b\nb,a\n")
-    (tmp_path / "own.yaml").write_text(yaml.safe_dump(CONFIG))
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump(CONFIG))
     (tmp_path / "Snakefile").write_text(MODULE.format(str(ROOT / "workflow" / "Snakefile")))
     command = [sys.executable, "-m", "snakemake", "results/mine/fits/joint/chain_0.h5", "-c1"]
     if how == "from another folder":
-        command += ["--snakefile", ROOT / "Snakefile", "--configfile", "own.yaml"]
+        command += ["--snakefile", ROOT / "Snakefile", "--configfile", "mine.yaml"]
     subprocess.run(command, cwd=tmp_path, check=True)
     assert (tmp_path / "results/mine/fits/joint/chain_0.h5").exists()
 

@@ -1,6 +1,6 @@
 """The target paper on 2,617 real tumours, served in each source's layout by hosts that fail.
 
-    pytest -m thorough tests/pipeline/test_paper_at_full_size.py
+    pytest -m thorough tests/workflow/test_paper_at_full_size.py
 
 `-k rankings` stops before any sampling. PLLBM_PAPER_ITERATIONS sets the length of a chain.
 """

@@ -80,8 +80,8 @@ def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
 ):
     server.answers["/a.csv"] = [planted()[0].to_frame().to_csv().encode()]
     fit = {"iterations": 60_000, "burn_in": 100, "chains": 1}
-    own = {"rankings": f"{server.url}/a.csv", "form": "ranks", "models": ["joint"], "fit": fit}
-    config = {"cohorts": {NAME: own | {"held_out": {"share": 0}}}}
+    cohort = {"rankings": f"{server.url}/a.csv", "form": "ranks", "models": ["joint"], "fit": fit}
+    config = {"cohorts": {NAME: cohort | {"held_out": {"share": 0}}}}
     targets = [f"results/{NAME}/tables/{name}.tsv" for name in ("waic", "clusters")]
     cluster, local = Project(tmp_path / "a 'cluster'"), Project(tmp_path / "local")
     profile = cluster.folder / "workflow/profiles/slurm/config.yaml"
@@ -91,7 +91,7 @@ def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
     quick = "slurm-init-seconds-before-status-checks: 2\nseconds-between-status-checks: 2\n"
     profile.write_text(lines + quick)
 
-    unsafe = {"cohorts": {"$(a)": own}}
+    unsafe = {"cohorts": {"$(a)": cohort}}
     flags = "--profile", "workflow/profiles/slurm"
     refused = cluster.start("results/$(a)/data/rankings.h5", *flags, **unsafe)
     assert refused.wait() != 0
@@ -117,4 +117,4 @@ def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
     local.run(*targets, **config)
     for table in [*targets, f"results/{NAME}/fits/joint/consensus.tsv"]:
         assert (cluster.folder / table).read_text() == (local.folder / table).read_text()
-    assert same_draws(*(pllbm.load((own.folder / CHAIN).parent) for own in (cluster, local)))
+    assert same_draws(*(pllbm.load((run.folder / CHAIN).parent) for run in (cluster, local)))

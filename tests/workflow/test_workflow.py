@@ -104,6 +104,7 @@ def test_figures_redraws_the_same_files_even_if_the_fits_are_out_of_date(finishe
     assert path.read_bytes() == before
 
 
+@pytest.mark.thorough
 def test_the_benchmark_writes_its_table_and_its_plot(finished):
     small = {"cases": ["simulation size"], "other_iterations": 50, "rounds": 1}
     finished.run("benchmark", benchmark=small, **demo())
@@ -112,6 +113,7 @@ def test_the_benchmark_writes_its_table_and_its_plot(finished):
     assert (finished.folder / "results/benchmark/speed.png").exists()
 
 
+@pytest.mark.thorough
 def test_the_report_holds_every_figure_and_table(finished):
     finished.run("--report", "report.html", **demo())
     report = (finished.folder / "report.html").read_text()
@@ -150,8 +152,8 @@ def test_a_cohort_runs_to_target_as_python_does(project):
 @pytest.mark.thorough
 def test_a_cohort_can_start_from_rankings(project):
     (project.folder / "races.csv").write_text("first,second,third\n" + "a,{b,c}\nd,a\nb,d,c\n" * 5)
-    own = {"rankings": "races.csv", "unranked": "absent", "models": ["joint"], "fit": FIT}
-    config = {"cohorts": {"it's $a race": own | {"held_out": {"share": 0}}}}
+    cohort = {"rankings": "races.csv", "unranked": "absent", "models": ["joint"], "fit": FIT}
+    config = {"cohorts": {"it's $a race": cohort | {"held_out": {"share": 0}}}}
     project.run("results/it's $a race/README.md", **config)
     results = project.folder / "results" / "it's $a race"
     assert "a > b = c" in (results / "README.md").read_text()

@@ -1,7 +1,7 @@
 rule measure_speed:
     input:
         rankings=expand(RANKINGS, cohort=config["benchmark"]["cohorts"]),
-        code=code("stages.benchmark"),
+        code=code_files("stages.benchmark"),
     output:
         waits="results/benchmark/waits.tsv",
         table="results/benchmark/speed.tsv",
@@ -11,9 +11,9 @@ rule measure_speed:
     conda:
         ENVIRONMENT
     # It takes every core, so that no other job disturbs its times.
-    threads: lambda wildcards: 2 if on_cluster() else workflow.cores
+    threads: lambda w: 2 if RESOURCES.on_cluster() else workflow.cores
     resources:
-        **asking(lambda *_: needs.Needs(mem_mb=4000, runtime=240)),
+        **RESOURCES.fixed(mem_mb=4000, runtime=240),
     params:
         settings=config["benchmark"],
     script:
@@ -25,7 +25,7 @@ rule benchmark:
     input:
         table="results/benchmark/speed.tsv",
         moves="results/benchmark/moves.tsv",
-        code=code("plots.speed"),
+        code=code_files("plots.speed"),
     output:
         png="results/benchmark/speed.png",
         pdf="results/benchmark/speed.pdf",

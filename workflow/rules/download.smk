@@ -1,9 +1,6 @@
-DOWNLOADS = {path: file for entry in COHORTS.values() for path, file in entry.downloads.items()}
-DOWNLOAD_NAMES = "|".join(re.escape(Path(path).name) for path in DOWNLOADS) or "(?!)"
+DOWNLOADS = wanted_downloads(COHORTS.values())
 # Read once, before any job changes the records.
-ATTEMPT_NUMBERS = {
-    path: attempt_number(path) for entry in COHORTS.values() for path in entry.optional_downloads
-}
+ATTEMPT_NUMBERS = attempt_numbers(COHORTS.values())
 
 
 # With update(), Snakemake does not delete a file that was saved here by hand.
@@ -13,13 +10,13 @@ rule download:
     log:
         "results/logs/download/{file}.log",
     wildcard_constraints:
-        file=DOWNLOAD_NAMES,
+        file=any_of(DOWNLOADS),
     priority: 1
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        download=lambda wildcards: DOWNLOADS[f"resources/downloads/{wildcards.file}"]._asdict(),
+        download=lambda w: DOWNLOADS[w.file],
     script:
         "../scripts/download.py"
 
@@ -31,14 +28,14 @@ rule attempt_download:
     log:
         "results/logs/download/{file}.attempt.log",
     wildcard_constraints:
-        file=DOWNLOAD_NAMES,
+        file=any_of(DOWNLOADS),
     priority: 1
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        download=lambda wildcards: DOWNLOADS[f"resources/downloads/{wildcards.file}"]._asdict(),
-        number=lambda wildcards: ATTEMPT_NUMBERS[f"resources/downloads/{wildcards.file}"],
+        download=lambda w: DOWNLOADS[w.file],
+        number=lambda w: ATTEMPT_NUMBERS[w.file],
     script:
         "../scripts/attempt_download.py"
 
@@ -56,7 +53,7 @@ rule check_sources:
 
 rule simulate_demo:
     input:
-        code=code("genomics.demo"),
+        code=code_files("genomics.demo"),
     output:
         expression="results/demo/simulated/expression.tsv",
         labels="results/demo/simulated/labels.tsv",
@@ -67,6 +64,6 @@ rule simulate_demo:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_READING,
+        **RESOURCES.for_reading(),
     script:
         "../scripts/simulate_demo.py"

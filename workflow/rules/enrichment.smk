@@ -1,7 +1,7 @@
 rule score_genes:
     input:
-        summary=lambda wildcards: summaries(wildcards)[0],
-        code=code("stages.cohort.enrich"),
+        summary=lambda w: main_summary(COHORTS[w.cohort]),
+        code=code_files("stages.cohort.enrich"),
     output:
         scores="results/{cohort}/enrichment/scores.tsv",
         by_chain="results/{cohort}/enrichment/scores_by_chain.npy",
@@ -11,7 +11,7 @@ rule score_genes:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_SUMMARY,
+        **RESOURCES.for_summary(),
     script:
         "../scripts/cohort/score_genes.py"
 
@@ -21,7 +21,7 @@ rule enrich:
         scores="results/{cohort}/enrichment/scores.tsv",
         by_chain="results/{cohort}/enrichment/scores_by_chain.npy",
         gene_sets="results/{cohort}/data/gene_sets.json",
-        code=code("stages.cohort.enrich"),
+        code=code_files("stages.cohort.enrich"),
     output:
         tests="results/{cohort}/enrichment/tests.tsv",
     log:
@@ -29,6 +29,6 @@ rule enrich:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_READING,
+        **RESOURCES.for_reading(),
     script:
         "../scripts/cohort/enrich.py"

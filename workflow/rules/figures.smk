@@ -1,9 +1,14 @@
 rule figure:
     input:
-        results=stored_results,
-        code=code("stages.figure"),
+        results=lambda w: ANALYSES.stored_results(w.analysis, w.name),
+        code=code_files("stages.figure"),
     output:
-        png=in_report("results/{analysis}/figures/{name}.png", "figures"),
+        png=report(
+            "results/{analysis}/figures/{name}.png",
+            caption="../report/exhibit.rst",
+            category=lambda w: ANALYSES.report_category(w.analysis, w.name),
+            labels=lambda w: ANALYSES.report_labels(w.analysis, "figures", w.name),
+        ),
         pdf="results/{analysis}/figures/{name}.pdf",
     log:
         "results/{analysis}/logs/figure_{name}.log",
@@ -11,38 +16,43 @@ rule figure:
     conda:
         ENVIRONMENT
     params:
-        view=view,
-        exhibit=exhibit("figures"),
+        view=lambda w: ANALYSES.views[w.analysis],
+        exhibit=lambda w: ANALYSES.exhibit(w.analysis, "figures", w.name),
     script:
         "../scripts/figure.py"
 
 
 rule table:
     input:
-        results=stored_results,
-        code=code("stages.table"),
+        results=lambda w: ANALYSES.stored_results(w.analysis, w.name),
+        code=code_files("stages.table"),
     output:
         tsv="results/{analysis}/tables/{name}.tsv",
         tex="results/{analysis}/tables/{name}.tex",
-        html=in_report("results/{analysis}/tables/{name}.html", "tables"),
+        html=report(
+            "results/{analysis}/tables/{name}.html",
+            caption="../report/exhibit.rst",
+            category=lambda w: ANALYSES.report_category(w.analysis, w.name),
+            labels=lambda w: ANALYSES.report_labels(w.analysis, "tables", w.name),
+        ),
     log:
         "results/{analysis}/logs/table_{name}.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        view=view,
-        exhibit=exhibit("tables"),
+        view=lambda w: ANALYSES.views[w.analysis],
+        exhibit=lambda w: ANALYSES.exhibit(w.analysis, "tables", w.name),
     script:
         "../scripts/table.py"
 
 
 rule overview:
     input:
-        results=stored_results,
-        figures=every("figures", "png"),
-        tables=every("tables", "tsv"),
-        code=code("stages.overview"),
+        results=lambda w: ANALYSES.stored_results(w.analysis),
+        figures=lambda w: ANALYSES.exhibit_files(w.analysis, "figures", "png"),
+        tables=lambda w: ANALYSES.exhibit_files(w.analysis, "tables", "tsv"),
+        code=code_files("stages.overview"),
     output:
         readme="results/{analysis}/README.md",
         provenance="results/{analysis}/provenance.json",
@@ -52,8 +62,8 @@ rule overview:
     conda:
         ENVIRONMENT
     params:
-        view=view,
-        settings=analysis_settings,
+        view=lambda w: ANALYSES.views[w.analysis],
+        settings=lambda w: ANALYSES.settings(w.analysis),
     script:
         "../scripts/overview.py"
 
@@ -67,6 +77,6 @@ rule figures:
     conda:
         ENVIRONMENT
     params:
-        views=lambda wildcards: VIEWS,
+        views=lambda w: ANALYSES.views,
     script:
         "../scripts/redraw.py"

@@ -1,7 +1,12 @@
+FITS_TO_TARGET = [
+    (cohort, fit) for cohort in COHORTS.values() if cohort.has_target for fit in cohort.fits
+]
+
+
 rule sample_chain:
     input:
         rankings=RANKINGS,
-        code=code("stages.cohort.sample_chain"),
+        code=code_files("stages.cohort.sample_chain"),
     output:
         chain=update("results/{cohort}/fits/{fit}/chain_{chain}.h5"),
     log:
@@ -10,35 +15,35 @@ rule sample_chain:
         "results/{cohort}/logs/{fit}_chain_{chain}.benchmark.tsv"
     conda:
         ENVIRONMENT
-    threads: chain_threads
+    threads: lambda w: RESOURCES.chain_threads(w.cohort, workflow.resource_settings.cores)
     resources:
-        **FOR_CHAIN,
+        **RESOURCES.for_chain(),
     params:
-        settings=lambda w: cohort(w).chain_settings(w.fit, int(w.chain)),
+        settings=lambda w: COHORTS[w.cohort].chain_settings(w.fit, int(w.chain)),
     script:
         "../scripts/cohort/sample_chain.py"
 
 
 # A job's outputs cannot depend on its wildcards, so each such fit has a rule of its own.
-for number, (own, fit) in enumerate(FITS_TO_TARGET):
+for number, (cohort, fit) in enumerate(FITS_TO_TARGET):
 
     rule:
         name:
             f"sample_to_target_{number}"
         input:
-            rankings=RANKINGS.format(cohort=own.name),
-            code=code("stages.cohort.sample_to_target"),
+            rankings=RANKINGS.format(cohort=cohort.name),
+            code=code_files("stages.cohort.sample_to_target"),
         output:
-            [update(path) for path in chains_of(own, fit)],
+            [update(path) for path in chain_files(cohort, fit)],
         log:
-            f"results/{own.name}/logs/{fit}_chains.log",
+            f"results/{cohort.name}/logs/{fit}_chains.log",
         conda:
             ENVIRONMENT
-        threads: own.options(fit).chains
+        threads: cohort.options(fit).chains
         resources:
-            **for_target(own, fit),
+            **RESOURCES.for_chains_to_target(cohort, fit),
         params:
-            cohort=own.name,
-            settings=own.fit_settings(fit),
+            cohort=cohort.name,
+            settings=cohort.fit_settings(fit),
         script:
             "../scripts/cohort/sample_to_target.py"

@@ -3,8 +3,8 @@
 
 rule rank:
     input:
-        files=lambda wildcards: list(map(local_path, cohort(wildcards).ranking_sources)),
-        code=code("stages.cohort.rank"),
+        files=lambda w: COHORTS[w.cohort].ranking_inputs,
+        code=code_files("stages.cohort.rank"),
     output:
         rankings=update(RANKINGS),
         labels=update("results/{cohort}/data/labels.tsv"),
@@ -14,18 +14,18 @@ rule rank:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_READING,
+        **RESOURCES.for_reading(),
     params:
-        settings=lambda wildcards: cohort(wildcards).ranking_settings,
+        settings=lambda w: COHORTS[w.cohort].ranking_settings,
     script:
         "../scripts/cohort/rank.py"
 
 
 rule match_gene_sets:
     input:
-        files=lambda wildcards: cohort(wildcards).gene_set_inputs,
+        files=lambda w: COHORTS[w.cohort].gene_set_inputs,
         rankings=RANKINGS,
-        code=code("stages.cohort.match_gene_sets"),
+        code=code_files("stages.cohort.match_gene_sets"),
     output:
         sets=update("results/{cohort}/data/gene_sets.json"),
     log:
@@ -33,8 +33,8 @@ rule match_gene_sets:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_READING,
+        **RESOURCES.for_reading(),
     params:
-        settings=lambda wildcards: cohort(wildcards).settings["gene_sets"],
+        settings=lambda w: COHORTS[w.cohort].settings["gene_sets"],
     script:
         "../scripts/cohort/match_gene_sets.py"

@@ -1,25 +1,25 @@
 rule simulate_setting:
     input:
-        code=code("stages.simulate"),
+        code=code_files("stages.simulate"),
     output:
         table="results/simulation/settings/{setting}.tsv",
     log:
         "results/simulation/logs/{setting}.log",
     wildcard_constraints:
-        setting="|".join(re.escape(name) for name in SIMULATION_JOBS if name != "three_chain"),
+        setting=any_of(name for name in SIMULATION_JOBS if name != "three_chain"),
     conda:
         ENVIRONMENT
     resources:
-        **for_study(1),
+        **RESOURCES.for_study(),
     params:
-        job=lambda wildcards: SIMULATION_JOBS[wildcards.setting],
+        job=lambda w: SIMULATION_JOBS[w.setting],
     script:
         "../scripts/simulate.py"
 
 
 rule simulate_three_chains:
     input:
-        code=code("stages.simulate"),
+        code=code_files("stages.simulate"),
     output:
         table="results/simulation/settings/three_chain.tsv",
         traces="results/simulation/settings/three_chain_traces.tsv",
@@ -28,7 +28,7 @@ rule simulate_three_chains:
     conda:
         ENVIRONMENT
     resources:
-        **for_study(1),
+        **RESOURCES.for_study(),
     params:
         job=SIMULATION_JOBS["three_chain"],
     script:
@@ -37,7 +37,7 @@ rule simulate_three_chains:
 
 rule simulate_both_samplers:
     input:
-        code=code("stages.compare_samplers"),
+        code=code_files("stages.compare_samplers"),
     output:
         table="results/simulation/samplers/{setting}.tsv",
     log:
@@ -45,8 +45,8 @@ rule simulate_both_samplers:
     conda:
         ENVIRONMENT
     resources:
-        **for_study(10),
+        **RESOURCES.for_study(length=10),
     params:
-        job=lambda wildcards: SIMULATION_JOBS[wildcards.setting],
+        job=lambda w: SIMULATION_JOBS[w.setting],
     script:
         "../scripts/compare_samplers.py"

@@ -1,8 +1,8 @@
 rule summarise:
     input:
         rankings=RANKINGS,
-        chains=chain_files,
-        code=code("stages.cohort.summarise"),
+        chains=lambda w: chain_files(COHORTS[w.cohort], w.fit),
+        code=code_files("stages.cohort.summarise"),
     output:
         manifest=update("results/{cohort}/fits/{fit}/fit.json"),
         rankings=update("results/{cohort}/fits/{fit}/rankings.h5"),
@@ -22,10 +22,10 @@ rule summarise:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_SUMMARY,
+        **RESOURCES.for_summary(),
     params:
-        about=lambda wildcards: cohort(wildcards).about,
-        held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
+        about=lambda w: COHORTS[w.cohort].about,
+        held_out=lambda w: COHORTS[w.cohort].held_out(w.fit),
     script:
         "../scripts/cohort/summarise.py"
 
@@ -33,7 +33,7 @@ rule summarise:
 rule compare_anchors:
     input:
         summary="results/{cohort}/fits/{fit}/summary.json",
-        code=code("stages.cohort.compare_anchors"),
+        code=code_files("stages.cohort.compare_anchors"),
     output:
         table="results/{cohort}/fits/{fit}/anchor_acceptance.tsv",
     log:
@@ -41,7 +41,7 @@ rule compare_anchors:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_SUMMARY,
+        **RESOURCES.for_summary(),
     script:
         "../scripts/cohort/compare_anchors.py"
 
@@ -50,7 +50,7 @@ rule predict_held_out:
     input:
         rankings=RANKINGS,
         summary="results/{cohort}/fits/{fit}/summary.json",
-        code=code("stages.cohort.predict_held_out"),
+        code=code_files("stages.cohort.predict_held_out"),
     output:
         table="results/{cohort}/fits/{fit}/predictions.tsv",
     log:
@@ -58,18 +58,18 @@ rule predict_held_out:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_SUMMARY,
+        **RESOURCES.for_summary(),
     params:
-        held_out=lambda wildcards: cohort(wildcards).held_out(wildcards.fit),
+        held_out=lambda w: COHORTS[w.cohort].held_out(w.fit),
     script:
         "../scripts/cohort/predict.py"
 
 
 rule write_report:
     input:
-        summary=lambda wildcards: summaries(wildcards)[0],
-        template=template("report/page.html"),
-        code=code("report.page"),
+        summary=lambda w: main_summary(COHORTS[w.cohort]),
+        template=package_file("report/page.html"),
+        code=code_files("report.page"),
     output:
         page="results/{cohort}/report.html",
     log:
@@ -77,6 +77,6 @@ rule write_report:
     conda:
         ENVIRONMENT
     resources:
-        **FOR_SUMMARY,
+        **RESOURCES.for_summary(),
     script:
         "../scripts/cohort/write_report.py"

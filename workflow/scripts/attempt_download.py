@@ -1,8 +1,8 @@
 from __main__ import snakemake
-from pllbm.stages.download import attempt_download
-from pllbm.stages.job import job
 from pllbm.sources.locations import Download
 from pllbm.sources.transfer import Patience
+from pllbm.stages.download import attempt_download
+from pllbm.stages.job import job
 
 with job(snakemake.log[0]):
     attempt_download(

@@ -8,6 +8,8 @@ from scipy.special import gammaln, softmax
 from scipy.stats import chisquare
 
 from pllbm.model.prior import log_gnedin
+from pllbm.sampler.margin import build_margin, merge_affinity, relocate, tabulate_prior
+from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights, log_merge_pair_probability
 from pllbm.sampler.moves.sweep.bounds import (
     fill_bounds,
     is_ruled_out,
@@ -16,10 +18,8 @@ from pllbm.sampler.moves.sweep.bounds import (
     refresh_bound,
 )
 from pllbm.sampler.moves.sweep.close_bounds import least_own_fit
-from pllbm.sampler.margin import gather, merge_affinity, relocate, tabulate_prior
-from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights, log_merge_pair_probability
-from pllbm.sampler.tables import Table
 from pllbm.sampler.moves.sweep.gibbs import _draw_group, _Shortlist, plan_sweep, sweep
+from pllbm.sampler.tables import Table
 
 
 def log_m(table, members, prior):
@@ -44,7 +44,7 @@ def random_margin(seed, columns, groups, shape, level, spread):
     exposures = level * rng.gamma(5, 0.2, (60, columns))
     counts = rng.poisson(exposures * np.exp(rng.uniform(-1, 1, (groups, columns)) * spread)[labels])
     table = Table(counts.astype(np.uint32), exposures)
-    return gather(table, labels, tabulate_prior(shape, 0.5, counts.sum(0).max() * 2, 60))
+    return build_margin(table, labels, tabulate_prior(shape, 0.5, counts.sum(0).max() * 2, 60))
 
 
 @given(
@@ -65,8 +65,8 @@ def test_the_bounds_hold(seed, columns, groups, shape, level, spread):
         # This tries the rough bound, and then the closer one.
         assert not is_ruled_out(bounds, group, fit - 1e-6)
     if bounds.is_wide:
-        own = log_fit(table, np.flatnonzero(margin.labels == 0)[1:], 0, prior)
-        assert not least_own_fit(bounds.terms[0], bounds.entity) > own + 1e-6
+        exact = log_fit(table, np.flatnonzero(margin.labels == 0)[1:], 0, prior)
+        assert not least_own_fit(bounds.terms[0], bounds.entity) > exact + 1e-6
 
 
 @pytest.mark.parametrize("columns", [10, 25, 300])
@@ -82,7 +82,7 @@ def test_a_bound_that_was_found_ahead_is_dropped_when_its_group_changes():
     margin = random_margin(0, 300, 60, 5.0, 30.0, 2.0)
     for column in margin.entities:
         column[1] = column[0]
-    margin = gather(
+    margin = build_margin(
         margin.entities, np.minimum(margin.labels, 1) + np.int32(margin.labels > 30), margin.prior
     )
     bounds = make_bounds(margin)
@@ -98,7 +98,7 @@ def test_a_sweep_reports_the_probability_of_its_choices():
     margin, rng = random_margin(0, 3, 2, 20.0, 6.0, 0.1), np.random.default_rng(0)
     seen = {}
     for _ in range(4000):
-        fresh = gather(margin.entities, margin.labels.copy(), margin.prior)
+        fresh = build_margin(margin.entities, margin.labels.copy(), margin.prior)
         after = sweep(fresh, np.zeros(1, np.int64), plan_sweep(1, rng)[1])
         seen.setdefault(after.labels[0], []).append(np.exp(-after.surprise[0]))
     assert len(seen) > 1
@@ -123,7 +123,7 @@ def test_groups_off_the_shortlist_are_drawn_as_often_as_they_should_be(columns, 
     seen, expected = np.bincount(drawn, minlength=groups + 1), n * softmax(logs)
     off = ~np.isin(np.arange(groups + 1), shortlist.groups)
     assert expected[off].sum() > 5
-    pooled = [np.append(own[~off], own[off].sum()) + 1 for own in (seen, expected)]
+    pooled = [np.append(weights[~off], weights[off].sum()) + 1 for weights in (seen, expected)]
     assert chisquare(*pooled).pvalue > 0.001
 
 

@@ -12,15 +12,21 @@ from pllbm import Rankings
 from pllbm.data.rankings import packed
 from pllbm.model.likelihood import tabulate_strengths
 from pllbm.model.prior import log_gnedin
-from pllbm.sampler.moves.split_merge.anchors import RULES, AnchorRule, draw_anchors, log_anchor_probability
 from pllbm.numerics.random_choices import draw_key
+from pllbm.sampler.iteration import move_margin
+from pllbm.sampler.margin import build_margin, tabulate_prior
 from pllbm.sampler.moves.latent_times import draw_latent_times, empty_latent
-from pllbm.sampler.margin import gather, tabulate_prior
+from pllbm.sampler.moves.split_merge.anchors import (
+    RULES,
+    AnchorRule,
+    draw_anchors,
+    log_anchor_probability,
+)
 from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights
-from pllbm.sampler.schedule import Moves, move_margin
 from pllbm.sampler.moves.split_merge.split_pairs import SplitWeights
-from pllbm.sampler.tables import Table, item_table, tally_assessor, zero_table
 from pllbm.sampler.moves.strengths import draw_log_strengths
+from pllbm.sampler.schedule import Moves
+from pllbm.sampler.tables import Table, item_table, tally_assessor, zero_table
 from support import all_partitions, total_variation
 
 PRIOR = tabulate_prior(1.5, 0.4, 100, 10)
@@ -86,7 +92,7 @@ def test_a_sweep_survives_an_exposure_that_swamps_its_group():
 def test_anchors_are_drawn_with_their_stated_probabilities(labels, rule, profiles):
     rng, n = np.random.default_rng(0), 1500
     given = (
-        gather(TABLE, np.array(labels, np.int32), PRIOR),
+        build_margin(TABLE, np.array(labels, np.int32), PRIOR),
         np.float32(np.c_[profiles]),
         ANCHOR_RULES[rule],
     )
@@ -104,7 +110,7 @@ def test_anchors_are_drawn_with_their_stated_probabilities(labels, rule, profile
 
 def test_informed_splits_weigh_pairs_as_the_paper_does():
     profiles = np.float32(np.c_[[0.1, 0.5, -0.3, 0.9, 0.0]])
-    given = gather(TABLE, np.zeros(5, np.int32), PRIOR), profiles, ANCHOR_RULES["capped"]
+    given = build_margin(TABLE, np.zeros(5, np.int32), PRIOR), profiles, ANCHOR_RULES["capped"]
     pairs = list(combinations(range(5), 2))
     expected = softmax([min(2 * abs(profiles[i, 0] - profiles[j, 0]), 1) for i, j in pairs])
     stated = [math.exp(log_anchor_probability(*given, *pair)) for pair in pairs]

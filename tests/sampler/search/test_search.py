@@ -7,17 +7,17 @@ import pytest
 
 import pllbm
 from pllbm.data.rankings import packed
-from pllbm.model.likelihood import tabulate_strengths
 from pllbm.diagnostics.recovery import ari
-from pllbm.sampler import search_plan
-from pllbm.sampler.chain import first_state, make_schedule
-from pllbm.sampler.search.joint_mode import expect_times
+from pllbm.model.likelihood import tabulate_strengths
+from pllbm.sampler.chain import first_state
 from pllbm.sampler.moves.latent_times import empty_latent, with_columns
+from pllbm.sampler.options import SEARCH_BUDGET, checked_options
+from pllbm.sampler.schedule import State, make_schedule
+from pllbm.sampler.search import plan as search_plan
+from pllbm.sampler.search.joint_mode import expect_times
 from pllbm.sampler.search.local_hops import hop_locally
-from pllbm.sampler.options import SEARCH_BUDGET, make_options
-from pllbm.sampler.schedule import State
-from pllbm.sampler.search.steps import Hunt, Search, hunt_arrays, hunt_from
 from pllbm.sampler.search.plan import plan_search
+from pllbm.sampler.search.steps import Search, SearchState, decode_search, encode_search
 from pllbm.sampler.tuning import choose_rounds
 from support import SHARED, needs_shared, planted
 
@@ -26,21 +26,24 @@ DATA, W, X, _ = planted()
 
 def begun(start, burn_in=1200, **options):
     """A search, and where it stands before its first step."""
-    rng, schedule = np.random.default_rng(0), make_schedule(packed(DATA), make_options(**options))
+    rng, schedule = (
+        np.random.default_rng(0),
+        make_schedule(packed(DATA), checked_options(**options)),
+    )
     state = first_state(packed(DATA), schedule, start, rng)
     plan = plan_search(packed(DATA), schedule, state, (1, 1), burn_in)
-    return Search(packed(DATA), schedule, rng), Hunt(plan, state)
+    return Search(packed(DATA), schedule, rng), SearchState(plan, state)
 
 
-def with_plan(hunt, **changes):
-    return hunt._replace(plan=hunt.plan._replace(**changes))
+def with_plan(current, **changes):
+    return current._replace(plan=current.plan._replace(**changes))
 
 
 @pytest.mark.parametrize("part", [{"rounds": 0}, {"rounds": 150, "cycles": 0}], ids=str)
 @pytest.mark.parametrize("start", [(1, 2), (2, 12), (15, 2)])
 def test_hops_alone_and_annealing_alone_find_what_was_planted(start, part):
-    search, hunt = begun(start)
-    *_, last = search.steps(with_plan(hunt, **part))
+    search, current = begun(start)
+    *_, last = search.steps(with_plan(current, **part))
     found = search.result(last)
     assert ari(found.w, W) == ari(found.x, X) == 1
 
@@ -48,7 +51,7 @@ def test_hops_alone_and_annealing_alone_find_what_was_planted(start, part):
 @pytest.mark.parametrize("wrong", [np.minimum(W, 1), np.where(np.arange(len(W)) % 2, W, W + 9)])
 def test_local_hops_mend_the_number_of_clusters(wrong):
     data, rng = packed(DATA), np.random.default_rng(0)
-    schedule = make_schedule(data, make_options())
+    schedule = make_schedule(data, checked_options())
     w, x, logs = first_state(data, schedule, (wrong, X), rng)
     latent = with_columns(empty_latent(data), logs.shape[1])
     expect_times(data, w, x, tabulate_strengths(x, logs), latent)
@@ -57,8 +60,8 @@ def test_local_hops_mend_the_number_of_clusters(wrong):
 
 def test_a_longer_burn_in_gives_a_longer_search():
     def steps(burn_in):
-        search, hunt = begun((W, X), burn_in)
-        return len(list(search.steps(hunt)))
+        search, current = begun((W, X), burn_in)
+        return len(list(search.steps(current)))
 
     assert steps(2400) == pytest.approx(2 * steps(1200), rel=0.1)
 
@@ -68,7 +71,7 @@ def test_a_longer_burn_in_gives_a_longer_search():
 def test_a_large_search_keeps_within_its_budget(model, burn_in, monkeypatch):
     monkeypatch.setattr(search_plan, "iteration_work", lambda *_: 10**11)
     state = State(W, X, np.zeros((50, 800)))
-    schedule = make_schedule(packed(DATA), make_options(model=model))
+    schedule = make_schedule(packed(DATA), checked_options(model=model))
     plan = plan_search(packed(DATA), schedule, state, (1, 1), burn_in)
     assert 0 < 3 * plan.rounds + plan.cycles * plan.cycle_budget <= SEARCH_BUDGET * burn_in
     assert (plan.rounds > 0) == (model != "item-only")
@@ -76,21 +79,21 @@ def test_a_large_search_keeps_within_its_budget(model, burn_in, monkeypatch):
 
 
 def test_a_search_stops_when_it_no_longer_gains():
-    search, hunt = begun((W, X))
-    steps = search.steps(with_plan(hunt, cycles=50, cycle_budget=20.0))
+    search, current = begun((W, X))
+    steps = search.steps(with_plan(current, cycles=50, cycle_budget=20.0))
     assert {step.cycle.number for step in steps} == {0, 1, 50}
 
 
 @pytest.mark.parametrize("stop", [3, 6, 20])
 def test_a_search_goes_on_from_its_arrays_as_if_it_had_not_stopped(stop):
     def finished(is_stopped):
-        search, hunt = begun((2, 2))
-        hunt = with_plan(hunt, rounds=5, cycles=2, cycle_budget=40.0)
+        search, current = begun((2, 2))
+        current = with_plan(current, rounds=5, cycles=2, cycle_budget=40.0)
         if is_stopped:
-            *_, hunt = islice(search.steps(hunt), stop)
-            hunt = hunt_from(hunt_arrays(hunt), search._schedule.items.prior)
+            *_, current = islice(search.steps(current), stop)
+            current = decode_search(encode_search(current), search._schedule.items.prior)
             search = Search(packed(DATA), search._schedule, search._rng)
-        *_, last = search.steps(hunt)
+        *_, last = search.steps(current)
         return *search.result(last), search._rng.random()
 
     np.testing.assert_equal(finished(True), finished(False))

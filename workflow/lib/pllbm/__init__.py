@@ -6,18 +6,19 @@ The names in `__all__` are the public interface. Everything else may change betw
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pllbm.system.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from pllbm.data.rankings import Rankings
-    from pllbm.readers.read import read_rankings
-    from pllbm.system.errors import InputError
-    from pllbm.posterior.fitting import fit
     from pllbm.posterior.comparison import compare
     from pllbm.posterior.fit import Fit, load
+    from pllbm.posterior.fitting import fit
     from pllbm.posterior.summary import Summary
+    from pllbm.readers.read import read_rankings
     from pllbm.report.figures import plot
     from pllbm.report.page import write_report
+    from pllbm.system.errors import InputError
 
-__version__ = "0.1.0"
 __all__ = [
     "Fit",
     "InputError",

@@ -1,46 +1,15 @@
-"""The `pllbm` command."""
+"""The entry point of the `pllbm` command."""
 
 import atexit
 import gc
 import io
 import logging
 import sys
-from typing import Annotated
 
-import typer
-from typer import Option
-
-from pllbm import __version__
-from pllbm.commands.fit import fit
-from pllbm.commands.simulate import simulate
-from pllbm.commands.stored import compare, predict, summarise
+from pllbm.commands.app import app
 from pllbm.system.cores import confine_linear_algebra
 from pllbm.system.errors import InputError
-from pllbm.system.files import explained
-
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"pllbm {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def pllbm(
-    version: Annotated[
-        bool, Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Find clusters of assessors and blocks of items in rankings.
-
-    Start with: pllbm fit FILE --out FOLDER. With no data at hand, pllbm simulate makes some.
-    """
-
-
-for command in (fit, summarise, predict, compare, simulate):
-    app.command()(command)
+from pllbm.system.files import error_message
 
 
 def main() -> None:
@@ -54,4 +23,4 @@ def main() -> None:
     try:
         app(prog_name="pllbm")
     except (InputError, OSError) as error:
-        sys.exit(f"error: {explained(error)}")
+        sys.exit(f"error: {error_message(error)}")

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.stages.job import job
 from pllbm.stages.cohort.predict_held_out import predict_held_out
+from pllbm.stages.job import job
 
 with job(snakemake.log[0]):
     predict_held_out(

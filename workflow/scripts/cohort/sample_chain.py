@@ -2,13 +2,13 @@ from functools import partial
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.planning.cohort import cohort_of
-from pllbm.stages.job import job
+from pllbm.planning.cohort import find_cohort
 from pllbm.stages.cohort.preflight import preflight
 from pllbm.stages.cohort.sample_chain import sample_chain
+from pllbm.stages.job import job
 
 with job(snakemake.log[0]):
-    cohort = cohort_of(snakemake.config, snakemake.wildcards.cohort)
+    cohort = find_cohort(snakemake.config, snakemake.wildcards.cohort)
     check, n_chains = partial(preflight, cohort), cohort.options(snakemake.wildcards.fit).chains
     rankings, chain = Path(snakemake.input.rankings), Path(snakemake.output.chain)
     sample_chain(snakemake.params.settings, check, rankings, chain, snakemake.threads, n_chains)

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.stages.job import job
 from pllbm.stages.cohort.summarise import summarise_chains
+from pllbm.stages.job import job
 
 with job(snakemake.log[0]):
     summarise_chains(

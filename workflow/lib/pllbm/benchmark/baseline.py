@@ -11,8 +11,8 @@ from numpy.random import Generator
 from scipy.spatial.distance import pdist, squareform
 from scipy.special import gammaln, log_softmax, softmax
 
-from pllbm.numerics.arrays import Floats, Ints
 from pllbm.model.prior import log_gnedin, strength_rate
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.sampler.options import Options
 
 
@@ -20,11 +20,11 @@ def baseline_iteration(
     ranked: Ints, w: Ints, x: Ints, strengths: Floats, options: Options, rng: Generator
 ) -> tuple[Ints, Ints, Floats]:
     """`ranked` is assessors by positions, and `strengths` clusters by blocks."""
-    rows, own = np.arange(len(w))[:, None], strengths[w][:, x]
-    chosen = own[rows, ranked]
-    rates = own.sum(axis=1, keepdims=True) - np.cumsum(chosen, axis=1) + chosen
+    rows, by_item = np.arange(len(w))[:, None], strengths[w][:, x]
+    chosen = by_item[rows, ranked]
+    rates = by_item.sum(axis=1, keepdims=True) - np.cumsum(chosen, axis=1) + chosen
     elapsed = np.cumsum(rng.standard_exponential(ranked.shape) / rates, axis=1)
-    counts, exposures = np.zeros(own.shape), np.repeat(elapsed[:, -1:], len(x), axis=1)
+    counts, exposures = np.zeros(by_item.shape), np.repeat(elapsed[:, -1:], len(x), axis=1)
     counts[rows, ranked], exposures[rows, ranked] = 1, elapsed
     full = np.stack([counts, exposures])
     if options.moves_assessors:
@@ -85,10 +85,10 @@ class _Margin:
         totals[:, : labels.max() + 1] = _by_group(self.table, labels)
         scores = self._score(totals)
         for entity in self.rng.permutation(n):
-            own, row = labels[entity], self.table[:, entity]
-            sizes[own] -= 1
-            totals[:, own] = (totals[:, own] - row) * (sizes[own] > 0)
-            scores[own] = self._score(totals[:, own])
+            own_group, row = labels[entity], self.table[:, entity]
+            sizes[own_group] -= 1
+            totals[:, own_group] = (totals[:, own_group] - row) * (sizes[own_group] > 0)
+            scores[own_group] = self._score(totals[:, own_group])
             groups = np.append(np.flatnonzero(sizes), sizes.argmin())
             h = len(groups) - 1
             prior = np.append(

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.numerics.arrays import Floats
 from pllbm.data.rankings import Rankings
 from pllbm.model.simulate import gnedin_labels, shuffled_labels, simulate_rankings
-from pllbm.sampler.options import Options, make_options
+from pllbm.numerics.arrays import Floats
+from pllbm.sampler.options import Options, checked_options
 from pllbm.sampler.start import Start, chain_starts
 from pllbm.simulation.design import log_strength_template
 
@@ -84,4 +84,4 @@ def cohort_cases(name: str, data: Rankings, iterations: int) -> list[Case]:
 
 def _options(model: str, iterations: int, priors: dict[str, float]) -> Options:
     lengths = {"iterations": iterations, "burn_in": iterations // 5, "chains": 1}
-    return make_options(model=model, sampler="paper", **lengths, **priors)
+    return checked_options(model=model, sampler="paper", **lengths, **priors)

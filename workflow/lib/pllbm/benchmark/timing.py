@@ -13,13 +13,14 @@ from pllbm.benchmark.baseline import baseline_iteration
 from pllbm.benchmark.cases import Case
 from pllbm.data.rankings import packed
 from pllbm.model.likelihood import tabulate_strengths
-from pllbm.sampler.chain import first_state, make_schedule
+from pllbm.sampler.chain import first_state
+from pllbm.sampler.iteration import move_margin
 from pllbm.sampler.moves.latent_times import draw_latent_times, empty_latent, with_columns
-from pllbm.sampler.schedule import is_moving, move_margin
-from pllbm.sampler.segment import advance
-from pllbm.sampler.tables import item_table
 from pllbm.sampler.moves.strengths import draw_log_strengths
-from pllbm.sampler.threads import Team
+from pllbm.sampler.schedule import is_moving, make_schedule
+from pllbm.sampler.segment import run_segment
+from pllbm.sampler.tables import item_table
+from pllbm.sampler.threads import ThreadedIteration
 
 Task = Callable[[], Any]
 
@@ -65,9 +66,9 @@ class Stopwatch:
             lambda: self._rng.standard_exponential(out=exponentials), self._batch
         )
 
-    def _advance(self, team: Team | None = None) -> Any:
+    def _advance(self, threaded: ThreadedIteration | None = None) -> Any:
         rng = np.random.default_rng(1)
-        return advance(self._data, self._state, self._schedule, self._batch, rng, team)[0]
+        return run_segment(self._data, self._state, self._schedule, self._batch, rng, threaded)[0]
 
     def iteration(self) -> dict[str, float]:
         times = in_turns({"floor": self._floor, "ours": self._advance}, self._rounds) / self._batch
@@ -130,7 +131,7 @@ class Stopwatch:
         with ThreadPoolExecutor(2) as pool:
             tasks: dict[str, Task] = {
                 "one": self._advance,
-                "threads": lambda: self._advance(Team(pool, 2)),
+                "threads": lambda: self._advance(ThreadedIteration(pool, 2)),
                 "chains": lambda: list(pool.map(self._advance, [None, None])),
             }
             # A ratio near one needs more turns.

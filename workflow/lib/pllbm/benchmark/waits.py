@@ -13,11 +13,11 @@ import numpy as np
 from pllbm.benchmark.cases import TCGA_PRIORS, Case
 from pllbm.benchmark.floor import FloorClock
 from pllbm.benchmark.whole_fit import peak_bytes
-from pllbm.data.packed import take
+from pllbm.data.packed import take_assessors
 from pllbm.data.rankings import Rankings, packed
 from pllbm.posterior.fit import Fit, load
 from pllbm.sampler.chain import run_chain
-from pllbm.sampler.options import make_options
+from pllbm.sampler.options import checked_options
 from pllbm.sampler.start import chain_starts
 
 # Seconds between two looks at the running command.
@@ -82,7 +82,7 @@ def prediction_floors(fit: Fit) -> float:
     data = packed(fit.data)
 
     def first(count: int) -> Rankings:
-        return Rankings(take(data, np.arange(count)), fit.data.items, None)
+        return Rankings(take_assessors(data, np.arange(count)), fit.data.items, None)
 
     # The first call also estimates the clusters, and compiles.
     fit.predict(first(1))
@@ -97,7 +97,7 @@ def prediction_floors(fit: Fit) -> float:
 
 def assessor_only_search_floors(data: Rankings, seed: int) -> float:
     """With the settings of the paper's tumours."""
-    options = make_options(model="assessor-only", seed=seed, **TCGA_PRIORS, **_PAPER_LENGTHS)
+    options = checked_options(model="assessor-only", seed=seed, **TCGA_PRIORS, **_PAPER_LENGTHS)
     start = chain_starts(None, data, options)[0]
     # A short chain compiles what the search of these data needs.
     list(run_chain(packed(data), replace(options, iterations=41, burn_in=40), start, 0))
@@ -106,7 +106,7 @@ def assessor_only_search_floors(data: Rankings, seed: int) -> float:
         clock.sample()
         if position.done > options.search_start:
             break
-        if not position.hunt:
+        if not position.search:
             before = position.seconds
     # The search's last moments are counted with the segment that follows it.
     per_iteration = before / options.search_start

@@ -11,10 +11,10 @@ from time import perf_counter
 
 from pllbm.benchmark.cases import Case
 from pllbm.genomics.midranks import gene_scores
-from pllbm.storage.chain_file import draws_of
 from pllbm.posterior.fit import Fit
-from pllbm.running.chains import run_chains
 from pllbm.posterior.summary import similarities
+from pllbm.running.chains import run_chains
+from pllbm.storage.chain_file import spaced_draws
 
 
 def measure_whole_fit(case: Case) -> dict[str, float]:
@@ -31,7 +31,7 @@ def _measure(case: Case) -> dict[str, float]:
     sampled = perf_counter()
     summary = fit.summary()
     _ = summary.to_dict(), summary.strengths, similarities(summary)
-    gene_scores(summary.assessors["cluster"].to_numpy() - 1, draws_of(fit._chains))
+    gene_scores(summary.assessors["cluster"].to_numpy() - 1, spaced_draws(fit._chains))
     row = {"iterations": case.options.iterations, "chain_s": sampled - start}
     row["summaries_over_chain"] = (perf_counter() - sampled) / row["chain_s"]
     ess = summary.diagnostics.set_index("quantity")["ess_bulk"] / row["chain_s"]

@@ -17,11 +17,12 @@ from pllbm.commands.flags import (
     Top,
     option,
     read_as_flagged,
+    with_declared_options,
 )
 from pllbm.system.errors import InputError
-from pllbm.sampler.options import DEFAULTS
 
 
+@with_declared_options
 def fit(
     context: typer.Context,
     file: Annotated[Path, Argument(help="Rankings: CSV, TSV, xlsx or PrefLib.")],
@@ -36,46 +37,12 @@ def fit(
     header: Header = None,
     assessor_column: AssessorColumn = None,
     count_column: CountColumn = None,
-    model: Annotated[
-        str,
-        option(
-            "Model",
-            "joint, assessor-only (no blocks), item-only (one cluster) or fixed (both).",
-        ),
-    ] = DEFAULTS["model"],
     clusters: Annotated[
         Path | None, option("Model", "Hold the clusters at a table of assessors and labels.")
     ] = None,
     blocks: Annotated[
         Path | None, option("Model", "Hold the blocks at a table of items and labels.")
     ] = None,
-    shape: Annotated[
-        float, option("Model", "Gamma prior on strengths; larger shrinks them together.")
-    ] = DEFAULTS["shape"],
-    gamma_w: Annotated[
-        float, option("Model", "Gnedin prior on clusters, in (0, 1); larger favours fewer.")
-    ] = DEFAULTS["gamma_w"],
-    gamma_x: Annotated[
-        float, option("Model", "Gnedin prior on blocks, in (0, 1); larger favours fewer.")
-    ] = DEFAULTS["gamma_x"],
-    iterations: Annotated[
-        int, option("Chains", "The length of a chain, with its burn-in.")
-    ] = DEFAULTS["iterations"],
-    burn_in: Annotated[int | None, option("Chains", "Iterations to discard; 30% if unset.")] = None,
-    thin: Annotated[int, option("Chains", "Keep one draw in this many, to save disk.")] = DEFAULTS[
-        "thin"
-    ],
-    max_iterations: Annotated[
-        int | None, option("Chains", "Go on until the chains agree, for at most this long.")
-    ] = None,
-    target_rhat: Annotated[
-        float | None, option("Chains", "Go on until R-hat is this low; 1.01 if unset.")
-    ] = None,
-    target_ess: Annotated[
-        float | None, option("Chains", "Go on to this effective sample size; 400 if unset.")
-    ] = None,
-    chains: Annotated[int, option("Chains", "Independent chains.")] = DEFAULTS["chains"],
-    seed: Annotated[int, option("Chains", "It alone decides the draws.")] = DEFAULTS["seed"],
     threads: Annotated[int | None, option("Chains", "The most cores; all if unset.")] = None,
     init: Annotated[
         list[str] | None,
@@ -84,33 +51,7 @@ def fit(
     progress: Annotated[
         bool, option("Chains", "Show what the fit needs, and the time left.")
     ] = True,
-    sampler: Annotated[
-        str, option("Moves", "default, or paper for Algorithm S1 alone.")
-    ] = DEFAULTS["sampler"],
-    assessor_sweeps: Annotated[
-        int, option("Moves", "Gibbs sweeps of assessors an iteration.")
-    ] = DEFAULTS["assessor_sweeps"],
-    item_sweeps: Annotated[int, option("Moves", "Gibbs sweeps of items an iteration.")] = DEFAULTS[
-        "item_sweeps"
-    ],
-    assessor_proposals: Annotated[
-        int | None, option("Moves", "Split-merge proposals; if unset 2, or 5 for paper.")
-    ] = None,
-    item_proposals: Annotated[int, option("Moves", "Split-merge proposals for items.")] = DEFAULTS[
-        "item_proposals"
-    ],
-    anchors: Annotated[str, option("Moves", "informed, balanced or uniform.")] = DEFAULTS[
-        "anchors"
-    ],
-    kappa_s: Annotated[
-        float, option("Moves", "How far informed splits favour unlike anchors.")
-    ] = DEFAULTS["kappa_s"],
-    kappa_m: Annotated[
-        float, option("Moves", "How far informed merges favour alike groups.")
-    ] = DEFAULTS["kappa_m"],
-    split_cap: Annotated[
-        float, option("Moves", "The cap B on an informed split's log weight.")
-    ] = DEFAULTS["split_cap"],
+    **_declared_options: Any,
 ) -> None:
     """Find clusters of assessors and blocks of items, and write a report.
 

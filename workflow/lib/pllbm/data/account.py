@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.data.packed import Packed, owners
+from pllbm.data.packed import PackedRankings, position_assessors
+from pllbm.system.phrases import pluralised
 
 _SHOWN = 12
 
@@ -15,22 +16,20 @@ class Origin(NamedTuple):
     sha256: dict[str, str]  # of each file
 
 
-def describe_size(data: Packed) -> str:
+def describe_size(data: PackedRankings) -> str:
     depths = np.diff(data.starts)
     least, most = depths.min(), depths.max()
     depth = f"{most:,}" if least == most else f"{least:,} to {most:,}"
-    return f"{counted(len(depths), 'assessor')}, {data.n_items:,} items, depth {depth}"
+    return f"{pluralised(len(depths), 'assessor')}, {data.n_items:,} items, depth {depth}"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def account(data: Packed, items: Sequence[object], assessors: Sequence[object]) -> list[str]:
-    n_tied = len(np.unique(owners(data)[data.tied])) if len(data.tied) else 0
-    ties = f"ties in {counted(n_tied, 'ranking')}" if n_tied else "no ties"
+def account(
+    data: PackedRankings, items: Sequence[object], assessors: Sequence[object]
+) -> list[str]:
+    n_tied = len(np.unique(position_assessors(data)[data.tied])) if len(data.tied) else 0
+    ties = f"ties in {pluralised(n_tied, 'ranking')}" if n_tied else "no ties"
     unused = data.n_items - len(np.flatnonzero(np.bincount(data.ranked)))
-    nobody = f" Nobody ranks {counted(unused, 'item')}." if unused else ""
+    nobody = f" Nobody ranks {pluralised(unused, 'item')}." if unused else ""
     meaning = "was absent: the assessor never saw it" if data.absent else "ranks below the others"
     first = str(items[data.ranked[0]])
     for at in range(1, min(data.starts[1], _SHOWN)):

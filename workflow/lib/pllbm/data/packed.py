@@ -7,7 +7,7 @@ import numpy as np
 from pllbm.numerics.arrays import Floats, Ints, Mask
 
 
-class Packed(NamedTuple):
+class PackedRankings(NamedTuple):
     """Assessor l ranked `ranked[starts[l]:starts[l + 1]]`, best first."""
 
     ranked: Ints
@@ -19,21 +19,21 @@ class Packed(NamedTuple):
 
 def pack(
     ranked: Ints, depths: Ints, n_items: int, tied: Mask | None = None, absent: bool = False
-) -> Packed:
+) -> PackedRankings:
     """Equal rankings give equal arrays: a tie is sorted, and a last one of all the rest goes."""
     ranked = ranked.astype(np.uint32).ravel()
     starts = np.concatenate([[0], np.cumsum(depths)]).astype(np.int64)
     if tied is None or not tied.any():
-        return Packed(ranked, starts, int(n_items), np.empty(0, bool), absent)
+        return PackedRankings(ranked, starts, int(n_items), np.empty(0, bool), absent)
     places, lasts = np.cumsum(~tied), starts[1:] - 1
     is_implied = (depths == n_items) & tied[lasts] & (places[lasts] > places[starts[:-1]])
     if is_implied.any() and not absent:
         kept = ~np.isin(places, places[lasts[is_implied]])
         return pack(ranked[kept], np.add.reduceat(kept, starts[:-1]), n_items, tied[kept])
-    return Packed(ranked[np.lexsort((ranked, places))], starts, int(n_items), tied, absent)
+    return PackedRankings(ranked[np.lexsort((ranked, places))], starts, int(n_items), tied, absent)
 
 
-def take(data: Packed, assessors: Ints) -> Packed:
+def take_assessors(data: PackedRankings, assessors: Ints) -> PackedRankings:
     """The rankings of these assessors, who may repeat."""
     depths = np.diff(data.starts)[assessors]
     shifts = data.starts[assessors] - (np.cumsum(depths) - depths)
@@ -42,14 +42,14 @@ def take(data: Packed, assessors: Ints) -> Packed:
     return pack(data.ranked[positions], depths, data.n_items, tied, data.absent)
 
 
-def owners(data: Packed) -> Ints:
+def position_assessors(data: PackedRankings) -> Ints:
     """The assessor of each position."""
     return np.repeat(np.arange(len(data.starts) - 1), np.diff(data.starts))
 
 
-def midranks(data: Packed) -> Floats:
+def midranks(data: PackedRankings) -> Floats:
     """The rank of each position, from 1. Those of a tie share their mean."""
-    ranks = np.arange(1.0, len(data.ranked) + 1) - data.starts[owners(data)]
+    ranks = np.arange(1.0, len(data.ranked) + 1) - data.starts[position_assessors(data)]
     if len(data.tied) == 0:
         return ranks
     places = np.cumsum(~data.tied) - 1

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Floats
 from pllbm.data.account import Origin, account, describe_size
-from pllbm.data.packed import Packed, midranks, owners, pack
-from pllbm.system.errors import InputError, check_choice, some, whole_number
+from pllbm.data.packed import PackedRankings, midranks, pack, position_assessors
+from pllbm.numerics.arrays import Floats
+from pllbm.system.errors import InputError, check_choice, whole_number
+from pllbm.system.phrases import abbreviated_list
 
 Name = str | int
 
@@ -31,7 +32,7 @@ class Rankings:
 
     def __init__(
         self,
-        packed: Packed,
+        packed: PackedRankings,
         items: Iterable[Any],
         assessors: Iterable[Any] | None,
         origin: Origin | None = None,
@@ -74,7 +75,9 @@ class Rankings:
             try:
                 names, own_ties = _flattened(ordering)
                 if items is not None and (unknown := [n for n in names if n not in index]):
-                    raise InputError(f"{some(map(repr, unknown))} is not among the declared items")
+                    raise InputError(
+                        f"{abbreviated_list(map(repr, unknown))} is not among the declared items"
+                    )
             except InputError as error:
                 raise InputError(f"ordering {row}: {error}") from None
             ranked += [index.setdefault(name, len(index)) for name in names]
@@ -108,25 +111,28 @@ class Rankings:
             raise InputError(f"top is {top}, but there are only {n_items} items")
         depths = np.minimum((~np.isnan(scores)).sum(axis=1), top)
         if (depths == 0).any():
-            raise InputError(f"assessor {some(frame.index[depths == 0])} has no score")
+            raise InputError(f"assessor {abbreviated_list(frame.index[depths == 0])} has no score")
         rng = np.random.default_rng(whole_number("seed", seed, 0))
         ranked = [np.empty(0, int)]
         for row, depth in zip(scores, depths, strict=True):
             ranked.append(np.lexsort((rng.random(n_items), -row))[:depth].copy())
-        own = pack(np.concatenate(ranked), depths, n_items, absent=unranked == "absent")
-        return cls(own, frame.columns, frame.index)
+        arrays = pack(np.concatenate(ranked), depths, n_items, absent=unranked == "absent")
+        return cls(arrays, frame.columns, frame.index)
 
     @property
     def unranked(self) -> str:
+        """Whether an item that an assessor left out ranks "below" the others, or was "absent"."""
         return UNRANKED[self._packed.absent]
 
     def orderings(self) -> list[list[Any]]:
         """A list of item names for each assessor, best first. A set in a list is a tie."""
-        own, rows = self._packed, []
-        for first, end in zip(own.starts[:-1], own.starts[1:], strict=True):
-            names = [self.items[item] for item in own.ranked[first:end].tolist()]
-            if own.tied[first:end].any():
-                places = np.split(np.array(names, object), np.flatnonzero(~own.tied[first:end])[1:])
+        arrays, rows = self._packed, []
+        for first, end in zip(arrays.starts[:-1], arrays.starts[1:], strict=True):
+            names = [self.items[item] for item in arrays.ranked[first:end].tolist()]
+            if arrays.tied[first:end].any():
+                places = np.split(
+                    np.array(names, object), np.flatnonzero(~arrays.tied[first:end])[1:]
+                )
                 rows.append([set(place) if len(place) > 1 else place[0] for place in places])
             else:
                 rows.append(list(names))
@@ -135,7 +141,7 @@ class Rankings:
     def to_frame(self) -> pd.DataFrame:
         """Ranks from 1, assessors by items. A tie shares its mean rank, and unranked is NaN."""
         ranks = np.full((len(self), len(self.items)), np.nan)
-        ranks[owners(self._packed), self._packed.ranked] = midranks(self._packed)
+        ranks[position_assessors(self._packed), self._packed.ranked] = midranks(self._packed)
         return pd.DataFrame(ranks, pd.Index(self.assessors, name="assessor"), self.items)
 
     def __len__(self) -> int:
@@ -161,7 +167,7 @@ def origin(data: Rankings) -> Origin:
     return data._origin
 
 
-def packed(data: Rankings) -> Packed:
+def packed(data: Rankings) -> PackedRankings:
     return data._packed
 
 
@@ -213,5 +219,5 @@ def distinct_names(values: Any, kind: str) -> list[Name]:
     names = [_name(value, kind) for value in _listed(values, f"the {kind}s")]
     if len(set(names)) < len(names):
         repeated = [repr(name) for name, count in Counter(names).items() if count > 1]
-        raise InputError(f"{kind} {some(repeated)} appears more than once")
+        raise InputError(f"{kind} {abbreviated_list(repeated)} appears more than once")
     return names

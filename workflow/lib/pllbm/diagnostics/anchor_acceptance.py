@@ -3,21 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from pllbm.data.packed import Packed
+from pllbm.data.packed import PackedRankings
 from pllbm.model.likelihood import tabulate_strengths
-from pllbm.storage.chain_file import Chain, Draw
-from pllbm.sampler.moves.split_merge.anchors import RULES
-from pllbm.sampler.chain import make_schedule
 from pllbm.numerics.random_choices import draw_key
+from pllbm.sampler.iteration import move_margin
 from pllbm.sampler.moves.latent_times import draw_latent_times, empty_latent, with_columns
+from pllbm.sampler.moves.split_merge.anchors import RULES
 from pllbm.sampler.options import Options
-from pllbm.sampler.schedule import Moves, move_margin
+from pllbm.sampler.schedule import Moves, make_schedule
 from pllbm.sampler.tables import item_table
+from pllbm.storage.chain_file import Chain, Draw
 
 _ATTEMPTS = 500
 
 
-def matched_state_acceptance(data: Packed, options: Options, chains: list[Chain]) -> pd.DataFrame:
+def matched_state_acceptance(
+    data: PackedRankings, options: Options, chains: list[Chain]
+) -> pd.DataFrame:
     """At the draws with the fewest, the median and the most blocks, or else clusters."""
     count = "n_blocks" if options.moves_items else "n_clusters"
     counts = np.concatenate([chain.traces[count] for chain in chains])
@@ -34,7 +36,7 @@ def matched_state_acceptance(data: Packed, options: Options, chains: list[Chain]
 
 
 def _accepted(
-    data: Packed, options: Options, draw: Draw, rng: np.random.Generator
+    data: PackedRankings, options: Options, draw: Draw, rng: np.random.Generator
 ) -> dict[str, int]:
     """Every attempt starts from the same partition and latent times."""
     schedule, strengths = make_schedule(data, options), np.exp(draw.log_strengths)

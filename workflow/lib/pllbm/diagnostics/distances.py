@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pllbm.diagnostics.recovery import ari, contingency
 from pllbm.numerics.arrays import Ints
 from pllbm.numerics.compiled import kernel
-from pllbm.storage.chain_file import Chain, draws_of
-from pllbm.diagnostics.recovery import ari, contingency
 from pllbm.sampler.options import Options
+from pllbm.storage.chain_file import Chain, spaced_draws
 
 _DRAWS = 60
 # By chance, the ratio of between to within exceeds 1 by at most about a chi-square over _DRAWS.
@@ -34,7 +34,7 @@ def partition_distances(chains: list[Chain], options: Options) -> dict[str, Dist
     """For each margin that moves."""
     margins = (("assessors", "w", options.moves_assessors), ("items", "x", options.moves_items))
     return {
-        name: distances([_some_labels(chain, margin) for chain in chains])
+        name: distances([_spaced_labels(chain, margin) for chain in chains])
         for name, margin, moves in margins
         if moves
     }
@@ -45,14 +45,16 @@ def distances(chains: list[Ints]) -> Distances:
     n_draws = len(chains[0])
     if len(chains) < 2 or n_draws < 2:
         return Distances(np.nan, np.nan, np.nan, np.nan, "unchecked")
-    spreads = [_mean_vi(own, own) * n_draws / (n_draws - 1) for own in chains]
+    spreads = [_mean_vi(draws, draws) * n_draws / (n_draws - 1) for draws in chains]
     pairs = [
         ((spreads[a] + spreads[b]) / 2, _mean_vi(chains[a], chains[b]), chains[a], chains[b])
         for a, b in combinations(range(len(chains)), 2)
     ]
     within, between, one, other = max(pairs, key=lambda pair: pair[1] - RATIO_LIMIT * pair[0])
     alike = [
-        ari(*two) for own in (one, other) for two in zip(own, own[n_draws // 2 :], strict=False)
+        ari(*two)
+        for draws in (one, other)
+        for two in zip(draws, draws[n_draws // 2 :], strict=False)
     ]
     across = [ari(*two) for two in zip(one, other, strict=True)]
     status = "failed" if between > RATIO_LIMIT * within + 1e-9 else "passed"
@@ -64,7 +66,7 @@ def group_agreement(estimate: Ints, chains: list[Chain], margin: str) -> pd.Data
     sizes, columns = np.bincount(estimate), {}
     for number, chain in enumerate(chains):
         matches = []
-        for labels in _some_labels(chain, margin):
+        for labels in _spaced_labels(chain, margin):
             if np.array_equal(labels, estimate):
                 matches.append(np.ones(len(sizes)))
                 continue
@@ -77,14 +79,14 @@ def group_agreement(estimate: Ints, chains: list[Chain], margin: str) -> pd.Data
     return table
 
 
-def _some_labels(chain: Chain, margin: str) -> Ints:
-    return np.array([getattr(draw, margin) for draw in draws_of([chain], _DRAWS)])
+def _spaced_labels(chain: Chain, margin: str) -> Ints:
+    return np.array([getattr(draw, margin) for draw in spaced_draws([chain], _DRAWS)])
 
 
 def _mean_vi(one: Ints, other: Ints) -> float:
-    own = [_joint_entropy(row, row) for draws in (one, other) for row in draws]
+    entropies = [_joint_entropy(row, row) for draws in (one, other) for row in draws]
     joint = np.mean([_joint_entropy(a, b) for a in one for b in other])
-    return max(2 * float(joint - np.mean(own)), 0.0)
+    return max(2 * float(joint - np.mean(entropies)), 0.0)
 
 
 @kernel

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.numerics.arrays import Floats
-from pllbm.system.errors import InputError, whole_number
-from pllbm.diagnostics.traces import Diagnosis
 from pllbm.diagnostics.distances import Distances
+from pllbm.diagnostics.traces import Diagnosis
+from pllbm.numerics.arrays import Floats
 from pllbm.sampler.options import ENOUGH_ESS, RHAT_LIMIT, Options
+from pllbm.system.errors import InputError, whole_number
 
 # The score is too rough to tell apart modes that are closer than this, in nats.
 _SCORE_ERROR = 20.0
@@ -34,9 +34,9 @@ def choose_chains(
 ) -> Pooling:
     verdict, finding = _judge(diagnoses, distances, len(scores))
     best = max(scores, key=np.mean)
-    # Within the best chain's own range, a mode is as good as its mode.
+    # A chain whose mean score lies within the best chain's range has an equally good mode.
     least = best.mean() - max(2 * best.std(), _SCORE_ERROR)
-    peers = [number for number, own in enumerate(scores) if own.mean() >= least]
+    peers = [number for number, of_chain in enumerate(scores) if of_chain.mean() >= least]
     if wanted is not None:
         chains = _checked(wanted, len(scores))
         use = f"As asked, the summary uses the draws of chain {_listed(chains)}."

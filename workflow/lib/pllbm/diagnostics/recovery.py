@@ -14,7 +14,10 @@ def contingency(labels: Ints, other: Ints) -> Ints:
 
 
 def ari(labels: Ints, other: Ints) -> float:
-    """The adjusted Rand index. Labels may be of any kind."""
+    """The adjusted Rand index. Labels may be of any kind.
+
+    It is (pairs together in both - the number expected by chance) / (the most possible - the same).
+    """
     return _adjusted_rand(_table(labels, other))
 
 
@@ -45,5 +48,5 @@ def _adjusted_rand(*factors: Ints) -> float:
         columns *= int((table.sum(axis=0) ** 2).sum())
     pairs, together, in_rows, in_columns = n * n - n, cells - n, rows - n, columns - n
     room = (in_rows + in_columns) * pairs - 2 * in_rows * in_columns
-    # No room above chance means that both are one group, or both all singletons: they are equal.
+    # `room` is 0 only if both are one group, or both all singletons. Then they are equal.
     return 2 * (together * pairs - in_rows * in_columns) / room if room else 1.0

@@ -3,19 +3,18 @@
 import numpy as np
 from scipy.special import gammaln, log_softmax
 
-from pllbm.numerics.arrays import Floats, Ints
-from pllbm.data.packed import Packed, take
+from pllbm.data.packed import PackedRankings, take_assessors
+from pllbm.diagnostics.recovery import contingency
 from pllbm.model.every_cluster import log_likelihoods_by_cluster
 from pllbm.model.likelihood import tabulate_strengths
 from pllbm.model.prior import log_gnedin, strength_rate
-from pllbm.model.ties import reorder_ties
-from pllbm.storage.chain_file import Chain, Draw, draws_of
-from pllbm.diagnostics.recovery import contingency
-from pllbm.posterior.waic import pointwise_log_likelihood
+from pllbm.model.ties import observed_log_likelihoods, reorder_ties
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.random_choices import draw_key
 from pllbm.sampler.moves.latent_times import draw_latent_times, empty_latent
 from pllbm.sampler.options import Options
 from pllbm.sampler.tables import item_table
+from pllbm.storage.chain_file import Chain, Draw, spaced_draws
 
 _SCORED_DRAWS = 50
 # A margin's entropy is taken from a sample of its entities where all would visit more cells.
@@ -23,13 +22,15 @@ _MOST_CELLS = 1_000_000
 _LEAST_SAMPLE = 50
 
 
-def chain_scores(data: Packed, options: Options, chain: Chain) -> Floats:
+def chain_scores(data: PackedRankings, options: Options, chain: Chain) -> Floats:
     """At some of its draws. Their mean tells modes apart by tens of nats."""
     rng = np.random.default_rng(0)
-    return np.array([score(data, options, own, rng) for own in draws_of([chain], _SCORED_DRAWS)])
+    return np.array(
+        [score(data, options, draw, rng) for draw in spaced_draws([chain], _SCORED_DRAWS)]
+    )
 
 
-def score(data: Packed, options: Options, draw: Draw, rng: np.random.Generator) -> float:
+def score(data: PackedRankings, options: Options, draw: Draw, rng: np.random.Generator) -> float:
     """The log joint density, plus the entropies of the strengths and of the labels.
 
     Groups that overlap can be drawn in many ways, each of them improbable. Without the labels'
@@ -45,7 +46,7 @@ def score(data: Packed, options: Options, draw: Draw, rng: np.random.Generator) 
     cells = a * (logs + np.log(b)) - b * np.exp(logs) - gammaln(a)
     # A log-strength has variance about 1 / (a + count).
     cells += 0.5 * np.log(2 * np.pi * np.e / (a + counts))
-    total = pointwise_log_likelihood(data, draw).sum() + cells.sum()
+    total = observed_log_likelihoods(data, *draw).sum() + cells.sum()
     draw = Draw(draw.w.astype(np.int32), draw.x.astype(np.int32), logs)
     if options.moves_assessors:
         total += log_gnedin(draw.w, options.gamma_w) + _assessor_entropy(data, draw, rng)
@@ -54,13 +55,13 @@ def score(data: Packed, options: Options, draw: Draw, rng: np.random.Generator) 
     return float(total)
 
 
-def _assessor_entropy(data: Packed, draw: Draw, rng: np.random.Generator) -> float:
+def _assessor_entropy(data: PackedRankings, draw: Draw, rng: np.random.Generator) -> float:
     sample = _sample(len(draw.w), len(data.ranked) * len(draw.log_strengths), rng)
-    fits = log_likelihoods_by_cluster(take(data, sample), draw.x, draw.log_strengths)
+    fits = log_likelihoods_by_cluster(take_assessors(data, sample), draw.x, draw.log_strengths)
     return _entropy(fits.T, draw.w, sample)
 
 
-def _item_entropy(data: Packed, draw: Draw, rng: np.random.Generator) -> float:
+def _item_entropy(data: PackedRankings, draw: Draw, rng: np.random.Generator) -> float:
     """Items are independent only given the waiting times and the orders of the ties."""
     if len(data.tied):
         data = data._replace(ranked=data.ranked.copy())

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pllbm.numerics.arrays import Floats
-from pllbm.storage.chain_file import TRACES, Chain
 from pllbm.sampler.options import RHAT_LIMIT
+from pllbm.storage.chain_file import TRACES, Chain
 
 _LEAST_DRAWS = 4
 

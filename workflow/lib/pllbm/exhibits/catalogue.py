@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from pllbm.planning.cohort import cohort_of
+from pllbm.planning.cohort import find_cohort
 
 SIMULATION = "simulation"
 
@@ -29,9 +29,7 @@ _SIMULATION = {
         "end_to_end": Exhibit(
             "Figure S1", "Recovery of partitions drawn from the prior, at three sizes."
         ),
-        "three_chain": Exhibit(
-            "Figure S2", "Three chains from far-apart starts, on one frozen data set."
-        ),
+        "three_chain": Exhibit("Figure S2", "Three chains from far-apart starts, on one data set."),
         "recovery": Exhibit("Figure S3", f"Recovery by signal, depth and balance. {_MEANS}"),
         "rare_groups": Exhibit(
             "Figure S4", f"Recovery of the smallest groups, where sizes are most unequal. {_MEANS}"
@@ -57,7 +55,7 @@ _SIMULATION = {
         ),
         "summary": Exhibit("Table 1", f"Mean recovery and diagnostics in each setting. {_SCREEN}"),
         "end_to_end": Exhibit("Table S2", "The end-to-end check. Counts are median [least, most]."),
-        "three_chain": Exhibit("Table S3", "Diagnostics of three chains on one frozen data set."),
+        "three_chain": Exhibit("Table S3", "Diagnostics of three chains on one data set."),
         "recovery": Exhibit("Table S4", f"Means in the factorial study. {_SCREEN}"),
         "heterogeneity": Exhibit("Table S5", f"Means when the items of a block differ. {_SCREEN}"),
         "diagnostics": Exhibit(
@@ -77,8 +75,9 @@ _COHORT = {
         ),
         "strength_map": Exhibit(
             "Figure 5",
-            "The probability that a block is stronger than the cluster's geometric mean, "
-            "in three states. Tiles are in proportion to size, and lines divide display groups.",
+            "The probability that a block is stronger than the cluster's geometric mean: "
+            "at most 0.2, at least 0.8, or between. "
+            "Tiles are in proportion to size, and lines divide display groups.",
         ),
         "enrichment": Exhibit(
             "Figure 6",
@@ -139,11 +138,13 @@ _COHORT = {
 NEED_GENE_SETS = ("enrichment", "gene_set_libraries", "top_enrichment")
 
 
-def view_of(config: dict[str, Any], analysis: str, published: dict[str, str]) -> dict[str, Any]:
+def exhibit_view(
+    config: dict[str, Any], analysis: str, published: dict[str, str]
+) -> dict[str, Any]:
     """All of the configuration that the figures and tables of a cohort, or the simulation, use."""
     if analysis == SIMULATION:
         return {SIMULATION: config[SIMULATION], "published": published[SIMULATION]}
-    cohort = cohort_of(config, analysis)
+    cohort = find_cohort(config, analysis)
     return {
         "models": cohort.models,
         "has_gene_sets": cohort.has_gene_sets,
@@ -159,24 +160,18 @@ def view_of(config: dict[str, Any], analysis: str, published: dict[str, str]) ->
 
 def exhibits(view: dict[str, Any], kind: str) -> dict[str, Exhibit]:
     """The "figures" or "tables" that every run makes. The others have targets of their own."""
-    left_out = ["prior_sensitivity"] + ["samplers"] * (not view.get("both_samplers"))
+    left_out = ["prior_sensitivity"]
+    left_out += [] if view.get("both_samplers") else ["samplers"]
     if SIMULATION not in view:
         left_out += [] if view["has_gene_sets"] else NEED_GENE_SETS
         left_out += [] if view["has_genes"] else ["top_probability"]
         left_out += [] if view["compare"] else ["comparison"]
-    return {name: own for name, own in _all(view)[kind].items() if name not in left_out}
+    return {name: exhibit for name, exhibit in _all(view)[kind].items() if name not in left_out}
 
 
-def exhibit_of(view: dict[str, Any], kind: str, name: str) -> Exhibit:
+def find_exhibit(view: dict[str, Any], kind: str, name: str) -> Exhibit:
     return _all(view)[kind][name]
 
 
 def _all(view: dict[str, Any]) -> dict[str, dict[str, Exhibit]]:
     return _SIMULATION if SIMULATION in view else _COHORT
-
-
-def report_category(analysis: str, name: str) -> str:
-    """Numbered, since the report sorts them."""
-    if name == "comparison":
-        return "1. Published against ours"
-    return "2. Simulation studies" if analysis == SIMULATION else f"3. Cohort {analysis}"

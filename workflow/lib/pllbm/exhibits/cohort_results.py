@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Floats
-from pllbm.system.files import read_json, read_stored_table
-from pllbm.genomics.enrichment import SIGNIFICANT
 from pllbm.diagnostics.recovery import ari
-from pllbm.sampler.options import SAMPLERS
+from pllbm.genomics.enrichment import SIGNIFICANT
+from pllbm.numerics.arrays import Floats
+from pllbm.sampler.option_table import SAMPLERS
+from pllbm.system.files import read_json, read_stored_table
 
 UNLABELLED = "unlabelled"
 _RUNNER_UP_SHARE = 0.1
@@ -33,8 +33,8 @@ class CohortResults:
         return read_json(self.folder / "fits" / fit / "summary.json")
 
     def fits_by_sampler(self, model: str) -> dict[str, str]:
-        own = self.summaries[model]["options"]["sampler"]
-        return {s: model if s == own else f"{model}_sampler={s}" for s in SAMPLERS}
+        configured = self.summaries[model]["options"]["sampler"]
+        return {s: model if s == configured else f"{model}_sampler={s}" for s in SAMPLERS}
 
     @cached_property
     def preparation(self) -> Any:
@@ -121,14 +121,14 @@ class CohortResults:
         """The difference from the first model is paired, so its error is the smaller."""
         if not self.view["held_out"]:
             return {}
-        own, first = (
+        nats, first = (
             -self.fit_table("predictions", f"{name}_held-out")["log_density"]
             for name in (model, self.main["model"])
         )
         return {
-            "held_out_nats": own.mean(),
-            "held_out_excess": (own - first).mean(),
-            "excess_se": (own - first).sem(),
+            "held_out_nats": nats.mean(),
+            "held_out_excess": (nats - first).mean(),
+            "excess_se": (nats - first).sem(),
         }
 
     def chain_support_table(self) -> pd.DataFrame:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from pllbm.diagnostics.recovery import ari
 from pllbm.exhibits.cohort_results import CohortResults
 from pllbm.storage.chain_file import Chain
 from pllbm.storage.folder import chain_path
-from pllbm.diagnostics.recovery import ari
 
 
 def samplers_table(results: CohortResults) -> pd.DataFrame:
@@ -21,9 +21,10 @@ def samplers_table(results: CohortResults) -> pd.DataFrame:
                     *chains[f"mean_n_{name}"].quantile([0, 1])
                 )
             for margin, name in (("w", "assessors"), ("x", "items")):
-                own = summary["partition_diagnostics"].get(name, {})
+                distances = summary["partition_diagnostics"].get(name, {})
                 row |= {
-                    f"ari_{side}_{margin}": own.get(f"ari_{side}") for side in ("within", "between")
+                    f"ari_{side}_{margin}": distances.get(f"ari_{side}")
+                    for side in ("within", "between")
                 }
             paths = [chain_path(results.folder / "fits" / fit, n) for n in chains["chain"]]
             rows.append(row | {"seconds": sum(Chain.open(path).seconds for path in paths)})

@@ -117,8 +117,8 @@ def as_html(table: pd.DataFrame, caption: str) -> str:
 
     def line(row: list[str], tag: str) -> str:
         cells = (
-            f"<{tag}{own}>{html.escape(cell)}</{tag}>"
-            for own, cell in zip(classes, row, strict=True)
+            f"<{tag}{attribute}>{html.escape(cell)}</{tag}>"
+            for attribute, cell in zip(classes, row, strict=True)
         )
         return f"<tr>{''.join(cells)}</tr>"
 

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control, rankdata
 
-from pllbm.numerics.arrays import Floats
 from pllbm.genomics.gene_sets import GeneSet
+from pllbm.numerics.arrays import Floats
 
 SIGNIFICANT = 0.05
 
@@ -22,7 +22,7 @@ def enrichment(scores: Floats, by_chain: Floats, sets: list[GeneSet]) -> pd.Data
     The test is Mann and Whitney's, in its normal approximation with corrections for ties and
     continuity. `q` is Benjamini-Hochberg over all tests. `by_chain` has each chain's own scores.
     """
-    count = sum(_tests(own, sets)["q"] < SIGNIFICANT for own in by_chain)
+    count = sum(_tests(of_chain, sets)["q"] < SIGNIFICANT for of_chain in by_chain)
     table = _tests(scores, sets).assign(chains_enriched=count, every_chain=count == len(by_chain))
     return table.sort_values("p", kind="stable", ignore_index=True)
 

@@ -5,10 +5,10 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from pllbm.readers.table import Row, read_rows
-from pllbm.system.errors import InputError
 from pllbm.genomics.aliases import Universe
 from pllbm.readers.expression.names import gene_name, warn_of_dates
+from pllbm.readers.table import Row, read_rows
+from pllbm.system.errors import InputError
 
 Collection = dict[str, list[str]]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.numerics.arrays import Floats, Ints
 from pllbm.genomics.enrichment import top_count
-from pllbm.posterior.alignment import shares
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.posterior.alignment import group_shares
 from pllbm.storage.chain_file import Draw
 
 
@@ -31,7 +31,7 @@ def gene_scores(clusters: Ints, draws: Iterable[Draw]) -> GeneScores:
         np.put_along_axis(stronger, order, np.cumsum(sizes[order], axis=1) - sizes[order], axis=1)
         midrank = (n - stronger - sizes / 2) / n
         in_top = np.clip((top_count(n) - stronger) / sizes, 0, 1)
-        weights = shares(clusters, draw.w)
+        weights = group_shares(clusters, draw.w)
         totals = totals + np.stack([weights @ midrank, weights @ in_top])[:, :, draw.x]
         count += 1
     return GeneScores(*(totals / count))

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Floats
 from pllbm.data.rankings import Rankings
-from pllbm.system.errors import InputError, some
+from pllbm.genomics.samples import check_overlap
+from pllbm.numerics.arrays import Floats
 from pllbm.readers.expression.matrix import Expression
 from pllbm.readers.expression.names import read_gene_list, warn_of_dates
-from pllbm.genomics.samples import check_overlap
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)
 
@@ -52,7 +53,9 @@ def select_genes(
     if listed is not None:
         check_overlap(list(wanted), candidates, "genes", listed, matrix.path)
     if repeated := [gene for gene in candidates if seen[gene] > 1]:
-        logger.warning(f"{matrix.path}: kept the most variable of the rows for {some(repeated)}")
+        logger.warning(
+            f"{matrix.path}: kept the most variable of the rows for {abbreviated_list(repeated)}"
+        )
     warn_of_dates(seen, matrix.path)
     if len(kept) < 2:
         raise InputError(

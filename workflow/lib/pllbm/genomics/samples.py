@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pllbm.readers.table import Row
-from pllbm.system.errors import InputError, some
 from pllbm.readers.expression.matrix import Expression
 from pllbm.readers.expression.names import read_sample_list, sample_name
 from pllbm.readers.r_data import read_any_table
+from pllbm.readers.table import Row
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +30,7 @@ def read_labels(
     """By default the samples are in the first column and their labels in the second."""
     header, rows = read_label_table(path)
     if label_column is None and len(filled := list(filter(None, header.cells[1:]))) > 1:
-        raise header.error(f"set label_column to one of {some(filled, 12)}")
+        raise header.error(f"set label_column to one of {abbreviated_list(filled, 12)}")
     samples_at = 0 if sample_column is None else _column(header, sample_column)
     labels_at = int(samples_at == 0) if label_column is None else _column(header, label_column)
     labels: dict[str, str] = {}
@@ -45,7 +46,9 @@ def read_labels(
 def _column(header: Row, name: str) -> int:
     """R's `X_primary_disease` and Xena's `_primary_disease` are one column."""
     spellings = (name, f"X{name}", name.removeprefix("X")) if "_" in name[:2] else (name,)
-    return header.column(next((own for own in spellings if own in header.cells), name))
+    return header.column(
+        next((spelling for spelling in spellings if spelling in header.cells), name)
+    )
 
 
 def select_samples(
@@ -65,8 +68,9 @@ def select_samples(
         present = {labels[sample] for sample in matrix.samples if sample in labels}
         if absent := [label for label in with_labels if label not in present]:
             raise InputError(
-                f"{matrix.path}: no sample is labelled {some(absent)}, as samples.labels asks; "
-                f"the labels are {some(sorted(present), 40) or 'missing'}"
+                f"{matrix.path}: no sample is labelled {abbreviated_list(absent)}, as "
+                "samples.labels asks; "
+                f"the labels are {abbreviated_list(sorted(present), 40) or 'missing'}"
             )
         samples = [sample for sample in samples if labels.get(sample) in with_labels]
     if pattern is not None:
@@ -83,7 +87,11 @@ def check_overlap(
     wanted: list[str], found: list[str], kind: str, source: str | Path, matrix: str | Path
 ) -> None:
     if not found:
-        raise InputError(f"{source}: none of its {kind} ({some(wanted, 3)}) is in {matrix}")
+        raise InputError(
+            f"{source}: none of its {kind} ({abbreviated_list(wanted, 3)}) is in {matrix}"
+        )
     present = set(found)
     if absent := [name for name in wanted if name not in present]:
-        logger.warning(f"{source}: {len(absent):,} {kind} are not in {matrix}: {some(absent)}")
+        logger.warning(
+            f"{source}: {len(absent):,} {kind} are not in {matrix}: {abbreviated_list(absent)}"
+        )

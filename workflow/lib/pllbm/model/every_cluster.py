@@ -9,18 +9,19 @@ log-likelihood is at most
 
 import numpy as np
 
+from pllbm.data.packed import PackedRankings
+from pllbm.model.likelihood import Strengths, stage_rates, tabulate_strengths
+from pllbm.model.ties import observed_log_likelihoods
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
-from pllbm.data.packed import Packed
-from pllbm.model.likelihood import Strengths, stage_rates, tabulate_strengths
 from pllbm.numerics.logarithm import rough_log
-from pllbm.model.ties import observed_log_likelihoods
 
 # A term this many nats below the largest is lost when they are added in double precision.
 NEGLIGIBLE_NATS = 40.0
 _STAGES_IN_A_RUN = 32
-# The bound's terms are rounded outwards to so many steps that a run's sum fits in 16 bits. Its
-# table then stays in the processor's cache. A strength is at most 1, and its log at most 0.
+# The bound's terms are rounded to whole steps, always so that it stays a bound. The steps are few
+# enough for a run of terms to add up in 16 bits, which keeps the table in the processor's cache.
+# Strengths are scaled to be at most 1.
 _STEPS = (2**16 - 1) // _STAGES_IN_A_RUN
 _STRENGTH_STEP, _LOG_STEP = 1 / _STEPS, -16 / _STEPS
 # Rows are padded to whole vectors, as a remainder would be added one value at a time.
@@ -31,7 +32,7 @@ _ROUGHNESS = 0.003
 _FourRows = tuple[Ints, Ints, Ints, Ints]
 
 
-def log_likelihoods_by_cluster(data: Packed, x: Ints, log_strengths: Floats) -> Floats:
+def log_likelihoods_by_cluster(data: PackedRankings, x: Ints, log_strengths: Floats) -> Floats:
     """Clusters by assessors."""
     logs = log_strengths - log_strengths.max(axis=1, keepdims=True)
     first = np.zeros(len(data.starts) - 1, np.int32)
@@ -39,7 +40,7 @@ def log_likelihoods_by_cluster(data: Packed, x: Ints, log_strengths: Floats) -> 
 
 
 def log_joint_by_cluster(
-    data: Packed, x: Ints, log_strengths: Floats, log_weights: Floats
+    data: PackedRankings, x: Ints, log_strengths: Floats, log_weights: Floats
 ) -> Floats:
     """Clusters by assessors: log(weight * likelihood). A negligible term may be given as -inf."""
     if len(data.tied) or data.absent:
@@ -54,7 +55,7 @@ def log_joint_by_cluster(
 
 @kernel
 def _likely_terms(
-    data: Packed, x: Ints, strengths: Strengths, rows: Ints, log_weights: Floats
+    data: PackedRankings, x: Ints, strengths: Strengths, rows: Ints, log_weights: Floats
 ) -> Floats:
     """Assessors by clusters. A block's row has its log-strengths, and then its strengths."""
     n_assessors, n_clusters = len(data.starts) - 1, len(log_weights)

@@ -1,13 +1,20 @@
-"""The Plackett-Luce likelihood of strict orders, in O(Lm)."""
+"""The Plackett-Luce likelihood of strict orders, the paper's (5).
+
+A ranking is a series of choices, or stages. At stage t, assessor l chooses item i with probability
+
+    strength[w_l, x_i] / (sum of strength[w_l, x_j] over the items j not yet chosen).
+
+That sum is the stage's rate. Running sums give all rates in time proportional to the stages.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from pllbm.data.packed import PackedRankings
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
-from pllbm.data.packed import Packed
 from pllbm.numerics.logarithm import sum_of_logs
 
 # A difference smaller than this share of its terms has lost too many digits, and is summed afresh.
@@ -42,8 +49,8 @@ def tabulate_strengths(x: Ints, log_strengths: Floats) -> Strengths:
 
 
 @kernel
-def log_likelihoods(data: Packed, w: Ints, x: Ints, log_strengths: Floats) -> Floats:
-    """With each tie in the order that it stands in."""
+def log_likelihoods(data: PackedRankings, w: Ints, x: Ints, log_strengths: Floats) -> Floats:
+    """Each assessor's log-likelihood, with every tie in the order that it stands in."""
     strengths, result = tabulate_strengths(x, log_strengths), np.empty(len(w))
     rates, scratch = np.empty(data.n_items), np.empty(log_strengths.shape[1])
     for assessor, c in enumerate(w):
@@ -88,6 +95,7 @@ def stage_rates(
 def unranked_strength(
     ranked: Ints, x: Ints, strengths: Floats, block_sizes: Floats, left: Floats
 ) -> float:
+    """The total strength of the unranked items, summed without subtraction. `left` is scratch."""
     for block in range(len(left)):
         left[block] = block_sizes[block]
     for item in ranked:

@@ -10,12 +10,19 @@ from pllbm.numerics.compiled import inner_kernel
 
 
 def strength_rate(shape: float) -> float:
-    """The Gamma rate at which a log-strength has prior mean zero. It sets only a row's scale."""
+    """b = exp(digamma(a)), at which a Gamma(a, b) strength has a log with prior mean zero.
+
+    The rate sets only the scale of a cluster's strengths, which no ranking depends on.
+    """
     return float(np.exp(digamma(shape)))
 
 
 def log_gnedin(labels: Ints, gamma: float) -> float:
-    """log p(partition) = log psi(N, H) + sum of log n_h!, for N entities in H groups."""
+    """log p(partition) = log psi(N, H) + sum of log n_h!, for N entities in H groups of sizes n_h.
+
+    psi(N, H) = (H - 1)! (1 - gamma)_(H-1) (gamma)_(N-H) / ((N - 1)! (1 + gamma)_(N-1)), where (y)_j
+    is the rising factorial. These are the paper's (8) and (9).
+    """
     sizes = np.unique(labels, return_counts=True)[1]
     n, h = len(labels), len(sizes)
     above = gammaln([h, h - gamma, n - h + gamma, 1 + gamma]).sum()
@@ -25,7 +32,10 @@ def log_gnedin(labels: Ints, gamma: float) -> float:
 
 @inner_kernel
 def log_new_group_odds(n_entities: int, n_groups: int, gamma: float) -> float:
-    """log psi(N, H + 1) / psi(N, H): what one more group costs, its sizes aside."""
+    """log psi(N, H + 1) / psi(N, H) = log H (H - gamma) / (N - H - 1 + gamma).
+
+    It is the prior's cost of one more group, apart from the sizes: the paper's (11) over (10).
+    """
     return math.log(n_groups * (n_groups - gamma) / (n_entities - n_groups - 1 + gamma))
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.packed import pack
 from pllbm.data.rankings import Rankings
+from pllbm.numerics.arrays import Floats, Ints
 
 
 def shuffled_labels(n_entities: int, n_groups: int, rng: np.random.Generator) -> Ints:

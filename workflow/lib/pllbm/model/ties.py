@@ -10,17 +10,19 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from pllbm.data.packed import PackedRankings
+from pllbm.model.likelihood import log_likelihoods, tabulate_strengths, unranked_strength
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import kernel
-from pllbm.data.packed import Packed
-from pllbm.model.likelihood import log_likelihoods, tabulate_strengths, unranked_strength
 
 # A tie up to this size is summed over its subsets, and a larger one is integrated.
 _MOST_ENUMERATED = 8
 _NEGLIGIBLE_NATS = 36.0
 
 
-def observed_log_likelihoods(data: Packed, w: Ints, x: Ints, log_strengths: Floats) -> Floats:
+def observed_log_likelihoods(
+    data: PackedRankings, w: Ints, x: Ints, log_strengths: Floats
+) -> Floats:
     """Each ranking's log probability, summed over all orders of its ties."""
     result = log_likelihoods(data, w, x, log_strengths)
     if len(data.tied):
@@ -29,17 +31,19 @@ def observed_log_likelihoods(data: Packed, w: Ints, x: Ints, log_strengths: Floa
 
 
 @kernel
-def reorder_ties(data: Packed, w: Ints, x: Ints, log_strengths: Floats, rng: Generator) -> None:
+def reorder_ties(
+    data: PackedRankings, w: Ints, x: Ints, log_strengths: Floats, rng: Generator
+) -> None:
     """A Gibbs step on `data.ranked`: the rivals' time given the order, then the order given it."""
     strengths, ties = _find_ties(data, w, x, log_strengths)
     for _, first, end, rivals in ties:
-        own, items = strengths[first:end], data.ranked[first:end].copy()
+        in_tie, items = strengths[first:end], data.ranked[first:end].copy()
         deadline, available = rng.standard_exponential() / rivals, rivals
-        for strength in own[::-1]:
+        for strength in in_tie[::-1]:
             available += strength
             deadline += rng.standard_exponential() / available
-        arrivals = np.empty(len(own))
-        for index, strength in enumerate(own):
+        arrivals = np.empty(len(in_tie))
+        for index, strength in enumerate(in_tie):
             in_time = -math.expm1(-strength * deadline) if rivals > 0.0 else 1.0
             if in_time > 1e-100:
                 arrivals[index] = -math.log1p(-in_time * rng.random()) / strength
@@ -51,7 +55,7 @@ def reorder_ties(data: Packed, w: Ints, x: Ints, log_strengths: Floats, rng: Gen
 
 @kernel
 def _find_ties(
-    data: Packed, w: Ints, x: Ints, log_strengths: Floats
+    data: PackedRankings, w: Ints, x: Ints, log_strengths: Floats
 ) -> tuple[Floats, list[tuple[int, int, int, float]]]:
     """The strength at each position, and each tie's assessor, range and rivals' total strength."""
     table, strengths = tabulate_strengths(x, log_strengths), np.empty(len(data.ranked))
@@ -74,16 +78,16 @@ def _find_ties(
 
 @kernel
 def _add_other_orders(
-    data: Packed, w: Ints, x: Ints, log_strengths: Floats, result: Floats
+    data: PackedRankings, w: Ints, x: Ints, log_strengths: Floats, result: Floats
 ) -> None:
     strengths, ties = _find_ties(data, w, x, log_strengths)
     for assessor, first, end, rivals in ties:
-        own, available = strengths[first:end], rivals
-        for strength in own[::-1]:
+        in_tie, available = strengths[first:end], rivals
+        for strength in in_tie[::-1]:
             available += strength
             result[assessor] -= math.log(strength) - math.log(available)
         if rivals > 0.0:
-            result[assessor] += _log_all_before(own, rivals)
+            result[assessor] += _log_all_before(in_tie, rivals)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The decorators that compile a function with numba and keep the result on disk."""
 
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -47,3 +48,11 @@ def inner_kernel(function: Function) -> Function:
     It keeps no reference counts, and its sums may be reordered to use vector instructions.
     """
     return _compile(function, fastmath={"reassoc", "contract", "nsz"}, _nrt=False, forceinline=True)
+
+
+def interpreted(function: Function, **replacements: Callable[..., Any]) -> Function:
+    """A kernel's own source as a Python function, which calls these in place of their namesakes."""
+    source = getattr(function, "py_func", function)
+    if unused := replacements.keys() - set(source.__code__.co_names):
+        raise NameError(f"{source.__name__} does not call {', '.join(sorted(unused))}")
+    return cast(Function, FunctionType(source.__code__, source.__globals__ | replacements))

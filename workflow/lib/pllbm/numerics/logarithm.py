@@ -9,7 +9,7 @@ from pllbm.numerics.compiled import inner_kernel
 
 _BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _LOG_2 = math.log(2.0)
-# A product of this many mantissas stays within the floats.
+# A product of this many mantissas cannot overflow.
 _MOST_MANTISSAS = 1024
 
 
@@ -36,9 +36,9 @@ def sum_of_logs(values: Floats) -> float:
     """
     total = 0.0
     for first in range(0, len(values), _MOST_MANTISSAS):
-        some, exponents, product = values[first : first + _MOST_MANTISSAS], 0, 1.0
-        for index in range(len(some)):
-            exponent, mantissa = split_exponent(some[index])
+        batch, exponents, product = values[first : first + _MOST_MANTISSAS], 0, 1.0
+        for index in range(len(batch)):
+            exponent, mantissa = split_exponent(batch[index])
             exponents += exponent
             product *= mantissa
         total += exponents * _LOG_2 + vector_log(product)

@@ -4,21 +4,12 @@ import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from pllbm.system.errors import InputError
-from pllbm.sampler.options import TARGET_KEYS, Options, options_in, target_in
-from pllbm.sources.locations import Download, Source, locations_of
-from pllbm.sources.locations import local_path as local_path
+from pllbm.sampler.options import TARGET_KEYS, Options, options_from_settings, target_from_settings
+from pllbm.sources.locations import Download, Source, local_path, source_locations
 from pllbm.sources.records import ATTEMPT_SUFFIX
+from pllbm.system.errors import InputError
 
 READING_KEYS = ("form", "unranked", "header", "assessor_column", "count_column")
-
-
-def as_download(source: Source) -> dict[str, str] | None:
-    """The first URL of a source, with its checksums. A path has none."""
-    if not (locations := locations_of(source)):
-        return None
-    first = locations[0].files[0]
-    return {"url": first.url} | first.checksums
 
 
 @dataclass(frozen=True)
@@ -63,6 +54,10 @@ class Cohort:
         return ranking_sources(self.settings)
 
     @property
+    def ranking_inputs(self) -> list[str]:
+        return list(map(local_path, self.ranking_sources))
+
+    @property
     def gene_set_sources(self) -> list[Source]:
         return gene_set_sources(self.settings["gene_sets"])
 
@@ -83,7 +78,7 @@ class Cohort:
     def gene_set_inputs(self) -> list[str]:
         """A download may fail, so the record of the attempt stands for its file."""
         return [
-            local_path(source) + ATTEMPT_SUFFIX * bool(locations_of(source))
+            local_path(source) + (ATTEMPT_SUFFIX if source_locations(source) else "")
             for source in self.gene_set_sources
         ]
 
@@ -99,15 +94,19 @@ class Cohort:
     @property
     def other_prior_fits(self) -> list[str]:
         """The first model, with one of its priors changed at a time."""
-        own = self.options(self.models[0])
-        shapes = [shape for shape in (own.shape / 5, own.shape * 5) if 0.01 <= shape <= 1e6]
+        options = self.options(self.models[0])
+        shapes = [shape for shape in (options.shape / 5, options.shape * 5) if 0.01 <= shape <= 1e6]
         levels = {"shape": shapes} | self.settings["sensitivity"]
-        is_used = {"shape": True, "gamma_w": own.moves_assessors, "gamma_x": own.moves_items}
+        is_used = {
+            "shape": True,
+            "gamma_w": options.moves_assessors,
+            "gamma_x": options.moves_items,
+        }
         return [
-            f"{own.model}_{name}={value:.10g}"
+            f"{options.model}_{name}={value:.10g}"
             for name in is_used
             for value in levels[name]
-            if is_used[name] and value != getattr(own, name)
+            if is_used[name] and value != getattr(options, name)
         ]
 
     @property
@@ -122,11 +121,11 @@ class Cohort:
         model, _, change = fit.partition("_")
         name, _, value = change.partition("=")
         changed = {name: value if name == "sampler" else float(value)} if value else {}
-        return options_in(self.settings["fit"], model=model, **changed)
+        return options_from_settings(self.settings["fit"], model=model, **changed)
 
     @property
     def has_target(self) -> bool:
-        return target_in(self.settings["fit"]) is not None
+        return target_from_settings(self.settings["fit"]) is not None
 
     def fit_settings(self, fit: str) -> dict[str, Any]:
         others = {key: self.settings["fit"].get(key) for key in ("init", *TARGET_KEYS)}
@@ -135,14 +134,14 @@ class Cohort:
     def chain_settings(self, fit: str, chain: int) -> dict[str, Any]:
         """What decides one chain's draws. More chains, or another's start, change none of it."""
         init = self.settings["fit"].get("init")
-        own = init[chain] if init and isinstance(init[0], list) else init
-        return self.fit_settings(fit) | {"chains": chain + 1, "init": own}
+        start = init[chain] if init and isinstance(init[0], list) else init
+        return self.fit_settings(fit) | {"chains": chain + 1, "init": start}
 
     def check(self) -> None:
         """What the schema cannot say, and what needs no data."""
         try:
             chains = max(self.options(model).chains for model in self.models)
-            target_in(self.settings["fit"])
+            target_from_settings(self.settings["fit"])
         except InputError as error:
             raise InputError(f"fit: {error}") from None
         self._check_kind()
@@ -158,16 +157,16 @@ class Cohort:
 
     def _check_kind(self) -> None:
         """A key that the other kind of cohort reads would be ignored in silence."""
-        own, kind = self.settings, "rankings" if "rankings" in self.settings else "expression"
-        stray = [key for key in ("items", *READING_KEYS) if key in own]
+        settings, kind = self.settings, "rankings" if "rankings" in self.settings else "expression"
+        stray = [key for key in ("items", *READING_KEYS) if key in settings]
         if kind == "rankings":
-            stray = [key for key in ("expression", "samples") if own.get(key)]
-            stray += ["genes"] * (len(own["genes"]) > 1)
+            stray = [key for key in ("expression", "samples") if settings.get(key)]
+            stray += ["genes"] if len(settings["genes"]) > 1 else []
         if stray:
             raise InputError(f"{stray[0]}: a cohort that starts from {kind} has no use for this")
 
 
-def cohort_of(config: dict[str, Any], name: str) -> Cohort:
+def find_cohort(config: dict[str, Any], name: str) -> Cohort:
     return Cohort(name, config["cohorts"][name])
 
 
@@ -203,7 +202,7 @@ def _gene_set_files(settings: dict[str, Any]) -> list[Download]:
 
 
 def _by_path(files: list[Download]) -> dict[str, Download]:
-    return {local_path(file.source): file for file in files if locations_of(file.source)}
+    return {local_path(file.source): file for file in files if source_locations(file.source)}
 
 
 def kegg_sources(collection: Any) -> list[Source]:

@@ -11,11 +11,13 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
-from pllbm.system.errors import InputError, some
-from pllbm.system.files import read_json
-from pllbm.planning.cohort import Cohort, as_download, local_path
+from pllbm.planning.cohort import Cohort
 from pllbm.planning.source_table import resolve_sources
 from pllbm.simulation.plan import check_simulation
+from pllbm.sources.locations import local_path, source_locations
+from pllbm.system.errors import InputError
+from pllbm.system.files import read_json
+from pllbm.system.phrases import abbreviated_list
 
 _FOLDERS_IN_USE = ("benchmark", "logs", "simulation", "README.md")
 
@@ -33,7 +35,7 @@ def checked_config(given: dict[str, Any], schema_path: Path, files: list[str]) -
             _check_cohort(name, settings, config["sources"])
         if unknown := set(config["benchmark"]["cohorts"]) - set(config["cohorts"]):
             raise InputError(
-                f"benchmark.cohorts: there is no cohort called {some(sorted(unknown))}"
+                f"benchmark.cohorts: there is no cohort called {abbreviated_list(sorted(unknown))}"
             )
         check_simulation(config["simulation"])
         if config["paper_cohort"] not in config["cohorts"]:
@@ -54,7 +56,9 @@ def _completed(value: Any, schema: dict[str, Any]) -> Any:
     if not isinstance(value, dict):
         return value
     known, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
-    defaults = {key: deepcopy(own["default"]) for key, own in known.items() if "default" in own}
+    defaults = {
+        key: deepcopy(entry["default"]) for key, entry in known.items() if "default" in entry
+    }
     present = {key: inner for key, inner in value.items() if inner is not None}
     return {k: _completed(v, known.get(k, others)) for k, v in (defaults | present).items()}
 
@@ -81,11 +85,11 @@ def _check_new_paths(cohort: Cohort) -> None:
         ("preparation.json", cohort.ranking_sources),
         ("gene_sets.json", cohort.gene_set_sources),
     ):
-        paths = [local_path(source) for source in sources if not as_download(source)]
+        paths = [local_path(source) for source in sources if not source_locations(source)]
         absent = [path for path in paths if not Path(path).exists()]
         stored = Path("results", cohort.name, "data", record)
         if absent and stored.exists() and (new := set(absent) - set(read_json(stored)["files"])):
-            raise InputError(f"sources: there is no file {some(sorted(new))}")
+            raise InputError(f"sources: there is no file {abbreviated_list(sorted(new))}")
 
 
 def _check_cohort(name: str, settings: dict[str, Any], sources: dict[str, Any]) -> None:

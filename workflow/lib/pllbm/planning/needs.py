@@ -8,14 +8,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pllbm.system.files import read_json
 from pllbm.running.footprint import Size, working_mb
-from pllbm.sampler.options import SEARCH_BUDGET, Options, options_in
+from pllbm.sampler.options import SEARCH_BUDGET, Options, options_from_settings
 from pllbm.simulation.plan import job_size
+from pllbm.system.files import read_json
 
 # More threads in one chain gain little.
 MOST_THREADS = 4
 _POSITIONS_A_THREAD = 2_000_000
+# About as many as real tumours get under the default prior.
+_USUAL_BLOCKS = 800
 # Any job may have to compile the kernels.
 _BASE_MB, _BASE_MINUTES = 1000, 10
 # For nodes that are slower than the benchmark's machine.
@@ -39,7 +41,8 @@ def cluster_threads(size: Size) -> int:
 
 
 def iteration_ms(size: Size, model: str) -> float:
-    table = size.assessors * size.items * (model == "assessor-only")
+    blocks = {"assessor-only": size.items, "joint": min(size.items, _USUAL_BLOCKS)}.get(model, 0)
+    table = size.assessors * blocks
     return 1.5e-5 * size.positions + 4e-3 * (size.assessors + size.items) + 1e-5 * table
 
 
@@ -71,7 +74,7 @@ def reading_needs(files: list[str]) -> Needs:
 def study_needs(job: dict[str, Any], length: int) -> Needs:
     """`length` is in times the study's own fits."""
     size = Size(*job_size(job))
-    options, chains = options_in(job["fit"]), len(job["fit"]["init"])
+    options, chains = options_from_settings(job["fit"]), len(job["fit"]["init"])
     iterations = chains * options.iterations
     ms = job["replicates"] * length * iterations * iteration_ms(size, "joint")
     return _needs(2e-5 * iterations * (size.assessors + size.items), ms)

@@ -3,8 +3,9 @@
 import re
 from typing import Any
 
-from pllbm.system.errors import InputError, some
-from pllbm.sources.locations import Source, locations_of
+from pllbm.sources.locations import Source, source_locations
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 _REFERENCE = "source:"
 _SCHEME = re.compile(r"([A-Za-z][\w+.-]+)://")
@@ -33,10 +34,14 @@ def _resolved(source: Source, table: dict[str, Source]) -> Source:
     if isinstance(source, str) and source.startswith(_REFERENCE):
         name = source.removeprefix(_REFERENCE).strip()
         if name not in table:
-            known = some(table, 20) or "none"
+            known = abbreviated_list(table, 20) or "none"
             raise InputError(f"there is no entry {name!r} under sources, which has {known}")
         source = table[name]
-    if isinstance(source, str) and not locations_of(source) and (scheme := _SCHEME.match(source)):
+    if (
+        isinstance(source, str)
+        and not source_locations(source)
+        and (scheme := _SCHEME.match(source))
+    ):
         raise InputError(
             f"{scheme[0]} cannot be downloaded; give an https, http or ftp URL, or a path"
         )

@@ -29,9 +29,9 @@ _LOOKS = {"agrees": (BLUE, "o"), "differs": (RED, "X"), "not compared": (GREY, "
 def published_against_ours(comparison: pd.DataFrame) -> Figure:
     figure, grid = panels(PAGE, 5.9, 3, 4)
     for axes, (title, pattern) in zip(grid.flat, _PANELS.items(), strict=True):
-        own = comparison[comparison["quantity"].str.fullmatch(pattern)]
+        rows = comparison[comparison["quantity"].str.fullmatch(pattern)]
         for verdict, (ink, marker) in _LOOKS.items():
-            part = own[own["verdict"] == verdict]
+            part = rows[rows["verdict"] == verdict]
             errors = part["se"].to_numpy(), part["published_se"].to_numpy()
             axes.errorbar(
                 part["published"],

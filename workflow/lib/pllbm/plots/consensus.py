@@ -19,11 +19,11 @@ def rank_intervals(consensus: pd.DataFrame, sizes: list[int]) -> Figure:
         if cluster > n_panels:
             axes.set_axis_off()
             continue
-        own = consensus[consensus["cluster"] == cluster].head(n_items)
-        axes.hlines(own["rank"], own["rank_low"], own["rank_high"], BLUE, lw=2, alpha=0.4)
-        axes.plot(own["mean_rank"], own["rank"], "o", color=BLUE, ms=3)
-        axes.set_yticks(own["rank"], [shortened(item, 22) for item in own["item"]], size=SMALL)
-        axes.set(ylim=(n_items + 0.6, 0.4), xlim=(0.5, own["rank_high"].max() * 1.02 + 0.5))
+        best = consensus[consensus["cluster"] == cluster].head(n_items)
+        axes.hlines(best["rank"], best["rank_low"], best["rank_high"], BLUE, lw=2, alpha=0.4)
+        axes.plot(best["mean_rank"], best["rank"], "o", color=BLUE, ms=3)
+        axes.set_yticks(best["rank"], [shortened(item, 22) for item in best["item"]], size=SMALL)
+        axes.set(ylim=(n_items + 0.6, 0.4), xlim=(0.5, best["rank_high"].max() * 1.02 + 0.5))
         axes.set_title(f"Cluster {cluster} (n = {sizes[cluster - 1]:,})", loc="right")
         axes.set_xlabel("Rank")
         whole_ticks(axes.xaxis)
@@ -34,10 +34,10 @@ def assignment_support(assessors: pd.DataFrame) -> Figure:
     """Each cluster's members in order of their support, as a silhouette plot has them."""
     figure, axes = panel(PAGE, 1.9)
     first, centres = 0, {}
-    for at, (cluster, own) in enumerate(assessors.groupby("cluster")["support"]):
-        edges = first + np.arange(len(own) + 1)
-        axes.stairs(np.sort(own)[::-1], edges, fill=True, color=(BLUE, GREY)[at % 2])
-        if len(own) > len(assessors) / 50:
+    for at, (cluster, supports) in enumerate(assessors.groupby("cluster")["support"]):
+        edges = first + np.arange(len(supports) + 1)
+        axes.stairs(np.sort(supports)[::-1], edges, fill=True, color=(BLUE, GREY)[at % 2])
+        if len(supports) > len(assessors) / 50:
             centres[edges.mean()] = str(cluster)
         first = edges[-1]
     axes.set_xticks(list(centres), list(centres.values()))

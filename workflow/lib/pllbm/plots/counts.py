@@ -16,10 +16,10 @@ _SHADES = LinearSegmentedColormap.from_list("shades", ["#DEEBF7", "#08306B"])
 
 def joint_posterior(counts: pd.DataFrame) -> Figure:
     grid = counts.pivot(index="n_clusters", columns="n_blocks", values="probability")
-    rows, columns = (np.arange(own.min(), own.max() + 1) for own in (grid.index, grid.columns))
+    rows, columns = (np.arange(axis.min(), axis.max() + 1) for axis in (grid.index, grid.columns))
     values = grid.reindex(index=rows, columns=columns).to_numpy()
     figure, axes = panel(COLUMN, 2.5)
-    edges = [np.append(own, own[-1] + 1) - 0.5 for own in (columns, rows)]
+    edges = [np.append(axis, axis[-1] + 1) - 0.5 for axis in (columns, rows)]
     mesh = axes.pcolormesh(*edges, values, cmap=_SHADES, vmin=0, rasterized=True)
     if len(columns) <= 7 and len(rows) <= 10:
         for c, k, p in counts[["n_clusters", "n_blocks", "probability"]].to_numpy():
@@ -99,11 +99,11 @@ def _trace(axes: Axes, traces: pd.DataFrame, count: str, level: int, meaning: st
 
 def _chain_lines(axes: Axes, traces: pd.DataFrame, count: str) -> None:
     chains = traces.groupby("chain")
-    for chain, own in chains:
+    for chain, trace in chains:
         # Chains on the same count are set a little apart, so that none hides another.
-        shifted = own[count] + 0.3 * (count in NAMES) * ((chain + 0.5) / len(chains) - 0.5)
+        shifted = trace[count] + 0.3 * (count in NAMES) * ((chain + 0.5) / len(chains) - 0.5)
         axes.plot(
-            own["iteration"],
+            trace["iteration"],
             shifted,
             lw=0.5,
             alpha=0.85,

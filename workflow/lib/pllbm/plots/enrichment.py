@@ -41,8 +41,8 @@ def top_probability(scores: pd.DataFrame, names: pd.Series, top: int) -> Figure:
     rows = -(-len(names) // columns)
     width = max(PAGE * columns / 5, 3.5)
     figure, grid = panels(width, 0.9 + 1.0 * rows, rows, columns, sharey=True)
-    for axes, (cluster, own) in zip(grid.flat, scores.groupby("cluster"), strict=False):
-        shown = np.sort(own["p_top"])[::-1][: 4 * top + 1]
+    for axes, (cluster, genes) in zip(grid.flat, scores.groupby("cluster"), strict=False):
+        shown = np.sort(genes["p_top"])[::-1][: 4 * top + 1]
         axes.stairs(shown, np.arange(len(shown) + 1), color=BLUE, baseline=None, lw=1)
         axes.axvline(top, color=GREY, ls="--", lw=0.7)
         axes.set(title=shortened(names[cluster], 16), ylim=(-0.04, 1.04), xticks=[0, top, 3 * top])

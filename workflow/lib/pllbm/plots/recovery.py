@@ -28,9 +28,9 @@ def cari_boxes(datasets: pd.DataFrame) -> Figure:
     balances = list(datasets["balance"].unique())
     figure, grid = panels(PAGE, 2.6, 1, len(balances), sharey=True)
     for axes, balance in zip(grid[0], balances, strict=True):
-        own = datasets[datasets["balance"] == balance]
-        for at, index, cell in _cells(axes, own, "delta", "depth", 0.72):
-            _box(axes, at, cell["cari"], index, 0.56 / own["depth"].nunique())
+        rows = datasets[datasets["balance"] == balance]
+        for at, index, cell in _cells(axes, rows, "delta", "depth", 0.72):
+            _box(axes, at, cell["cari"], index, 0.56 / rows["depth"].nunique())
             passed = f"{cell['passed'].sum()}/{len(cell)}"
             axes.text(at, 1.06, passed, ha="center", size=SMALL, color=GREY)
         axes.set(title=balance.capitalize(), xlabel=NAMES["delta"], ylim=(-0.05, 1.14))

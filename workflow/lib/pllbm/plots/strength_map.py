@@ -47,7 +47,7 @@ def strength_map(
     axes.set_xlabel(
         f"Blocks ({len(columns):,}), as wide as their sizes", labelpad=20 if named else 4
     )
-    handles = [Patch(facecolor=own, edgecolor="black", lw=0.5) for own in _STATES.values()]
+    handles = [Patch(facecolor=shade, edgecolor="black", lw=0.5) for shade in _STATES.values()]
     title = "Strength against the cluster's geometric mean"
     figure.legend(handles, list(_STATES), loc="outside lower center", ncols=3, title=title)
     return figure

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pllbm.system.files import replacing
+from pllbm.system.files import atomic_write
 
 # A journal's column and page, in inches. Text is at its printed size.
 COLUMN, PAGE = 3.5, 7.0
@@ -112,5 +112,5 @@ def stamp(figure: Figure, source: str) -> None:
 def save(figure: Figure, stem: Path) -> None:
     """With no date in them, equal figures are equal files."""
     for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", None)):
-        with replacing(f"{stem}.{suffix}") as partial:
+        with atomic_write(f"{stem}.{suffix}") as partial:
             figure.savefig(partial, metadata=metadata)

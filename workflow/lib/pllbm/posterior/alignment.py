@@ -1,4 +1,8 @@
-"""Each draw's strengths in the frame of the estimated clusters and blocks."""
+"""Each draw's strengths, relabelled to match the estimated clusters and blocks.
+
+Labels are arbitrary, so a cell can be averaged over draws only once they are matched. The method is
+ECR (equivalence classes representatives): the paper's (S.16) and (S.17).
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
@@ -7,15 +11,15 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 
-from pllbm.numerics.arrays import Floats, Ints
-from pllbm.storage.chain_file import Chain, affordable_draws, draws_of
 from pllbm.diagnostics.recovery import contingency
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.storage.chain_file import Chain, affordable_draws, spaced_draws
 
 # Only a shape near 0.01 gives a log-strength beyond this, whose sums would overflow.
 _LARGEST_LOG = 650.0
 
 
-class Frame(NamedTuple):
+class AlignmentReference(NamedTuple):
     """The estimated partitions, and the draws of each chain that have their dimensions."""
 
     w: Ints
@@ -33,30 +37,36 @@ class Frame(NamedTuple):
         return self.n_exact >= min(100, sum(map(len, self.chains)) / 10)
 
 
-def make_frame(w: Ints, x: Ints, chains: list[Chain]) -> Frame:
+def alignment_reference(w: Ints, x: Ints, chains: list[Chain]) -> AlignmentReference:
     exact: list[Ints] = [
         np.flatnonzero(
             (c.traces["n_clusters"] == w.max() + 1) & (c.traces["n_blocks"] == x.max() + 1)
         )
         for c in chains
     ]
-    return Frame(w, x, chains, exact)
+    return AlignmentReference(w, x, chains, exact)
 
 
-def aligned_log_strengths(frame: Frame) -> Iterator[Floats]:
-    """The draws of the frame's dimensions, relabelled by ECR.
+def aligned_log_strengths(reference: AlignmentReference) -> Iterator[Floats]:
+    """The draws with the estimate's numbers of groups, relabelled by ECR.
 
     If they are too few, any draws: their strengths for assessors and items, averaged in each cell.
     """
-    most = affordable_draws(max(len(frame.w), len(frame.x)))
-    if frame.is_exact:
-        rows, columns = _remembering(ecr_matching, frame.w), _remembering(ecr_matching, frame.x)
-        for chain, indices in zip(frame.chains, frame.exact, strict=True):
-            for draw in chain.draws(indices[:: -(-frame.n_exact // most)]):
+    most = affordable_draws(max(len(reference.w), len(reference.x)))
+    if reference.is_exact:
+        rows, columns = (
+            _cached_while_unchanged(ecr_matching, reference.w),
+            _cached_while_unchanged(ecr_matching, reference.x),
+        )
+        for chain, indices in zip(reference.chains, reference.exact, strict=True):
+            for draw in chain.draws(indices[:: -(-reference.n_exact // most)]):
                 yield draw.log_strengths[rows(draw.w)][:, columns(draw.x)]
     else:
-        rows, columns = _remembering(shares, frame.w), _remembering(shares, frame.x)
-        for draw in draws_of(frame.chains, most):
+        rows, columns = (
+            _cached_while_unchanged(group_shares, reference.w),
+            _cached_while_unchanged(group_shares, reference.x),
+        )
+        for draw in spaced_draws(reference.chains, most):
             strengths = np.exp(draw.log_strengths.clip(-_LARGEST_LOG, _LARGEST_LOG))
             yield np.log(columns(draw.x) @ (rows(draw.w) @ strengths).T).T
 
@@ -68,12 +78,14 @@ def ecr_matching(pivot: Ints, labels: Ints) -> Ints:
     return np.asarray(linear_sum_assignment(contingency(pivot, labels), maximize=True)[1])
 
 
-def shares(pivot: Ints, labels: Ints) -> csr_array:
+def group_shares(pivot: Ints, labels: Ints) -> csr_array:
     """The share of each of the pivot's groups that lies in each drawn group."""
     return csr_array((1.0 / np.bincount(pivot)[pivot], (pivot, labels)))
 
 
-def _remembering(function: Callable[[Ints, Ints], Any], pivot: Ints) -> Callable[[Ints], Any]:
+def _cached_while_unchanged(
+    function: Callable[[Ints, Ints], Any], pivot: Ints
+) -> Callable[[Ints], Any]:
     """`function` of the pivot and a draw, reused while the next draws are the same."""
     last: list[Any] = [None, None]
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pllbm.data.rankings import Rankings
-from pllbm.system.errors import InputError
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import waic_by_assessor
+from pllbm.system.errors import InputError
 
 
 def compare(fits: Mapping[str, Fit], held_out: Rankings | None = None) -> pd.DataFrame:
@@ -18,7 +18,7 @@ def compare(fits: Mapping[str, Fit], held_out: Rankings | None = None) -> pd.Dat
     otherwise by WAIC, which flatters a model with many clusters. `excess` is over the best fit,
     and `excess_se` is paired.
     """
-    if not isinstance(fits, Mapping) or not all(isinstance(own, Fit) for own in fits.values()):
+    if not isinstance(fits, Mapping) or not all(isinstance(value, Fit) for value in fits.values()):
         raise InputError("fits must map names to fits, as {'joint': fit, 'plain': other}")
     if len(fits) < 2:
         raise InputError("a comparison needs at least two fits")

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.rankings import Name
-from pllbm.storage.chain_file import Chain, Draw, draws_of
 from pllbm.diagnostics.recovery import contingency
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.storage.chain_file import Chain, Draw, spaced_draws
 
 _LEAST_DRAWS, _MOST_DRAWS = 50, 2000
 _MOST_VALUES = 10_000_000
@@ -19,7 +19,7 @@ def consensus(items: list[Name], clusters: Ints, chains: list[Chain]) -> pd.Data
     worths, firsts, lasts = np.empty(
         (3, min(n_draws, sum(map(len, chains))), n_clusters, n_items), np.float32
     )
-    for at, draw in enumerate(draws_of(chains, n_draws)):
+    for at, draw in enumerate(spaced_draws(chains, n_draws)):
         counts = contingency(clusters, draw.w)
         draw = draw._replace(log_strengths=counts @ draw.log_strengths / counts.sum(1)[:, None])
         sizes, order = np.bincount(draw.x), np.argsort(-draw.log_strengths, axis=1)

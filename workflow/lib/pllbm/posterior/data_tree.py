@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from pllbm.data.rankings import Rankings, packed
-from pllbm.system.errors import whole_number
-from pllbm.storage.chain_file import Chain
 from pllbm.posterior.consensus import block_worths
 from pllbm.posterior.waic import pointwise_log_likelihood
+from pllbm.storage.chain_file import Chain
+from pllbm.system.errors import whole_number
 
 _MOST_VALUES = 16_000_000
 
@@ -32,7 +32,7 @@ def as_data_tree(data: Rankings, chains: list[Chain], draws: int | None) -> Any:
         for d in chain.draws(chosen)
     ]
     w, x, worth, pointwise = (
-        np.reshape(own, (len(chains), count, -1)) for own in zip(*each, strict=True)
+        np.reshape(variable, (len(chains), count, -1)) for variable in zip(*each, strict=True)
     )
     by_draw = ("chain", "draw")
     by_assessor, by_item = (*by_draw, "assessor"), (*by_draw, "item")

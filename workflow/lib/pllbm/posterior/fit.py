@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.rankings import Rankings, describe
-from pllbm.system.errors import whole_number
-from pllbm.storage.chain_file import Chain
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.posterior.data_tree import as_data_tree
-from pllbm.storage.folder import check_destination, read_fit, write_fit
 from pllbm.posterior.prediction import orderings_of
+from pllbm.posterior.summary import Summary, predict_from_summary
 from pllbm.running.chains import run_chains
-from pllbm.posterior.summary import Summary, predicted
 from pllbm.sampler.options import Options
+from pllbm.storage.chain_file import Chain
+from pllbm.storage.folder import check_destination, read_fit, write_fit
+from pllbm.system.errors import whole_number
 
 
 class Fit:
@@ -81,7 +81,7 @@ class Fit:
         """
         if not isinstance(new_rankings, Rankings):
             new_rankings = orderings_of(new_rankings, self.data)
-        return predicted(self.summary(chains), new_rankings)
+        return predict_from_summary(self.summary(chains), new_rankings)
 
     def extend(self, iterations: int, threads: int | None = None, progress: bool = True) -> "Fit":
         """A new fit whose chains are `iterations` longer: it has the draws of a run that long."""

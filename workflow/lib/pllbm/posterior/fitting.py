@@ -4,54 +4,53 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pllbm.readers.groups import given_groups
 from pllbm.data.rankings import Rankings, origin
-from pllbm.system.errors import InputError
-from pllbm.system.locks import exclusive
-from pllbm.storage.checkpoint import clear_checkpoints
 from pllbm.posterior.fit import Fit
-from pllbm.storage.folder import check_destination, stored_burn_in
+from pllbm.readers.groups import given_groups
 from pllbm.running.chains import run_to_target, stored_or_new, wanted_headers
 from pllbm.sampler.options import (
-    DEFAULTS,
     TARGET_KEYS,
     Options,
     Target,
-    make_target,
+    checked_target,
     model_holding,
-    options_in,
+    options_from_settings,
 )
 from pllbm.sampler.start import Start, chain_starts
+from pllbm.storage.checkpoint import clear_checkpoints
+from pllbm.storage.folder import check_destination, stored_burn_in
+from pllbm.system.errors import InputError
+from pllbm.system.locks import exclusive_lock
 
 
 def fit(
     data: Rankings,
-    model: str = DEFAULTS["model"],
+    model: str = "joint",
     *,
     clusters: Any = None,
     blocks: Any = None,
-    sampler: str = DEFAULTS["sampler"],
-    shape: float = DEFAULTS["shape"],
-    gamma_w: float = DEFAULTS["gamma_w"],
-    gamma_x: float = DEFAULTS["gamma_x"],
-    iterations: int = DEFAULTS["iterations"],
-    burn_in: int | None = DEFAULTS["burn_in"],
-    thin: int = DEFAULTS["thin"],
+    sampler: str = "default",
+    shape: float = 5.0,
+    gamma_w: float = 0.5,
+    gamma_x: float = 0.5,
+    iterations: int = 4000,
+    burn_in: int | None = None,
+    thin: int = 1,
     max_iterations: int | None = None,
     target_rhat: float | None = None,
     target_ess: float | None = None,
-    chains: int = DEFAULTS["chains"],
-    seed: int = DEFAULTS["seed"],
+    chains: int = 4,
+    seed: int = 1,
     threads: int | None = None,
     init: Any = None,
-    assessor_sweeps: int = DEFAULTS["assessor_sweeps"],
-    item_sweeps: int = DEFAULTS["item_sweeps"],
-    assessor_proposals: int | None = DEFAULTS["assessor_proposals"],
-    item_proposals: int = DEFAULTS["item_proposals"],
-    anchors: str = DEFAULTS["anchors"],
-    kappa_s: float = DEFAULTS["kappa_s"],
-    kappa_m: float = DEFAULTS["kappa_m"],
-    split_cap: float = DEFAULTS["split_cap"],
+    assessor_sweeps: int = 1,
+    item_sweeps: int = 1,
+    assessor_proposals: int | None = None,
+    item_proposals: int = 2,
+    anchors: str = "informed",
+    kappa_s: float = 2.0,
+    kappa_m: float = 0.5,
+    split_cap: float = 40.0,
     progress: bool = True,
     out: str | Path | None = None,
     overwrite: bool = False,
@@ -59,32 +58,38 @@ def fit(
     """Draw from the posterior of the Plackett-Luce latent block model.
 
     Args:
+        data: The rankings, from `read_rankings` or from a constructor of `Rankings`.
         model: "joint"; "assessor-only", with each item its own block; "item-only", with one
             cluster; or "fixed", with both, which is the plain Plackett-Luce model.
-        clusters, blocks: Hold that margin at known groups: a label for each assessor or item, in
-            order or by name. A file has a header, and columns of names and of labels.
+        clusters: Hold the clusters at known groups: a label for each assessor, in order or by
+            name. A file has a header, and columns of names and of labels.
+        blocks: The same for the items' blocks.
         sampler: "paper" is the paper's Algorithm S1 and nothing more. "default" has the same
             posterior and finds it more surely. Its moves may change between releases.
         shape: The shape of the Gamma prior on strengths. A larger one shrinks them together.
-        gamma_w, gamma_x: The Gnedin priors on clusters and on blocks, between 0 and 1. A larger
-            one favours fewer groups.
+        gamma_w: Of the Gnedin prior on clusters, between 0 and 1. A larger one favours fewer.
+        gamma_x: The same for blocks.
         iterations: The length of each chain, with its burn-in.
         burn_in: The iterations to discard; by default 30%, or those of the fit being extended.
         thin: Keep only every `thin`-th iteration after the burn-in as a draw, to save disk. It
             does not change the chain, nor how long that takes.
-        max_iterations, target_rhat, target_ess: Give any of them, and the chains go on beyond
-            `iterations` until they agree, with R-hat at most 1.01 and an effective sample size of
-            400, or until they reach 10 times `iterations`.
+        max_iterations: Give this or either target, and the chains go on beyond `iterations` until
+            they meet the targets or reach this length; by default 10 times `iterations`.
+        target_rhat: The largest R-hat that such a run accepts; by default 1.01.
+        target_ess: The smallest effective sample size that it accepts; by default 400.
         chains: The number of independent chains. Two or more can be checked against each other.
         seed: It decides the draws, whatever `threads` is.
         threads: The most cores to use; by default all.
         init: None for dispersed starts; numbers of groups (C0, K0); labels (w, x); or a list with
             one of these for each chain.
-        assessor_sweeps, item_sweeps: Gibbs sweeps an iteration.
-        assessor_proposals, item_proposals: Split-merge proposals an iteration. Assessors get 2 by
-            default, 5 under the paper's sampler, and 1 in the assessor-only model.
+        assessor_sweeps: Gibbs sweeps of the assessors an iteration.
+        item_sweeps: The same for the items.
+        assessor_proposals: Split-merge proposals for the clusters an iteration; by default 2, but
+            5 under the paper's sampler, and 1 in the assessor-only model.
+        item_proposals: The same for the blocks.
         anchors: How a proposal's two anchors are chosen: "informed", "balanced" or "uniform".
-        kappa_s, split_cap: An informed split weighs a pair by exp(min(kappa_s distance, cap)).
+        kappa_s: An informed split weighs a pair by exp(min(kappa_s distance, split_cap)).
+        split_cap: The cap in that weight.
         kappa_m: An informed merge weighs two groups by exp(kappa_m gain).
         progress: Say what the fit needs of disk and memory, and show how far it is and the time
             left, on the standard error stream: as bars in a terminal, and otherwise as lines.
@@ -108,7 +113,7 @@ def fit(
             options = replace(options, burn_in=kept)
     inputs = [*origin(data).sha256, clusters, blocks]
     check_destination(folder, wanted_headers(data, options, starts, target), overwrite, inputs)
-    with exclusive(folder / ".lock"):
+    with exclusive_lock(folder / ".lock"):
         begun = stored_or_new(folder, data, options, starts, target, any_code=not overwrite)
         result = Fit(data, *run_to_target(data, *begun, target, threads, progress, folder))
         result.save(folder, overwrite)
@@ -120,6 +125,8 @@ def _plan(data: Rankings, given: dict[str, Any]) -> tuple[Options, list[Start], 
     """From the arguments of `fit`, by name."""
     w = given_groups(given["clusters"], data.assessors, "clusters")
     x = given_groups(given["blocks"], data.items, "blocks")
-    options = options_in(given, model=model_holding(given["model"], w is not None, x is not None))
-    target = make_target(options, *(given[key] for key in TARGET_KEYS))
+    options = options_from_settings(
+        given, model=model_holding(given["model"], w is not None, x is not None)
+    )
+    target = checked_target(options, *(given[key] for key in TARGET_KEYS))
     return options, chain_starts(given["init"], data, options, (w, x)), target

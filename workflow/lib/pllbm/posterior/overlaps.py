@@ -91,24 +91,24 @@ def _count_members(labels: Ints, first_rows: Ints, row_sizes: Ints) -> None:
 @inner_kernel
 def fill_costs(table: Overlaps, entity: int) -> None:
     """What the entity adds to N E[VI] in each group, against being unplaced."""
-    own = table.estimate[entity]
+    own_group = table.estimate[entity]
     for group in range(len(table.sizes)):
-        table.costs[group] = table.increments[table.sizes[group] - (group == own)]
+        table.costs[group] = table.increments[table.sizes[group] - (group == own_group)]
     for draw in range(len(table.draws.weights)):
         row = table.first_rows[draw] + table.draws.labels[entity, draw]
         for cell in range(table.row_starts[row], table.row_starts[row] + table.row_lengths[row]):
             group = table.groups[cell]
-            others = table.counts[cell] - (group == own)
+            others = table.counts[cell] - (group == own_group)
             table.costs[group] -= 2.0 * table.draws.weights[draw] * table.increments[others]
 
 
 @kernel
 def move(table: Overlaps, entity: int, group: int) -> float:
     """Move an entity to a group, or to UNPLACED, and return the change in N E[VI]."""
-    own, change = table.estimate[entity], 0.0
-    if own != group:
-        if own != UNPLACED:
-            change -= _shift(table, entity, own, -1)
+    own_group, change = table.estimate[entity], 0.0
+    if own_group != group:
+        if own_group != UNPLACED:
+            change -= _shift(table, entity, own_group, -1)
         if group != UNPLACED:
             change += _shift(table, entity, group, 1)
         table.estimate[entity] = group
@@ -145,14 +145,14 @@ def support(table: Overlaps) -> Floats:
     For an entity that the estimate leaves alone, it is the probability of being alone.
     """
     result = np.zeros(len(table.estimate))
-    for entity, own in enumerate(table.estimate):
+    for entity, own_group in enumerate(table.estimate):
         for draw, weight in enumerate(table.draws.weights):
             row = table.first_rows[draw] + table.draws.labels[entity, draw]
-            if table.sizes[own] == 1:
+            if table.sizes[own_group] == 1:
                 result[entity] += weight * (table.row_sizes[row] == 1)
                 continue
             cell = table.row_starts[row]
-            while table.groups[cell] != own:
+            while table.groups[cell] != own_group:
                 cell += 1
-            result[entity] += weight * (table.counts[cell] - 1) / (table.sizes[own] - 1)
+            result[entity] += weight * (table.counts[cell] - 1) / (table.sizes[own_group] - 1)
     return result

@@ -1,5 +1,7 @@
 """The partition of least expected variation of information (VI).
 
+VI(p, q) = 2 H(p, q) - H(p) - H(q), where H is the entropy of the groups' shares of the entities.
+
 The search is that of Dahl, Johnson and Mueller's salso: sequential allocation, sweeps, and zealous
 updates that break up a whole group. As there, an estimate has no more groups than some draw.
 """
@@ -41,8 +43,8 @@ def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
         runs = _RUNS if n_entities <= _MANY_ENTITIES else _FEWER_RUNS
         candidates += [_run(_thinned(draws, rng), most_groups, run, rng) for run in range(runs)]
     table = empty_overlaps(draws, most_groups)
-    losses = np.cumsum([_become(table, candidate) for candidate in candidates])
-    _become(table, candidates[losses.argmin()])
+    losses = np.cumsum([_set_estimate(table, candidate) for candidate in candidates])
+    _set_estimate(table, candidates[losses.argmin()])
     loss = losses.min() + _improve(table, rng) + drawn_groups_term(table)
     return Estimate(_by_size(table.estimate), max(loss / n_entities, 0.0), support(table))
 
@@ -58,9 +60,9 @@ def _run(draws: Partitions, most_groups: int, run: int, rng: np.random.Generator
     """Runs start in turn from a draw, from one group, and twice from nothing."""
     table = empty_overlaps(draws, most_groups)
     if run % 4 == 0:
-        _become(table, draws.labels[:, rng.choice(len(draws.weights), p=draws.weights)])
+        _set_estimate(table, draws.labels[:, rng.choice(len(draws.weights), p=draws.weights)])
     elif run % 4 == 1:
-        _become(table, np.zeros(len(draws.labels), int))
+        _set_estimate(table, np.zeros(len(draws.labels), int))
     else:
         _place_each(table, rng.permutation(len(draws.labels)))
     _improve(table, rng)
@@ -69,17 +71,17 @@ def _run(draws: Partitions, most_groups: int, run: int, rng: np.random.Generator
 
 def _improve(table: Overlaps, rng: np.random.Generator) -> float:
     """Sweep and break up groups until neither helps. Returns the change in N E[VI]."""
-    # Among very many entities, some can always gain a trifle.
+    # With very many entities, some move always gains a little, so a small gain counts as none.
     n_entities = len(table.estimate)
-    total, trifle = 0.0, _ROUNDING if n_entities <= _MANY_ENTITIES else 1e-3 * n_entities
+    total, least_gain = 0.0, _ROUNDING if n_entities <= _MANY_ENTITIES else 1e-3 * n_entities
     while True:
         order = rng.permutation(len(table.estimate))
         change = _place_each(table, order)
-        if change > -trifle:
+        if change > -least_gain:
             for group in rng.permutation(np.flatnonzero(table.sizes)):
                 change += _break_up(table, order[table.estimate[order] == group], group)
         total += change
-        if change > -trifle:
+        if change > -least_gain:
             return total
 
 
@@ -92,7 +94,7 @@ def _break_up(table: Overlaps, members: Ints, group: int) -> float:
     return 0.0
 
 
-def _become(table: Overlaps, labels: Ints) -> float:
+def _set_estimate(table: Overlaps, labels: Ints) -> float:
     """Make `labels` the estimate, reusing its present numbers so that few entities move."""
     labels = pd.factorize(labels)[0]
     numbers = np.full(labels.max() + 1, UNPLACED)

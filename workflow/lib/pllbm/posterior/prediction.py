@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Floats, Ints
-from pllbm.data.packed import Packed
+from pllbm.data.packed import PackedRankings
 from pllbm.data.rankings import Rankings, packed
-from pllbm.system.errors import InputError, some
 from pllbm.model.every_cluster import log_joint_by_cluster
-from pllbm.posterior.alignment import shares
-from pllbm.storage.chain_file import Chain, Draw, draws_of
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.posterior.alignment import group_shares
 from pllbm.sampler.options import Options
+from pllbm.storage.chain_file import Chain, Draw, spaced_draws
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 _DRAWS = 1000
-# A smaller weight counts as zero, since arithmetic at the end of the floats is slow.
+# A smaller weight counts as zero, since arithmetic on subnormal numbers is slow.
 _LEAST_LOG_WEIGHT = -600.0
 
 
@@ -27,30 +28,32 @@ def predict(
     # Each assessor's totals are kept relative to the largest log density that it has had so far.
     totals, offsets = np.zeros((clusters.max() + 2, len(new))), np.full(len(new), -np.inf)
     n_draws = 0
-    for draw in draws_of(chains, _DRAWS):
+    for draw in spaced_draws(chains, _DRAWS):
         joint = _log_joint(rankings, draw, options, rng)
         offsets, earlier = np.maximum(offsets, joint.max(axis=0)), offsets
         joint -= offsets
         weights = np.exp(joint, out=np.zeros(joint.shape), where=joint > _LEAST_LOG_WEIGHT)
         totals *= np.exp(earlier - offsets)
         totals[0] += weights[-1]
-        totals[1:] += shares(draw.w, clusters).T @ weights[:-1]
+        totals[1:] += group_shares(draw.w, clusters).T @ weights[:-1]
         n_draws += 1
     unseen, *seen = totals / totals.sum(axis=0)
     columns = {"assessor": new.assessors, "cluster": totals.argmax(axis=0)}
     columns |= {"log_density": offsets + np.log(totals.sum(axis=0) / n_draws)}
-    columns |= {f"p_{number}": own for number, own in enumerate(seen, start=1)}
+    columns |= {f"p_{number}": chances for number, chances in enumerate(seen, start=1)}
     return pd.DataFrame(columns | {"p_new": unseen})
 
 
 def orderings_of(orderings: Any, data: Rankings) -> Rankings:
     """Of the items of `data`, where a number may stand for the same name as text."""
-    as_numbers = [int(own) for own in data.items if isinstance(own, str) and own.isdecimal()]
+    as_numbers = [int(item) for item in data.items if isinstance(item, str) and item.isdecimal()]
     items = dict.fromkeys([*data.items, *as_numbers])
     return Rankings.from_orderings(orderings, list(items), data.unranked)
 
 
-def _log_joint(new: Packed, draw: Draw, options: Options, rng: np.random.Generator) -> Floats:
+def _log_joint(
+    new: PackedRankings, draw: Draw, options: Options, rng: np.random.Generator
+) -> Floats:
     """log p(cluster, ranking | draw). The last row is an unseen cluster, drawn from the prior."""
     sizes, gamma = np.bincount(draw.w), options.gamma_w
     n, h, n_blocks = len(draw.w), len(sizes), draw.log_strengths.shape[1]
@@ -63,8 +66,8 @@ def _log_joint(new: Packed, draw: Draw, options: Options, rng: np.random.Generat
     return log_joint_by_cluster(new, draw.x, np.vstack([draw.log_strengths, unseen]), log_weights)
 
 
-def _on_items(new: Rankings, data: Rankings) -> Packed:
-    own = packed(new)
+def _on_items(new: Rankings, data: Rankings) -> PackedRankings:
+    arrays = packed(new)
     if new.unranked != data.unranked:
         raise InputError(
             f"the new rankings have unranked={new.unranked!r}, and the fit's have {data.unranked!r}"
@@ -72,6 +75,6 @@ def _on_items(new: Rankings, data: Rankings) -> Packed:
     # A name that was read from a file is text.
     known = {key: at for at, name in enumerate(data.items) for key in (str(name), name)}
     places = np.array([known.get(name, known.get(str(name), -1)) for name in new.items])
-    if unknown := [new.items[item] for item in np.unique(own.ranked) if places[item] < 0]:
-        raise InputError(f"the fit has no item called {some(map(repr, unknown))}")
-    return own._replace(ranked=places[own.ranked].astype(np.uint32), n_items=len(data.items))
+    if unknown := [new.items[item] for item in np.unique(arrays.ranked) if places[item] < 0]:
+        raise InputError(f"the fit has no item called {abbreviated_list(map(repr, unknown))}")
+    return arrays._replace(ranked=places[arrays.ranked].astype(np.uint32), n_items=len(data.items))

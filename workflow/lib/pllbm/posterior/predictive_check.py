@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Floats, Ints, Mask
-from pllbm.data.packed import Packed, midranks, owners, take
+from pllbm.data.packed import PackedRankings, midranks, position_assessors, take_assessors
 from pllbm.data.rankings import Rankings, packed
-from pllbm.storage.chain_file import Chain, draws_of
+from pllbm.numerics.arrays import Floats, Ints, Mask
+from pllbm.storage.chain_file import Chain, spaced_draws
 
 _REPLICATES = 100
 _MOST_ASSESSORS, _MOST_CELLS = 5000, 300_000
@@ -17,13 +17,13 @@ def predictive_check(data: Rankings, chains: list[Chain], seed: int) -> pd.DataF
     """Of a random sample of the assessors, if they are many."""
     rng, n_items = np.random.default_rng(seed), len(data.items)
     chosen = rng.permutation(len(data))[: min(max(_MOST_CELLS // n_items, 50), _MOST_ASSESSORS)]
-    sample = take(packed(data), chosen)
-    rows, ranks = owners(sample), midranks(sample)
+    sample = take_assessors(packed(data), chosen)
+    rows, ranks = position_assessors(sample), midranks(sample)
     available = np.full((len(chosen), n_items), not sample.absent)
     available[rows, sample.ranked] = True
     is_listed = np.arange(n_items) < np.diff(sample.starts)[:, None]
     replicates = []
-    for draw in draws_of(chains, _REPLICATES):
+    for draw in spaced_draws(chains, _REPLICATES):
         utilities = draw.log_strengths[draw.w[chosen]][:, draw.x] + rng.gumbel(size=available.shape)
         ranked = np.argsort(np.where(available, -utilities, np.inf), axis=1)[is_listed]
         replicates.append(_statistics(sample._replace(ranked=ranked), rows, ranks, available))
@@ -39,7 +39,7 @@ def predictive_check(data: Rankings, chains: list[Chain], seed: int) -> pd.DataF
     return table.dropna(ignore_index=True)
 
 
-def _statistics(data: Packed, rows: Ints, ranks: Floats, available: Mask) -> Floats:
+def _statistics(data: PackedRankings, rows: Ints, ranks: Floats, available: Mask) -> Floats:
     """Each item's mean rank and share of first places, and how alike two assessors are.
 
     Unranked items share the places left. Agreement is the correlation of two assessors' ranks.

@@ -18,8 +18,8 @@ def posterior_similarity(draws: Partitions) -> Floats:
     lower = np.zeros((len(draws.labels),) * 2)
     # A few draws of all entities fit in the processor's cache.
     for first in range(0, len(draws.weights), _DRAWS_AT_ONCE):
-        some = slice(first, first + _DRAWS_AT_ONCE)
-        _add_agreements(draws.labels[:, some].copy(), draws.weights[some], lower)
+        batch = slice(first, first + _DRAWS_AT_ONCE)
+        _add_agreements(draws.labels[:, batch].copy(), draws.weights[batch], lower)
     return np.minimum(lower + lower.T + np.eye(len(lower)), 1.0)
 
 

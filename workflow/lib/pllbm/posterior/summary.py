@@ -9,25 +9,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Floats
 from pllbm.data.rankings import Rankings, describe, packed
-from pllbm.system.errors import check_choice
-from pllbm.system.files import write_json, write_table
-from pllbm.posterior.alignment import Frame, aligned_log_strengths, make_frame, strength_summary
-from pllbm.storage.chain_file import Chain, affordable_draws, draws_of
-from pllbm.posterior.consensus import consensus
-from pllbm.diagnostics.traces import diagnose_traces
 from pllbm.diagnostics.distances import group_agreement, partition_distances
+from pllbm.diagnostics.pooling import choose_chains
+from pllbm.diagnostics.score import chain_scores
+from pllbm.diagnostics.traces import diagnose_traces
+from pllbm.numerics.arrays import Floats
+from pllbm.posterior.alignment import (
+    AlignmentReference,
+    aligned_log_strengths,
+    alignment_reference,
+    strength_summary,
+)
+from pllbm.posterior.consensus import consensus
 from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import Estimate, estimate_partition
-from pllbm.diagnostics.pooling import choose_chains
 from pllbm.posterior.prediction import predict
 from pllbm.posterior.predictive_check import predictive_check
-from pllbm.diagnostics.score import chain_scores
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
 from pllbm.posterior.waic import pointwise_matrix, random_nats, waic_of_chains, waic_terms
 from pllbm.posterior.wording import in_words
 from pllbm.sampler.options import Options
+from pllbm.storage.chain_file import Chain, affordable_draws, spaced_draws
+from pllbm.system.errors import check_choice
+from pllbm.system.files import write_json, write_table
+from pllbm.system.phrases import pluralised
 
 # Beyond this many assessors or items, their similarity matrix is not stored.
 _MOST_COMPARED = 4000
@@ -66,7 +72,7 @@ class Summary:
     @cached_property
     def strengths(self) -> pd.DataFrame:
         """The mean `strength` of each block in each cluster, and `p_above_one`."""
-        means, above = strength_summary(aligned_log_strengths(self._frame))
+        means, above = strength_summary(aligned_log_strengths(self._reference))
         clusters, blocks = np.indices(means.shape).reshape(2, -1) + 1
         cells = {"cluster": clusters, "block": blocks}
         return pd.DataFrame(cells | {"strength": means.ravel(), "p_above_one": above.ravel()})
@@ -112,7 +118,7 @@ class Summary:
     @property
     def partition_diagnostics(self) -> pd.DataFrame:
         """How far apart two draws lie, within a chain and between the two least alike chains."""
-        rows = [{"margin": margin, **own._asdict()} for margin, own in self._distances.items()]
+        rows = [{"margin": margin, **apart._asdict()} for margin, apart in self._distances.items()]
         return pd.DataFrame(rows)
 
     @property
@@ -148,13 +154,16 @@ class Summary:
     @property
     def notes(self) -> list[str]:
         """Whether the chains agree, which draws the estimates use, and what to do next."""
-        n_exact = self._frame.n_exact
-        dimensions = f"{self._w.labels.max() + 1} x {self._x.labels.max() + 1}"
-        if self._frame.is_exact:
-            note = f"Strengths come from the {n_exact:,} draws of {dimensions} dimensions."
+        n_exact = self._reference.n_exact
+        groups = " and ".join(
+            pluralised(int(estimate.labels.max()) + 1, group)
+            for estimate, group in ((self._w, "cluster"), (self._x, "block"))
+        )
+        if self._reference.is_exact:
+            note = f"Strengths come from the {n_exact:,} draws that have {groups}."
         else:
             note = (
-                f"Too few draws ({n_exact}) have the estimate's {dimensions} dimensions, so "
+                f"Too few draws ({n_exact}) have the estimate's {groups}, so "
                 "strengths are averaged over the assessors and items of each cell, in any draw."
             )
         return [f"{self._convergence_note} {self._advice}".strip(), note]
@@ -179,7 +188,7 @@ class Summary:
     def correlations(self, groups: str) -> pd.DataFrame:
         """The mean correlation between the log-strengths of two "clusters", or two "blocks"."""
         check_choice("groups", groups, ("clusters", "blocks"))
-        draws = aligned_log_strengths(self._frame)
+        draws = aligned_log_strengths(self._reference)
         matrix = mean_row_correlations(d if groups == "clusters" else d.T for d in draws)
         numbers = pd.RangeIndex(1, len(matrix) + 1, name=groups.removesuffix("s"))
         return pd.DataFrame(matrix, numbers, numbers)
@@ -196,11 +205,11 @@ class Summary:
             "draws_used": sum(map(len, self._used)),
             "clusters": self._describe_margin("n_clusters", self._w),
             "blocks": self._describe_margin("n_blocks", self._x),
-            "exact_frame_draws": self._frame.n_exact,
+            "exact_frame_draws": self._reference.n_exact,
             "waic": self.waic,
             "gain": self.gain,
             "diagnostics": self.diagnostics.set_index("quantity").to_dict("index"),
-            "partition_diagnostics": {m: own._asdict() for m, own in self._distances.items()},
+            "partition_diagnostics": {m: apart._asdict() for m, apart in self._distances.items()},
             "chains": self.chains.to_dict("records"),
             "acceptance": self.acceptance.to_dict("records"),
         }
@@ -225,14 +234,14 @@ class Summary:
         return estimate_partition(self._partitions("x"), np.random.default_rng(self._options.seed))
 
     @cached_property
-    def _frame(self) -> Frame:
-        return make_frame(self._w.labels, self._x.labels, self._used)
+    def _reference(self) -> AlignmentReference:
+        return alignment_reference(self._w.labels, self._x.labels, self._used)
 
     def _partitions(self, margin: str) -> Partitions:
         n_entities = len(self._data.assessors if margin == "w" else self._data.items)
         slabs = (slab for chain in self._used for slab in chain.labels(margin))
         if sum(map(len, self._used)) > (most := affordable_draws(n_entities)):
-            slabs = (getattr(draw, margin)[None] for draw in draws_of(self._used, most))
+            slabs = (getattr(draw, margin)[None] for draw in spaced_draws(self._used, most))
         return distinct_partitions(slabs, self.counts[["n_clusters", "n_blocks"]].max(axis=None))
 
     def _describe_margin(self, count: str, estimate: Estimate) -> dict[str, Any]:
@@ -247,7 +256,7 @@ class Summary:
         }
 
 
-def predicted(summary: Summary, new: Rankings) -> pd.DataFrame:
+def predict_from_summary(summary: Summary, new: Rankings) -> pd.DataFrame:
     return predict(summary._data, new, summary._options, summary._used, summary._w.labels)
 
 

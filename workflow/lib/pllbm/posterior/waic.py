@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from pllbm.numerics.arrays import Floats
-from pllbm.data.packed import Packed
+from pllbm.data.packed import PackedRankings
 from pllbm.model.ties import observed_log_likelihoods
-from pllbm.storage.chain_file import Chain, Draw, draws_of
+from pllbm.numerics.arrays import Floats
+from pllbm.storage.chain_file import Chain, Draw, spaced_draws
 
 WAIC_DRAWS = 400
 
@@ -20,19 +20,19 @@ class Waic(NamedTuple):
     draws: int
 
 
-def pointwise_log_likelihood(data: Packed, draw: Draw) -> Floats:
+def pointwise_log_likelihood(data: PackedRankings, draw: Draw) -> Floats:
     return observed_log_likelihoods(data, draw.w, draw.x, draw.log_strengths)
 
 
-def waic_of_chains(data: Packed, chains: list[Chain]) -> Waic:
+def waic_of_chains(data: PackedRankings, chains: list[Chain]) -> Waic:
     return waic(pointwise_matrix(data, chains))
 
 
-def pointwise_matrix(data: Packed, chains: list[Chain]) -> Floats:
-    return np.array([pointwise_log_likelihood(data, d) for d in draws_of(chains, WAIC_DRAWS)])
+def pointwise_matrix(data: PackedRankings, chains: list[Chain]) -> Floats:
+    return np.array([pointwise_log_likelihood(data, d) for d in spaced_draws(chains, WAIC_DRAWS)])
 
 
-def random_nats(data: Packed) -> float:
+def random_nats(data: PackedRankings) -> float:
     """What a ranking costs on average if all orders are equally likely."""
     w, x = np.zeros(len(data.starts) - 1, np.int32), np.zeros(data.n_items, np.int32)
     return float(-pointwise_log_likelihood(data, Draw(w, x, np.zeros((1, 1)))).mean())
@@ -47,7 +47,11 @@ def waic(log_likelihood: Floats) -> Waic:
 
 
 def waic_terms(log_likelihood: Floats) -> tuple[Floats, Floats]:
-    """Each assessor's share of WAIC, and of its penalty."""
+    """Each assessor's share of WAIC, and of its penalty.
+
+    With means and variances over draws, the penalty is var(log p), and the share is
+    -2 (log mean(p) - penalty), where p is the likelihood of the assessor's ranking.
+    """
     penalties, n_draws = _variance(log_likelihood), len(log_likelihood)
     return -2 * (logsumexp(log_likelihood, axis=0) - np.log(n_draws) - penalties), penalties
 

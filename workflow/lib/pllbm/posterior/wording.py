@@ -4,31 +4,30 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.data.account import counted
-from pllbm.system.errors import some
+from pllbm.system.phrases import abbreviated_list, pluralised
 
 _CLUSTERS_SHOWN, _ITEMS_SHOWN = 10, 6
+_JOINED = ". The estimate joins those that overlap."
 
 
 def in_words(content: dict[str, Any], consensus: pd.DataFrame, data: str) -> str:
     lines = [f"The {content['model']} model on {data}", *counts_in_words(content)]
     sizes = content["clusters"]["sizes"]
     for cluster, size in enumerate(sizes[:_CLUSTERS_SHOWN], start=1):
-        items = some(consensus["item"][consensus["cluster"] == cluster], _ITEMS_SHOWN)
-        lines.append(f"  Cluster {cluster} ({counted(size, 'assessor')}), best first: {items}")
+        items = abbreviated_list(consensus["item"][consensus["cluster"] == cluster], _ITEMS_SHOWN)
+        lines.append(f"  Cluster {cluster} ({pluralised(size, 'assessor')}), best first: {items}")
     if len(sizes) > _CLUSTERS_SHOWN:
-        lines.append(f"  And {counted(len(sizes) - _CLUSTERS_SHOWN, 'smaller cluster')}.")
+        lines.append(f"  And {pluralised(len(sizes) - _CLUSTERS_SHOWN, 'smaller cluster')}.")
     return "\n".join(lines + fit_in_words(content) + content["notes"])
 
 
 def counts_in_words(content: dict[str, Any]) -> list[str]:
     return [
-        f"{name.title()}: {own['estimate']} in the estimate; posterior mode {own['mode']} "
-        f"(probability {own['posterior'][own['mode']]:.2f})"
-        + ". The estimate joins those that overlap."
-        * (own["estimate"] < own["mode"])
+        f"{name.title()}: {groups['estimate']} in the estimate; posterior mode {groups['mode']} "
+        f"(probability {groups['posterior'][groups['mode']]:.2f})"
+        + (_JOINED if groups["estimate"] < groups["mode"] else "")
         for name in ("clusters", "blocks")
-        for own in [content[name]]
+        for groups in [content[name]]
     ]
 
 

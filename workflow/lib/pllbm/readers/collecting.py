@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pllbm.data.packed import PackedRankings, pack, take_assessors
 from pllbm.readers.items import Items
-from pllbm.data.packed import Packed, pack, take
 from pllbm.readers.table import Row
 from pllbm.system.errors import InputError
 
@@ -62,19 +62,21 @@ class Collector:
             self._assessors[name] = None
         self._rankings.append(ranking._replace(items=items[:depth], tied=tied[:depth]))
 
-    def finish(self, absent: bool) -> tuple[Packed, list[str] | None]:
+    def finish(self, absent: bool) -> tuple[PackedRankings, list[str] | None]:
         """The rankings, and the assessors' names if they have any."""
         if self.total == 0:
             raise InputError("it holds no rankings")
         once = pack(
-            np.array([item for own in self._rankings for item in own.items]),
-            np.array([len(own.items) for own in self._rankings]),
+            np.array([item for ranking in self._rankings for item in ranking.items]),
+            np.array([len(ranking.items) for ranking in self._rankings]),
             len(self.items.names),
-            np.array([tied for own in self._rankings for tied in own.tied]),
+            np.array([tied for ranking in self._rankings for tied in ranking.tied]),
             absent,
         )
-        rows = np.repeat(np.arange(len(self._rankings)), [own.times for own in self._rankings])
-        return take(once, rows), list(self._assessors) or None
+        rows = np.repeat(
+            np.arange(len(self._rankings)), [ranking.times for ranking in self._rankings]
+        )
+        return take_assessors(once, rows), list(self._assessors) or None
 
 
 def without_braces(cells: list[str], row: Row) -> tuple[list[str], list[bool]]:

@@ -9,7 +9,7 @@ from pllbm.readers.table import Row
 from pllbm.system.errors import InputError
 
 
-def rows_of(table: Any, has_header: bool) -> tuple[Row | None, list[Row]]:
+def table_as_rows(table: Any, has_header: bool) -> tuple[Row | None, list[Row]]:
     """The header, if the columns have names, and the body."""
     header = None
     if isinstance(table, pd.DataFrame):
@@ -21,7 +21,7 @@ def rows_of(table: Any, has_header: bool) -> tuple[Row | None, list[Row]]:
             header = Row("the data, header", [""] * has_names + _cells(table.columns))
         table = table.itertuples(index=has_names)
     rows = [
-        Row(f"the data, row {n}", _cells(_listed(own))) for n, own in enumerate(_listed(table), 1)
+        Row(f"the data, row {n}", _cells(_listed(row))) for n, row in enumerate(_listed(table), 1)
     ]
     if has_header and rows and not header:
         header = rows.pop(0)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Ints
 from pllbm.data.rankings import Name
+from pllbm.numerics.arrays import Ints
 from pllbm.readers.table import read_table
-from pllbm.system.errors import InputError, some
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 
 def given_groups(given: Any, names: list[Name], option: str) -> Ints | None:
@@ -25,10 +26,10 @@ def given_groups(given: Any, names: list[Name], option: str) -> Ints | None:
         by_name = {str(name): group for name, group in given.items()}
         given = [by_name.get(str(name)) for name in names]
     if not isinstance(given, Iterable) or len(given := list(given)) != len(names):
-        raise InputError(f"{option} needs a label for each of {some(names, 3)}")
+        raise InputError(f"{option} needs a label for each of {abbreviated_list(names, 3)}")
     labels = pd.factorize(pd.Series(given, dtype=object))[0]
     if missing := [name for name, label in zip(names, labels, strict=True) if label < 0]:
-        raise InputError(f"{option}: there is no label for {some(missing)}")
+        raise InputError(f"{option}: there is no label for {abbreviated_list(missing)}")
     return np.asarray(labels)
 
 

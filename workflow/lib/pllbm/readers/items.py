@@ -9,7 +9,8 @@ from typing import Any
 
 from pllbm.data.rankings import Name, distinct_names
 from pllbm.readers.table import Row, read_rows
-from pllbm.system.errors import InputError, some
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +41,8 @@ class Items:
         if text not in self._positions:
             if self.is_declared:
                 raise row.error(
-                    f"{text[:40]!r} is not among the declared items ({some(self.names, 3)})"
+                    f"{text[:40]!r} is not among the declared items "
+                    f"({abbreviated_list(self.names, 3)})"
                 )
             self._positions[text] = len(self.names)
             self.names.append(text)

@@ -13,7 +13,8 @@ import pandas as pd
 
 from pllbm.readers.table import Row, read_table
 from pllbm.readers.text import GZIP_MARK, first_bytes
-from pllbm.system.errors import InputError, some
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 _COMPRESSIONS = {GZIP_MARK: gzip, b"\xfd7zXZ": lzma, b"BZh": bz2}
 # What R's save() and saveRDS() begin with.
@@ -53,7 +54,9 @@ def _read_frame(path: str | Path) -> pd.DataFrame:
     objects = saved if isinstance(saved, dict) else {"an object of another kind": saved}
     frames = [value for value in objects.values() if isinstance(value, pd.DataFrame)]
     if len(frames) != 1:
-        raise InputError(f"{path}: expected one data frame, but it holds {some(objects)}")
+        raise InputError(
+            f"{path}: expected one data frame, but it holds {abbreviated_list(objects)}"
+        )
     frame = frames[0]
     if frame.empty:
         raise InputError(f"{path}: the data frame is empty")

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pllbm.readers.text import WORKBOOK_MARK, first_bytes, read_lines
-from pllbm.system.errors import InputError, some
+from pllbm.system.errors import InputError
 from pllbm.system.files import open_binary
+from pllbm.system.phrases import abbreviated_list
 
 # The delimiter and the header are found among this many rows.
 FIRST_ROWS = 30
@@ -37,7 +38,9 @@ class Row(NamedTuple):
                 raise self.error(f"{len(found)} columns are called {name!r}")
             if found:
                 return found[0]
-        raise self.error(f"no column is called {name!r}; there are {some(self.cells, 12)}")
+        raise self.error(
+            f"no column is called {name!r}; there are {abbreviated_list(self.cells, 12)}"
+        )
 
 
 def is_workbook(path: str | Path) -> bool:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pllbm.system.errors import check_choice
 from pllbm.plots.check import observed_against_replicates
 from pllbm.plots.consensus import assignment_support, rank_intervals
 from pllbm.plots.counts import joint_posterior, traces_side_by_side
@@ -13,6 +12,7 @@ from pllbm.plots.strength_map import strength_map
 from pllbm.plots.style import house_style
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import Summary
+from pllbm.system.errors import check_choice
 
 
 def _sizes(labels: pd.Series) -> list[int]:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from pllbm import __version__
-from pllbm.system.errors import some
-from pllbm.system.files import write_text
 from pllbm.plots.style import as_png
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.wording import counts_in_words, fit_in_words
 from pllbm.report.figures import FIGURES, plot
+from pllbm.system.files import write_text
+from pllbm.system.phrases import abbreviated_list
+from pllbm.system.version import __version__
 
 # The page lists this many groups, and this many members of each. The tables have them all.
 _MOST_LISTED = 100
@@ -31,7 +31,7 @@ def write_report(fit: Fit, path: str | Path, chains: Iterable[int] | None = None
         content,
         version=__version__,
         most=_MOST_LISTED,
-        some=some,
+        abbreviated_list=abbreviated_list,
         reading=str(fit.data).splitlines(),
         findings=counts_in_words(content) + fit_in_words(content),
         pictures={name: b64encode(png).decode() for name, png in pictures.items()},

@@ -6,8 +6,8 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-from pllbm.system.files import replacing
 from pllbm.posterior.summary import Summary
+from pllbm.system.files import atomic_write
 
 _SHEET_ROWS = 2**20 - 1
 
@@ -20,8 +20,10 @@ def write_workbook(summary: Summary, path: Path) -> None:
             sheet = book.create_sheet(name)
             sheet.append(list(table))
             for row in table[first : first + _SHEET_ROWS].itertuples(index=False):
-                sheet.append([_text(sheet, own) if isinstance(own, str) else own for own in row])
-    with replacing(path) as partial:
+                sheet.append(
+                    [_text(sheet, cell) if isinstance(cell, str) else cell for cell in row]
+                )
+    with atomic_write(path) as partial:
         book.save(partial)
 
 

@@ -7,19 +7,19 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from pathlib import Path
 
-from pllbm.system.cores import usable_cores
 from pllbm.data.rankings import Rankings
-from pllbm.system.errors import whole_number
-from pllbm.storage.chain_file import Chain, Header
+from pllbm.diagnostics.distances import partition_distances
 from pllbm.diagnostics.traces import diagnose_traces
 from pllbm.running.disk_check import DiskCheck
-from pllbm.diagnostics.distances import partition_distances
-from pllbm.storage.folder import chain_path
-from pllbm.running.progress import Audience, Display
+from pllbm.running.progress import Audience, ProgressDisplay
 from pllbm.running.recording import CODE, Recording, chain_header, stored_beginning
 from pllbm.sampler.options import Options, Target
 from pllbm.sampler.position import Step
 from pllbm.sampler.start import Start
+from pllbm.storage.chain_file import Chain, Header
+from pllbm.storage.folder import chain_path
+from pllbm.system.cores import usable_cores
+from pllbm.system.errors import whole_number
 
 logger = logging.getLogger(__name__)
 
@@ -77,7 +77,7 @@ def run_to_target(
     Each step doubles the draws: frequent looks would stop many a run on a lucky R-hat.
     """
     chains = run_chains(data, options, starts, threads, progress, folder)
-    while target and not meets(target, chains, options):
+    while target and not meets_target(target, chains, options):
         if options.iterations >= target.max_iterations:
             logger.warning(f"The target is not met within {target.max_iterations:,} iterations.")
             break
@@ -96,12 +96,13 @@ def run_to_target(
     return options, chains
 
 
-def meets(target: Target, chains: list[Chain], options: Options) -> bool:
+def meets_target(target: Target, chains: list[Chain], options: Options) -> bool:
     """One chain has no R-hat, and is judged by its effective sample size alone."""
     return all(
-        own.status == "constant" or (own.ess_bulk >= target.ess and not own.rhat > target.rhat)
-        for own in diagnose_traces(chains).values()
-    ) and all(own.status != "failed" for own in partition_distances(chains, options).values())
+        check.status == "constant"
+        or (check.ess_bulk >= target.ess and not check.rhat > target.rhat)
+        for check in diagnose_traces(chains).values()
+    ) and all(check.status != "failed" for check in partition_distances(chains, options).values())
 
 
 def run_chains(
@@ -119,12 +120,12 @@ def run_chains(
     """
     threads = usable_cores() if threads is None else whole_number("threads", threads, 1)
     recordings = _recordings(data, options, starts, folder, first_number)
-    done = {own.number: own.done for own in recordings if not own.is_finished}
+    done = {chain.number: chain.done for chain in recordings if not chain.is_finished}
     if not done:
         return [start for start in starts if isinstance(start, Chain)]
     disk, at_once = DiskCheck(data, options, recordings, folder), min(threads, len(done))
     disk.refuse_if_short()
-    display, stopping = Display(progress, options, done, at_once), threading.Event()
+    display, stopping = ProgressDisplay(progress, options, done, at_once), threading.Event()
     display.say(disk.needs_in_words(at_once))
 
     def run(recording: Recording) -> Chain:

@@ -11,17 +11,17 @@ from tempfile import gettempdir
 
 import numpy as np
 
-from pllbm.data.account import counted
 from pllbm.data.rankings import Rankings, packed
-from pllbm.system.errors import InputError
-from pllbm.storage.chain_file import SMALL_CHAIN_BYTES, Chain
-from pllbm.storage.checkpoint import checkpoints_in, unfinished_files
-from pllbm.storage.folder import chain_path
 from pllbm.running.footprint import Groups, Size, chain_bytes, in_units, memory_bytes
 from pllbm.running.recording import Recording
 from pllbm.sampler.options import Options
 from pllbm.sampler.position import Position
 from pllbm.sampler.start import Start
+from pllbm.storage.chain_file import SMALL_CHAIN_BYTES, Chain
+from pllbm.storage.checkpoint import checkpoints_in, unfinished_files
+from pllbm.storage.folder import chain_path
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import pluralised
 
 # The thinning that is advised leaves some room, as the numbers of groups may still grow.
 _ADVISED_SHARE = 0.8
@@ -57,10 +57,12 @@ class DiskCheck:
         self._elsewhere = [number for number in range(self._n_chains) if number not in here]
         spread = self._whole_fit(self._many) - self._whole_fit(self._fewest)
         self._awaits_groups = spread > _WORTH_MENTIONING_BYTES
-        self._stale_bytes = sum(_stale_bytes(folder, own) for own in recordings) if folder else 0
+        self._stale_bytes = (
+            sum(_stale_bytes(folder, chain) for chain in recordings) if folder else 0
+        )
 
     def needs_in_words(self, at_once: int) -> str:
-        draws = counted(self._options.draws_after(self._options.iterations), "draw")
+        draws = pluralised(self._options.draws_after(self._options.iterations), "draw")
         memory = memory_bytes(self._size, self._options, self._n_chains, at_once)
         disk = f"about {in_units(self._whole_fit(self._many))}"
         if self._awaits_groups:
@@ -70,7 +72,7 @@ class DiskCheck:
             )
         free = "" if (room := self._free()) == math.inf else f", which has {in_units(room)} free"
         return (
-            f"The fit keeps {counted(self._n_chains, 'chain')} of {draws}. Memory: about "
+            f"The fit keeps {pluralised(self._n_chains, 'chain')} of {draws}. Memory: about "
             f"{in_units(memory)}. Disk: {disk}, in {self._place}{free}."
         )
 
@@ -201,4 +203,4 @@ def _mean_groups(chain: Chain) -> Groups:
 
 
 def _described(groups: Groups) -> str:
-    return f"{counted(groups.clusters, 'cluster')} and {counted(groups.blocks, 'block')}"
+    return f"{pluralised(groups.clusters, 'cluster')} and {pluralised(groups.blocks, 'block')}"

@@ -9,11 +9,10 @@ from time import monotonic
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from pllbm.data.account import counted
-from pllbm.system.errors import some
 from pllbm.running.time_left import Pace, in_time_units, seconds_left
 from pllbm.sampler.options import Options
 from pllbm.sampler.position import Position
+from pllbm.system.phrases import abbreviated_list, pluralised
 
 # Where progress goes: nowhere, to the standard error stream, or to a logger.
 Audience = bool | logging.Logger
@@ -22,7 +21,7 @@ _FIRST_LINE_SECONDS = 1.0
 _LEAST_GAP_SECONDS, _USUAL_GAP_SECONDS = 5.0, 60.0
 
 
-class Display:
+class ProgressDisplay:
     """A notebook gets lines too. They need no widgets, and are still there when it is saved."""
 
     def __init__(self, audience: Audience, options: Options, done: dict[int, int], at_once: int):
@@ -39,7 +38,7 @@ class Display:
                 for number, at in done.items()
             }
 
-    def __enter__(self) -> "Display":
+    def __enter__(self) -> "ProgressDisplay":
         if self._bars is not None:
             self._bars.start()
         return self
@@ -49,7 +48,7 @@ class Display:
             self._bars.stop()
         elif failure is None:
             self.say(
-                f"Sampled {counted(len(self._paces), 'chain')} to {self._options.iterations:,} "
+                f"Sampled {pluralised(len(self._paces), 'chain')} to {self._options.iterations:,} "
                 f"iterations in {in_time_units(monotonic() - self._began)}."
             )
 
@@ -89,7 +88,7 @@ class Display:
             if pace.has_begun
         ]
         waiting = len(unfinished) - len(running)
-        chains = some(running, 4) + f", {waiting:,} waiting" * (waiting > 0)
+        chains = abbreviated_list(running, 4) + (f", {waiting:,} waiting" if waiting else "")
         ending = "" if left is None else f"; about {in_time_units(left)} left"
         return f"After {in_time_units(elapsed)}: {chains}{ending}."
 

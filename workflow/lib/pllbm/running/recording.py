@@ -14,27 +14,33 @@ from typing import Any
 import numpy as np
 
 from pllbm.data.rankings import Rankings, digest, packed
-from pllbm.system.dependencies import source_digest
-from pllbm.system.errors import InputError
-from pllbm.system.files import naming
-from pllbm.storage.appending import Pending
-from pllbm.storage.chain_file import SMALL_CHAIN_BYTES, Chain, Header, begins, with_options
+from pllbm.sampler.chain import run_chain
+from pllbm.sampler.options import Options
+from pllbm.sampler.position import Position, Step, decode_position, encode_position
+from pllbm.sampler.schedule import State
+from pllbm.sampler.start import Start
+from pllbm.storage.appending import PendingDraws
+from pllbm.storage.chain_file import (
+    SMALL_CHAIN_BYTES,
+    Chain,
+    Header,
+    are_beginnings_of,
+    with_options,
+)
 from pllbm.storage.checkpoint import checkpoints_in, drop_unreadable
 from pllbm.storage.draft import Draft
 from pllbm.storage.hdf5 import write_bytes, writing
+from pllbm.system.dependencies import source_digest
+from pllbm.system.errors import InputError
+from pllbm.system.files import errors_naming
 from pllbm.system.provenance import versions
-from pllbm.sampler.chain import run_chain
-from pllbm.sampler.options import Options
-from pllbm.sampler.position import Position, Step, position_bytes, position_from
-from pllbm.sampler.schedule import State
-from pllbm.sampler.start import Start
 
 logger = logging.getLogger(__name__)
 
 # Taken on import: an edit made later is not the code that runs.
 CODE = source_digest(__file__)
 # A kill costs at most this share of the time so far, and at most this many seconds.
-_AT_RISK, _MOST_SECONDS_AT_RISK = 0.05, 5.0
+_SHARE_AT_RISK, _MOST_SECONDS_AT_RISK = 0.05, 5.0
 _MOST_PENDING_BYTES = 2**24
 
 
@@ -101,10 +107,10 @@ class Recording:
             return self.start
         if self._folder is None:
             file = SpooledTemporaryFile(SMALL_CHAIN_BYTES)  # noqa: SIM115 (the chain closes it)
-            with naming(gettempdir()):
+            with errors_naming(gettempdir()):
                 self._record(file, self._begin(file), threads, on_step)
             return Chain(file, f"chain {self.number}")
-        with naming(self._folder / f"chain_{self.number}.h5"):
+        with errors_naming(self._folder / f"chain_{self.number}.h5"):
             draft, position = self._restored() or (Draft.new(self._folder, self.number), None)
             with draft:
                 self._record(draft, position or self._begin(draft), threads, on_step)
@@ -141,19 +147,19 @@ class Recording:
         with writing(file, self._header, amend=isinstance(begin, Position)) as content:
             content.attrs.update(code_sha256=self._code, versions=json.dumps(self._versions))
         if isinstance(begin, Position) and begin.done == options.iterations:
-            self._store(file, Pending(options), begin)
+            self._store(file, PendingDraws(options), begin)
             return
-        pending, began = Pending(options), time.monotonic()
+        pending, began = PendingDraws(options), time.monotonic()
         stored_at = began
         for step in run_chain(packed(self._data), options, begin, self.number, threads):
             (segment, position), now = step, time.monotonic()
             if segment:
                 pending.add(segment, position.done)
-            at_risk = min(_AT_RISK * (now - began), _MOST_SECONDS_AT_RISK)
+            at_risk = min(_SHARE_AT_RISK * (now - began), _MOST_SECONDS_AT_RISK)
             is_full = pending.nbytes > _MOST_PENDING_BYTES or position.done == options.iterations
             if is_full or (is_draft and now - stored_at >= at_risk):
                 self._store(file, pending, position)
-                pending, stored_at = Pending(options), time.monotonic()
+                pending, stored_at = PendingDraws(options), time.monotonic()
             try:
                 on_step(step)
             except BaseException:
@@ -162,11 +168,11 @@ class Recording:
                     self._store(file, pending, position)
                 raise
 
-    def _store(self, file: Any, pending: Pending, position: Position) -> None:
+    def _store(self, file: Any, pending: PendingDraws, position: Position) -> None:
         with writing(file, amend=True) as content:
             pending.write_to(content)
             if position.done == self._options.iterations:
-                write_bytes(content, "position", position_bytes(position))
+                write_bytes(content, "position", encode_position(position))
                 content.attrs.update(seconds=position.seconds, rounds=position.rounds)
         if isinstance(file, Draft):
             file.commit(self._header, self._made_by, position)
@@ -176,7 +182,7 @@ def stored_beginning(path: Path, header: Header, any_code: bool = False) -> Chai
     """The chain there, if it is sound and this very code made it as all or part of that one."""
     try:
         chain = Chain.open(path)
-        if not (any_code or chain.code == CODE) or not begins([chain.header], [header]):
+        if not (any_code or chain.code == CODE) or not are_beginnings_of([chain.header], [header]):
             return None
         chain.verify()
     except InputError:
@@ -186,10 +192,10 @@ def stored_beginning(path: Path, header: Header, any_code: bool = False) -> Chai
 
 def _last_position(chain: Chain, options: Options) -> Position:
     if stored := chain.position:
-        return position_from(stored)
+        return decode_position(stored)
     # An older file holds only draws, so the chain goes on from its last with new random numbers.
     done, draw = chain.iterations, next(chain.draws(np.array([len(chain) - 1])))
     scales = chain.read("log_scales", -len(draw.log_strengths), None)
     state = State(draw.w, draw.x, draw.log_strengths + scales[:, None])
     generator = np.random.PCG64([options.seed, chain.header["chain"], done]).state
-    return Position(done, state, generator, np.empty((2, 0), np.int32), 1, np.nan, np.empty(0, int))
+    return Position(done, state, generator, seconds=np.nan)

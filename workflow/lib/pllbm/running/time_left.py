@@ -24,8 +24,7 @@ class Pace:
         self._search_began = (0.0, 0.0)  # the time and the share at the search's first step
 
     def note(self, position: Position, now: float) -> None:
-        if position.hunt:
-            share = float(position.hunt[0][0])
+        if (share := position.search_share) is not None:
             if self.search_share is None:
                 self._search_began = now, share
             self.search_share = min(share, 1.0)

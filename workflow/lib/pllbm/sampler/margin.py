@@ -1,15 +1,23 @@
-"""A partition of one margin, scored with the strengths integrated out."""
+"""A partition of one margin, scored with the strengths integrated out.
+
+A margin is the assessors or the items, and an entity is one of them. Given the latent times, the
+posterior of a partition is its Gnedin prior times M of each group (the paper's (18) and (S.12)):
+
+    log M = sum over columns of log(b^a Gamma(a + W) / Gamma(a)) - (a + W) log(b + S),
+
+where W and S are the group's total count and exposure in a column, and strengths are Gamma(a, b).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
 
+from pllbm.model.likelihood import CANCELLATION
+from pllbm.model.prior import log_new_group_odds, strength_rate
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
-from pllbm.model.likelihood import CANCELLATION
 from pllbm.numerics.logarithm import vector_log
-from pllbm.model.prior import log_new_group_odds, strength_rate
 from pllbm.sampler.tables import Table, add_row, clear_row
 
 
@@ -22,7 +30,7 @@ class Prior(NamedTuple):
     count_terms: Floats  # log(b^a Gamma(a + count) / Gamma(a))
     log_factorials: Floats
     log_next: Floats  # log(n + 1)
-    # Only the warm-up's search changes these. Its sweeps may be hot, or see a part of a margin.
+    # Only the search changes these. Its sweeps may be tempered, or see only a part of a margin.
     temperature: float = 1.0
     unseen_entities: int = 0
     unseen_groups: int = 0
@@ -46,17 +54,18 @@ class Margin(NamedTuple):
     scores: Floats  # log M of each group
     losses: Floats  # how much subtraction may have magnified each group's rounding errors
     occupied: Ints  # holds H, in an array so that moves can change it
-    surprise: Floats  # holds about -log P of the last sweep's choices
+    surprise: Floats  # holds about -log P of the last sweep's choices, for the search
 
 
 @inner_kernel
 def cell_score(count: int, exposure: float, prior: Prior) -> float:
-    """log(b^a Gamma(a + W) / Gamma(a)) - (a + W) log(b + S). A group's log M is their sum."""
+    """One column's term of log M."""
     return float(prior.count_terms[np.uint32(count)] - rate_term(count, exposure, prior))
 
 
 @inner_kernel
 def rate_term(count: int, exposure: float, prior: Prior) -> float:
+    """(a + W) log(b + S)."""
     return float((prior.shape + np.int32(count)) * vector_log(prior.rate + exposure))
 
 
@@ -72,10 +81,10 @@ def joined_score(one: Table, row: int, other: Table, other_row: int, prior: Prio
 
 
 @kernel
-def gather(entities: Table, labels: Ints, prior: Prior) -> Margin:
+def build_margin(entities: Table, labels: Ints, prior: Prior) -> Margin:
     """Total the entities by `labels`, which the result shares."""
     n_groups = labels.max() + 1
-    # A sweep that runs out of spare rows gathers again.
+    # A sweep that runs out of spare rows builds the margin again.
     shape = (n_groups + n_groups // 4 + 8, entities.counts.shape[1])
     totals = Table(np.empty(shape, np.uint32), np.empty(shape))
     sizes, scores = np.zeros(shape[0], np.int64), np.zeros(shape[0])
@@ -129,7 +138,7 @@ def _sum_members(margin: Margin, group: int, excluded: int, target: int) -> None
 @inner_kernel
 def relocate(margin: Margin, entity: int, group: int) -> None:
     """Move an entity. Group H opens a new one, and the last takes the place of one that empties."""
-    own, totals, entities = margin.labels[entity], margin.totals, margin.entities
+    own_group, totals, entities = margin.labels[entity], margin.totals, margin.entities
     if group == margin.occupied[0]:
         margin.occupied[0] += 1
         clear_row(totals, group + 1)
@@ -137,21 +146,25 @@ def relocate(margin: Margin, entity: int, group: int) -> None:
     add_row(totals, group, entities, entity)
     margin.labels[entity] = group
     margin.sizes[group] += 1
-    margin.sizes[own] -= 1
-    if margin.sizes[own] == 0:
-        _close(margin, own)
+    margin.sizes[own_group] -= 1
+    if margin.sizes[own_group] == 0:
+        _close(margin, own_group)
         return
     worst = 0.0
     for column in range(totals.counts.shape[1]):
         removed = entities.exposures[entity, column]
-        totals.counts[own, column] -= entities.counts[entity, column]
-        totals.exposures[own, column] -= removed
-        worst = max(worst, removed / (max(totals.exposures[own, column], 0.0) + margin.prior.rate))
-    margin.losses[own] *= 1.0 + worst
-    if margin.losses[own] * CANCELLATION > 1.0:
-        _sum_members(margin, own, entity, own)
-        margin.losses[own] = 1.0
-    margin.scores[own] = joined_score(totals, own, totals, margin.occupied[0], margin.prior)
+        totals.counts[own_group, column] -= entities.counts[entity, column]
+        totals.exposures[own_group, column] -= removed
+        worst = max(
+            worst, removed / (max(totals.exposures[own_group, column], 0.0) + margin.prior.rate)
+        )
+    margin.losses[own_group] *= 1.0 + worst
+    if margin.losses[own_group] * CANCELLATION > 1.0:
+        _sum_members(margin, own_group, entity, own_group)
+        margin.losses[own_group] = 1.0
+    margin.scores[own_group] = joined_score(
+        totals, own_group, totals, margin.occupied[0], margin.prior
+    )
 
 
 @inner_kernel
@@ -190,3 +203,15 @@ def merge_gain(margin: Margin, group: int, other: int) -> float:
     """The change in the collapsed log posterior from merging two groups."""
     one_more = log_new_group_odds(len(margin.labels), margin.occupied[0] - 1, margin.prior.gamma)
     return merge_affinity(margin, group, other) - one_more
+
+
+@kernel
+def relabel_by_first_appearance(labels: Ints) -> None:
+    """Number the groups 0, 1, ... as they appear, so that equal partitions have equal labels."""
+    renamed = np.full(labels.max() + 1, -1)
+    n_groups = 0
+    for entity, label in enumerate(labels):
+        if renamed[label] < 0:
+            renamed[label] = n_groups
+            n_groups += 1
+        labels[entity] = renamed[label]

@@ -1,14 +1,11 @@
-"""The options of a fit, with their defaults and their checks."""
+"""The options of one fit, checked against `option_table.py` and against each other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-from pllbm.system.errors import InputError, check_choice, number_between, whole_number
+from pllbm.sampler.option_table import MODELS, MOVING_MARGINS, OPTION_TABLE
+from pllbm.system.errors import InputError, check_choice, whole_number
 
-# In binary, a model's index says whether it holds the clusters, and whether the blocks.
-MODELS = ("joint", "assessor-only", "item-only", "fixed")
-SAMPLERS = ("default", "paper")
-ANCHORS = ("informed", "balanced", "uniform")
 TARGET_KEYS = ("max_iterations", "target_rhat", "target_ess")
 RHAT_LIMIT = 1.01
 ENOUGH_ESS = 400
@@ -42,11 +39,11 @@ class Options:
 
     @property
     def moves_assessors(self) -> bool:
-        return self.model in ("joint", "assessor-only")
+        return MOVING_MARGINS[self.model].assessors
 
     @property
     def moves_items(self) -> bool:
-        return self.model in ("joint", "item-only")
+        return MOVING_MARGINS[self.model].items
 
     @property
     def search_start(self) -> int:
@@ -62,50 +59,19 @@ class Options:
         return max(iterations - self.burn_in, 0) // self.thin
 
 
-DEFAULTS: dict[str, Any] = {
-    "model": "joint",
-    "sampler": "default",
-    "shape": 5.0,
-    "gamma_w": 0.5,
-    "gamma_x": 0.5,
-    "iterations": 4000,
-    "burn_in": None,
-    "thin": 1,
-    "chains": 4,
-    "seed": 1,
-    "assessor_sweeps": 1,
-    "item_sweeps": 1,
-    "assessor_proposals": None,
-    "item_proposals": 2,
-    "anchors": "informed",
-    "kappa_s": 2.0,
-    "kappa_m": 0.5,
-    "split_cap": 40.0,
-}
+DEFAULTS = {field.name: OPTION_TABLE[field.name].default for field in fields(Options)}
 
 
-def make_options(**given: Any) -> Options:
+def checked_options(**given: Any) -> Options:
+    """The options with these values and the defaults for the rest, or an `InputError`."""
     values = DEFAULTS | given
-    for name, choices in (("model", MODELS), ("sampler", SAMPLERS), ("anchors", ANCHORS)):
-        check_choice(name, values[name], choices)
-    for name in ("iterations", "thin", "chains"):
-        values[name] = whole_number(name, values[name], 1)
+    for name in DEFAULTS:
+        values[name] = OPTION_TABLE[name].checked(values[name])
     if values["burn_in"] is None:
         values["burn_in"] = values["iterations"] * 3 // 10
     if values["assessor_proposals"] is None:
         in_joint = 5 if values["sampler"] == "paper" else 2
         values["assessor_proposals"] = in_joint if values["model"] == "joint" else 1
-    for name in ("burn_in", "seed"):
-        values[name] = whole_number(name, values[name], 0)
-    for margin in ("assessor", "item"):
-        for name in (f"{margin}_sweeps", f"{margin}_proposals"):
-            values[name] = whole_number(name, values[name], 0)
-    for name in ("gamma_w", "gamma_x"):
-        values[name] = number_between(name, values[name], 0, 1, strictly=True)
-    # Outside these ranges, the prior's rate or a product of two split weights leaves the floats.
-    values["shape"] = number_between("shape", values["shape"], 0.01, 1e6)
-    for name in ("kappa_s", "kappa_m", "split_cap"):
-        values[name] = number_between(name, values[name], 0, 300)
     options = Options(**values)
     if options.burn_in >= options.iterations:
         raise InputError(
@@ -129,7 +95,9 @@ def make_options(**given: Any) -> Options:
 def model_holding(model: str, clusters: bool, blocks: bool) -> str:
     """The model that is left when these margins are held too."""
     check_choice("model", model, MODELS)
-    return MODELS[MODELS.index(model) | 2 * clusters | blocks]
+    moving = MOVING_MARGINS[model]
+    left = (moving.assessors and not clusters, moving.items and not blocks)
+    return next(name for name in (model, *MODELS) if MOVING_MARGINS[name] == left)
 
 
 class Target(NamedTuple):
@@ -140,7 +108,7 @@ class Target(NamedTuple):
     ess: float
 
 
-def make_target(
+def checked_target(
     options: Options, max_iterations: int | None, rhat: float | None, ess: float | None
 ) -> Target | None:
     if max_iterations is None and rhat is None and ess is None:
@@ -148,15 +116,17 @@ def make_target(
     most = 10 * options.iterations if max_iterations is None else max_iterations
     return Target(
         whole_number("max_iterations", most, options.iterations),
-        number_between("target_rhat", RHAT_LIMIT if rhat is None else rhat, 1, 10, strictly=True),
-        number_between("target_ess", ENOUGH_ESS if ess is None else ess, 0, 1e9),
+        OPTION_TABLE["target_rhat"].checked(RHAT_LIMIT if rhat is None else rhat),
+        OPTION_TABLE["target_ess"].checked(ENOUGH_ESS if ess is None else ess),
     )
 
 
-def target_in(settings: dict[str, Any]) -> Target | None:
-    return make_target(options_in(settings), *map(settings.get, TARGET_KEYS))
+def target_from_settings(settings: dict[str, Any]) -> Target | None:
+    return checked_target(options_from_settings(settings), *map(settings.get, TARGET_KEYS))
 
 
-def options_in(settings: dict[str, Any], **more: Any) -> Options:
+def options_from_settings(settings: dict[str, Any], **more: Any) -> Options:
     """The options among a configuration's settings for a fit, which may hold more."""
-    return make_options(**{key: settings[key] for key in settings.keys() & DEFAULTS.keys()} | more)
+    return checked_options(
+        **{key: settings[key] for key in settings.keys() & DEFAULTS.keys()} | more
+    )

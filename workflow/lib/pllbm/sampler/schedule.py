@@ -1,25 +1,30 @@
-"""One iteration: which moves are made, and in what order (Algorithm S1, and our additions)."""
+"""What a chain's options come to: how many of each move an iteration makes on each margin."""
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.random import Generator
-
+from pllbm.data.packed import PackedRankings
 from pllbm.numerics.arrays import Floats, Ints
-from pllbm.numerics.compiled import kernel, step_kernel
-from pllbm.data.packed import Packed
-from pllbm.model.likelihood import tabulate_strengths
-from pllbm.model.ties import reorder_ties
-from pllbm.sampler.moves.split_merge.anchors import INFORMED, AnchorRule
-from pllbm.sampler.moves.birth_death import birth_death, reallocate
-from pllbm.numerics.random_choices import draw_key
-from pllbm.sampler.moves.latent_times import Latent, draw_latent_times, with_columns
-from pllbm.sampler.margin import Margin, Prior, gather
-from pllbm.sampler.moves.split_merge.profiles import strength_profiles
-from pllbm.sampler.moves.split_merge.proposal import relabel_by_first_appearance, split_merge
-from pllbm.sampler.tables import Table, item_table
-from pllbm.sampler.moves.strengths import draw_log_strengths, redraw_scales
-from pllbm.sampler.moves.sweep.gibbs import plan_sweep, sweep
+from pllbm.numerics.compiled import kernel
+from pllbm.sampler.margin import Prior, tabulate_prior
+from pllbm.sampler.moves.split_merge.anchors import RULES, AnchorRule
+from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights
+from pllbm.sampler.moves.split_merge.split_pairs import SplitWeights
+from pllbm.sampler.options import Options
+
+_MOST_BIRTHS = 100
+# The default sampler weighs all pairs for a merge only among this many groups.
+_MOST_PAIRED = 48
+# With few items and many assessors, a Gibbs sweep is slow and moves little. Most iterations then
+# reassign all assessors at once, given the strengths, and the average one sweeps only this many.
+_FEW_ITEMS, _MOST_SWEPT_ASSESSORS = 64, 1500
+
+
+class State(NamedTuple):
+    """The parameters of the model. Labels count from 0, without gaps."""
+
+    w: Ints  # each assessor's cluster
+    x: Ints  # each item's block
+    log_strengths: Floats  # clusters by blocks
 
 
 class Moves(NamedTuple):
@@ -27,85 +32,54 @@ class Moves(NamedTuple):
 
     prior: Prior
     sweeps: int
-    proposals: int
+    proposals: int  # of a split or a merge
     anchors: AnchorRule
-    births: int = 0  # at most: a large table gets fewer
+    births: int = 0  # the most proposals of a birth or a death; a large table gets fewer
     share: float = 1.0  # of the iterations that make these moves; the others only reallocate
+    beyond_paper: bool = False  # whether moves that Algorithm S1 lacks may be made
 
 
 class Schedule(NamedTuple):
     assessors: Moves
     items: Moves
-    redraws_scales: bool = False
-    rounds: int = 1  # of all these moves, for each draw that is recorded
+    rounds: int = 1  # of all these moves, for each iteration that is recorded
 
 
-class State(NamedTuple):
-    w: Ints
-    x: Ints
-    log_strengths: Floats
+def make_schedule(data: PackedRankings, options: Options) -> Schedule:
+    n_assessors = len(data.starts) - 1
+    most_entities = max(n_assessors, data.n_items)
+    is_default = options.sampler == "default"
+    prior = tabulate_prior(options.shape, options.gamma_w, len(data.ranked), most_entities)
+    anchors = AnchorRule(
+        RULES[options.anchors],
+        SplitWeights(options.kappa_s, options.split_cap),
+        MergeWeights(options.kappa_m, _MOST_PAIRED if is_default else most_entities),
+    )
+    assessors = Moves(
+        prior,
+        options.assessor_sweeps,
+        options.assessor_proposals,
+        anchors,
+        births=_MOST_BIRTHS if is_default else 0,
+        beyond_paper=is_default,
+    )
+    items = assessors._replace(
+        prior=prior._replace(gamma=options.gamma_x),
+        sweeps=options.item_sweeps,
+        proposals=options.item_proposals,
+    )
+    if is_default and data.n_items <= _FEW_ITEMS:
+        assessors = assessors._replace(share=min(_MOST_SWEPT_ASSESSORS / n_assessors, 1.0))
+    return Schedule(
+        assessors if options.moves_assessors and n_assessors > 1 else held_fixed(assessors),
+        items if options.moves_items else held_fixed(items),
+    )
 
 
-@step_kernel
-def iterate(
-    data: Packed, state: State, latent: Latent, schedule: Schedule, tally: Ints, rng: Generator
-) -> tuple[State, Latent]:
-    """The next state, and the latent times and log-likelihoods of this one.
-
-    `tally[margin, kind]` counts the proposals made and accepted. The paper refreshes the
-    strengths after each move, but no move reads them, so only its last refresh is drawn here.
-    """
-    w, x = state.w, state.x
-    strengths = tabulate_strengths(x, state.log_strengths)
-    latent = with_columns(latent, len(strengths.block_sizes) * is_moving(schedule.assessors))
-    draw_latent_times(data, w, x, strengths, draw_key(rng), latent, 0, len(w))
-    w = move_margin(latent.assessors, w, schedule.assessors, tally[0], rng)
-    items = item_table(data, latent.times, w)
-    x = move_margin(items, x, schedule.items, tally[1], rng)
-    return finish(data, items, w, x, schedule, rng), latent
-
-
-@kernel
-def finish(
-    data: Packed, items: Table, w: Ints, x: Ints, schedule: Schedule, rng: Generator
-) -> State:
-    """Draw the strengths, and then the orders of the ties, which are kept in `data` itself."""
-    log_strengths = draw_log_strengths(items, x, schedule.items.prior, rng)
-    if schedule.redraws_scales:
-        redraw_scales(log_strengths, schedule.items.prior, rng)
-    if len(data.tied) > 0:
-        reorder_ties(data, w, x, log_strengths, rng)
-    return State(w, x, log_strengths)
+def held_fixed(moves: Moves) -> Moves:
+    return moves._replace(sweeps=0, proposals=0, births=0)
 
 
 @kernel
 def is_moving(moves: Moves) -> bool:
     return moves.sweeps + moves.proposals + moves.births > 0
-
-
-@step_kernel
-def move_margin(entities: Table, labels: Ints, moves: Moves, tally: Ints, rng: Generator) -> Ints:
-    if not is_moving(moves):
-        return labels
-    if moves.share < 1.0 and rng.random() >= moves.share:
-        return reallocate(entities, labels, moves.prior, int(np.int64(0)), rng)
-    labels = birth_death(entities, labels, moves.prior, moves.births, rng)
-    margin = gather(entities, labels.copy(), moves.prior)
-    for _ in range(moves.sweeps):
-        order, key = plan_sweep(len(labels), rng)
-        margin = sweep(margin, order, key)
-    return propose(margin, moves, tally, rng)
-
-
-@kernel
-def propose(margin: Margin, moves: Moves, tally: Ints, rng: Generator) -> Ints:
-    """The labels after the margin's split-merge proposals."""
-    profiles: Floats = np.empty((0, 0), np.float32)
-    if moves.proposals > 0 and moves.anchors.kind == INFORMED:
-        profiles = strength_profiles(margin.entities, moves.prior, rng)
-    for _ in range(moves.proposals):
-        margin, kind, accepted = split_merge(margin, profiles, moves.anchors, rng)
-        tally[kind, 0] += 1
-        tally[kind, 1] += accepted
-    relabel_by_first_appearance(margin.labels)
-    return margin.labels

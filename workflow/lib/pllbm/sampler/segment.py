@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.numerics.arrays import Floats, Ints
-from pllbm.numerics.compiled import kernel
-from pllbm.data.packed import Packed
+from pllbm.data.packed import PackedRankings
 from pllbm.model.likelihood import log_likelihoods
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import interpreted, kernel
+from pllbm.sampler.iteration import iterate
 from pllbm.sampler.moves.latent_times import Latent, empty_latent
-from pllbm.sampler.schedule import Schedule, State, iterate
-from pllbm.sampler.threads import Team
+from pllbm.sampler.schedule import Schedule, State
+from pllbm.sampler.threads import ThreadedIteration
 
 
 class Segment(NamedTuple):
@@ -27,30 +28,25 @@ class Segment(NamedTuple):
     log_scales: Floats  # the mean taken from each row
 
 
-def advance(
-    data: Packed,
+def run_segment(
+    data: PackedRankings,
     state: State,
     schedule: Schedule,
     length: int,
     rng: Generator,
-    team: Team | None = None,
+    threaded: ThreadedIteration | None = None,
     buffers: list[Latent] | None = None,
 ) -> tuple[State, Segment]:
-    """A list of `buffers` carries the large arrays from one call to the next."""
+    """The state after `length` iterations, and their record.
+
+    Each row of strengths is recorded with geometric mean one (the paper's (27)).
+    A list of `buffers` carries the large arrays from one call to the next.
+    """
     latent = buffers.pop() if buffers else empty_latent(data)
     w, x = np.empty((length, len(state.w)), np.int32), np.empty((length, len(state.x)), np.int32)
     log_likelihood, tally = np.empty(length), np.zeros((2, 2, 2), np.int64)
-    if team is None:
-        matrices, state, latent = _iterate_many(
-            data, state, latent, schedule, tally, rng, w, x, log_likelihood
-        )
-    else:
-        matrices = []
-        for row in range(length):
-            for turn in range(schedule.rounds):
-                state, latent = team.iterate(data, state, latent, schedule, tally, rng)
-                _record(state, latent, row, turn, w, x, log_likelihood)
-            matrices.append(state.log_strengths.ravel())
+    loop = interpreted(_iterate_many, iterate=threaded.iterate) if threaded else _iterate_many
+    matrices, state, latent = loop(data, state, latent, schedule, tally, rng, w, x, log_likelihood)
     if buffers is not None:
         buffers.append(latent)
     cells = np.concatenate(matrices)
@@ -64,7 +60,7 @@ def advance(
 
 @kernel
 def _iterate_many(
-    data: Packed,
+    data: PackedRankings,
     state: State,
     latent: Latent,
     schedule: Schedule,

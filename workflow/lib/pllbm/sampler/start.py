@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.numerics.arrays import Ints
 from pllbm.data.rankings import Rankings
-from pllbm.system.errors import InputError, whole_number
 from pllbm.model.simulate import shuffled_labels
+from pllbm.numerics.arrays import Ints
 from pllbm.sampler.options import Options
+from pllbm.system.errors import InputError, whole_number
 
 # Each margin starts from a number of random groups, or from labels.
 Start = tuple[int | Ints, int | Ints]
@@ -33,7 +33,7 @@ def chain_starts(
         raise InputError(f"init lists {len(starts)} starts, but chains is {options.chains}")
     checked = [_checked(start, chain, data, options) for chain, start in enumerate(starts)]
     w, x = held
-    return [(own[0] if w is None else w, own[1] if x is None else x) for own in checked]
+    return [(pair[0] if w is None else w, pair[1] if x is None else x) for pair in checked]
 
 
 def start_labels(start: int | Ints, n_entities: int, rng: np.random.Generator) -> Ints:

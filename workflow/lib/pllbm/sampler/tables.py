@@ -1,20 +1,23 @@
-"""The counts and exposures of each margin, given the latent times and the other margin."""
+"""The counts and exposures of each margin, given the latent times and the other margin.
+
+An item's count is 1 if the assessor ranked it. Its exposure is the sum of the latent times Z of the
+stages at which it could still be chosen. Summed over the items of a block, these are the paper's
+(21) and (22). Summed over the assessors of a cluster, they are (S.5) and (S.6). Summed over both,
+they are (15) and (16).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from pllbm.data.packed import PackedRankings
+from pllbm.model.likelihood import CANCELLATION
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
-from pllbm.data.packed import Packed
-from pllbm.model.likelihood import CANCELLATION
 
 
 class Table(NamedTuple):
-    """A row for each entity or group, and a column for each group of the other margin.
-
-    A count is the number of choices made. An exposure is the time that they were available.
-    """
+    """A row for each entity or group, and a column for each group of the other margin."""
 
     counts: Ints
     exposures: Floats
@@ -69,8 +72,8 @@ def tally_assessor(
 
 
 @kernel
-def item_table(data: Packed, times: Floats, w: Ints) -> Table:
-    """Items by clusters."""
+def item_table(data: PackedRankings, times: Floats, w: Ints) -> Table:
+    """A row for each item, and a column for each cluster."""
     by_cluster = zero_table(w.max() + 1, data.n_items)
     tally_clusters(data, times, w, by_cluster, 0, len(by_cluster.counts))
     return transposed(by_cluster)
@@ -89,7 +92,7 @@ def transposed(table: Table) -> Table:
 
 @kernel
 def tally_clusters(
-    data: Packed, times: Floats, w: Ints, table: Table, first: int, end: int
+    data: PackedRankings, times: Floats, w: Ints, table: Table, first: int, end: int
 ) -> None:
     """Fill in rows `first` to `end` of a zeroed table of clusters by items.
 
@@ -110,7 +113,9 @@ def tally_clusters(
 
 
 @inner_kernel
-def _tally_seen(data: Packed, times: Floats, w: Ints, table: Table, first: int, end: int) -> None:
+def _tally_seen(
+    data: PackedRankings, times: Floats, w: Ints, table: Table, first: int, end: int
+) -> None:
     for assessor, c in enumerate(w):
         if first <= c < end:
             for position in range(data.starts[assessor], data.starts[assessor + 1]):
@@ -120,7 +125,7 @@ def _tally_seen(data: Packed, times: Floats, w: Ints, table: Table, first: int, 
 
 @inner_kernel
 def _add_times_after(
-    data: Packed, times: Floats, w: Ints, c: int, counts: Ints, after: Floats
+    data: PackedRankings, times: Floats, w: Ints, c: int, counts: Ints, after: Floats
 ) -> float:
     total = 0.0
     for assessor in range(len(w)):
@@ -138,15 +143,15 @@ def _add_times_after(
 
 @kernel
 def _sum_exposures_in_full(
-    data: Packed, times: Floats, w: Ints, cluster: int, exposures: Floats
+    data: PackedRankings, times: Floats, w: Ints, cluster: int, exposures: Floats
 ) -> None:
-    own, totals = np.empty(data.n_items), np.zeros(data.n_items)
+    of_assessor, totals = np.empty(data.n_items), np.zeros(data.n_items)
     for assessor in range(len(w)):
         if w[assessor] == cluster:
-            own[:] = times[data.starts[assessor + 1] - 1]
+            of_assessor[:] = times[data.starts[assessor + 1] - 1]
             for position in range(data.starts[assessor], data.starts[assessor + 1]):
-                own[data.ranked[position]] = times[position]
+                of_assessor[data.ranked[position]] = times[position]
             for item in range(data.n_items):
-                totals[item] += own[item]
+                totals[item] += of_assessor[item]
     for item in range(data.n_items):
         exposures[item] = totals[item]

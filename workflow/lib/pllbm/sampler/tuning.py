@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from pllbm.data.packed import PackedRankings
 from pllbm.numerics.arrays import Ints
-from pllbm.data.packed import Packed
 from pllbm.sampler.schedule import State
 
 _MOST_ROUNDS = 12
@@ -13,17 +13,17 @@ _MOST_ROUNDS = 12
 _MOST_WORK = 2_000_000
 # Rounds are added until about this many iterations make one independent draw.
 _WANTED_TIME = 2.0
-_LEAST_WATCHED = 100
+_LEAST_ITERATIONS = 100
 
 
-def iteration_work(data: Packed, state: State) -> int:
+def iteration_work(data: PackedRankings, state: State) -> int:
     """About how many table cells one round of moves visits. Unlike a time, it can be repeated."""
     return 32 * len(data.ranked) + (len(state.w) + len(state.x)) * state.log_strengths.size
 
 
 def choose_rounds(counts: Ints, work: int) -> int:
     """From the numbers of groups in the burn-in, a row for each margin, and one round's work."""
-    if counts.shape[1] < _LEAST_WATCHED:
+    if counts.shape[1] < _LEAST_ITERATIONS:
         return 1
     wanted = math.ceil(max(map(_autocorrelation_time, counts)) / _WANTED_TIME)
     return max(min(wanted, _MOST_ROUNDS, _MOST_WORK // work), 1)

@@ -27,11 +27,11 @@ def compare_simulations(published: Path, study: Callable[[str], pd.DataFrame]) -
         # "all" is all of the paper's settings, whatever others were run.
         listed = set(table["setting"][table["study"] == row.study]) - {"all"}
         data = studies[row.study]
-        own = data[
+        matching = data[
             sum(_is_in(data, s) for s in (listed if row.setting == "all" else [row.setting])) > 0
         ]
         judged = judge(
-            own[row.quantity].dropna().astype(float), row.statistic, row.published, row.n
+            matching[row.quantity].dropna().astype(float), row.statistic, row.published, row.n
         )
         rows.append(
             {"setting": row.setting, "quantity": row.quantity, "statistic": row.statistic} | judged

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pllbm.numerics.arrays import Floats, Ints
 from pllbm.data.rankings import Rankings
 from pllbm.model.simulate import gnedin_labels, simulate_rankings
+from pllbm.numerics.arrays import Floats, Ints
 
 
 class Dataset(NamedTuple):

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pllbm.readers.collecting import MOST_ASSESSORS, MOST_ITEMS, MOST_POSITIONS
 from pllbm.data.rankings import Rankings
+from pllbm.model.simulate import shuffled_labels, simulate_rankings
+from pllbm.readers.collecting import MOST_ASSESSORS, MOST_ITEMS, MOST_POSITIONS
 from pllbm.system.errors import InputError, number_between, whole_number
 from pllbm.system.files import write_table
-from pllbm.model.simulate import shuffled_labels, simulate_rankings
 
 
 def simulated(

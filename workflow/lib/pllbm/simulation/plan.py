@@ -3,8 +3,8 @@
 from itertools import product
 from typing import Any
 
+from pllbm.sampler.options import options_from_settings
 from pllbm.system.errors import InputError
-from pllbm.sampler.options import options_in
 
 Settings = dict[str, Any]
 
@@ -29,8 +29,8 @@ def simulation_jobs(config: Settings) -> dict[str, Settings]:
     def add(
         name: str, study: str, label: Settings, setting: Settings, count: int, fit: Settings
     ) -> None:
-        own = {"study": study, "label": label, "setting": setting, "replicates": count}
-        jobs[name] = own | {"seed": config["seed"], "fit": config["fit"] | fit}
+        job = {"study": study, "label": label, "setting": setting, "replicates": count}
+        jobs[name] = job | {"seed": config["seed"], "fit": config["fit"] | fit}
 
     for delta, depth, balance, within_sd in levels:
         label = dict(zip(FACTORS, (float(delta), depth, balance, float(within_sd)), strict=True))
@@ -81,7 +81,7 @@ def check_simulation(config: Settings) -> None:
         setting, fit = job["setting"], fit_settings(job["fit"])
         sizes, counts = list(job_size(job)[:2]), [setting["clusters"], setting["blocks"]]
         if job["study"] == "datasets":
-            counts = [len(own) for own in counts]
+            counts = [len(group_sizes) for group_sizes in counts]
         try:
             if setting["depth"] > sizes[1]:
                 raise InputError(f"depth is {setting['depth']}, but there are {sizes[1]} items")
@@ -90,6 +90,6 @@ def check_simulation(config: Settings) -> None:
                     raise InputError(
                         f"{pair} are more groups than {sizes} assessors and items make"
                     )
-            options_in(fit)
+            options_from_settings(fit)
         except InputError as error:
             raise InputError(f"simulation, setting {name}: {error}") from None

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.system.files import read_stored_table
 from pllbm.simulation.comparison import compare_simulations
 from pllbm.simulation.plan import FACTORS, simulation_jobs, structured_jobs
+from pllbm.system.files import read_stored_table
 
 
 class SimulationResults:
@@ -18,7 +18,7 @@ class SimulationResults:
 
     def study(self, name: str) -> pd.DataFrame:
         """A row for each data set of "datasets", "end_to_end" or "three_chain"."""
-        jobs = [job for job, own in simulation_jobs(self._config).items() if own["study"] == name]
+        jobs = [job for job, spec in simulation_jobs(self._config).items() if spec["study"] == name]
         tables = [read_stored_table(self.folder / "settings" / f"{job}.tsv") for job in jobs]
         return pd.concat(tables, ignore_index=True)
 
@@ -43,7 +43,8 @@ class SimulationResults:
         """The factorial's data sets under the balance that has the smallest group."""
         sizes = self._config["sizes"]
         name = min(
-            self._config["factorial"]["balance"], key=lambda own: min(map(min, sizes[own].values()))
+            self._config["factorial"]["balance"],
+            key=lambda balance: min(map(min, sizes[balance].values())),
         )
         return self.factorial[self.factorial["balance"] == name]
 
@@ -90,17 +91,20 @@ class SimulationResults:
 
     def end_to_end_table(self) -> pd.DataFrame:
         rows = []
-        for scenario, own in self.study("end_to_end").groupby("scenario", sort=False):
-            first = own.iloc[0]
+        for scenario, datasets in self.study("end_to_end").groupby("scenario", sort=False):
+            first = datasets.iloc[0]
             row = {
                 "scenario": scenario,
                 "dimensions": "{assessors} / {items} / {depth}".format(**first),
             }
-            row |= {"truth": "{clusters} / {blocks}".format(**first), "passed": own["passed"].sum()}
+            row |= {
+                "truth": "{clusters} / {blocks}".format(**first),
+                "passed": datasets["passed"].sum(),
+            }
             for count in ("estimate_c", "estimate_k"):
-                row[count] = "{:g} [{:g}, {:g}]".format(*own[count].quantile([0.5, 0, 1]))
+                row[count] = "{:g} [{:g}, {:g}]".format(*datasets[count].quantile([0.5, 0, 1]))
             for score in ("ari_w", "ari_x"):
-                row |= {score: own[score].mean(), f"{score}_sd": own[score].std()}
+                row |= {score: datasets[score].mean(), f"{score}_sd": datasets[score].std()}
             rows.append(row)
         return pd.DataFrame(rows)
 

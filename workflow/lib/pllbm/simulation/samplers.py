@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pllbm.storage.chain_file import Chain
 from pllbm.diagnostics.traces import diagnose_traces
-from pllbm.running.chains import meets, run_chains, run_to_target
-from pllbm.sampler.options import ENOUGH_ESS, RHAT_LIMIT, Options, Target, options_in
+from pllbm.running.chains import meets_target, run_chains, run_to_target
+from pllbm.sampler.options import ENOUGH_ESS, RHAT_LIMIT, Options, Target, options_from_settings
 from pllbm.sampler.start import chain_starts
 from pllbm.simulation.design import Dataset
+from pllbm.storage.chain_file import Chain
 
 # The budget of a run to target, in times the study's length.
 _LONGEST = 25
@@ -17,7 +17,7 @@ _LONGEST = 25
 def both_samplers(dataset: Dataset, fit: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """A row for each sampler at the study's length, and one for the default run to target."""
     for sampler in ("paper", "default"):
-        options = options_in(fit, sampler=sampler, seed=dataset.chain_seed)
+        options = options_from_settings(fit, sampler=sampler, seed=dataset.chain_seed)
         target = Target(_LONGEST * options.iterations, RHAT_LIMIT, ENOUGH_ESS)
         starts = chain_starts(fit["init"], dataset.data, options)
         chains = run_chains(dataset.data, options, starts, 1, False)
@@ -34,7 +34,7 @@ def _measured(
     return {
         "sampler": sampler,
         "passed": {c.status, k.status} <= {"passed", "constant"},
-        "on_target": meets(target, chains, options),
+        "on_target": meets_target(target, chains, options),
         "iterations": options.iterations,
         "seconds": seconds,
         "ess_k": k.ess_bulk,

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pllbm.numerics.arrays import Ints
 from pllbm.data.rankings import packed
+from pllbm.diagnostics.recovery import ari, cari, smallest_group_f1
 from pllbm.diagnostics.traces import diagnose
+from pllbm.numerics.arrays import Ints
 from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import estimate_partition
-from pllbm.diagnostics.recovery import ari, cari, smallest_group_f1
 from pllbm.posterior.similarity import posterior_similarity
 from pllbm.sampler.chain import run_chain
-from pllbm.sampler.options import options_in
+from pllbm.sampler.options import options_from_settings
 from pllbm.sampler.start import chain_starts
 from pllbm.simulation.design import Dataset
 
@@ -28,7 +28,7 @@ class Draws(NamedTuple):
 
 def fit_dataset(dataset: Dataset, fit: dict[str, Any]) -> tuple[Draws, Draws]:
     """The assessors' draws and the items'. These fits are small, so they stay in memory."""
-    options = options_in(fit, seed=dataset.chain_seed)
+    options = options_from_settings(fit, seed=dataset.chain_seed)
     starts = chain_starts(fit["init"], dataset.data, options)
     chains = [
         [

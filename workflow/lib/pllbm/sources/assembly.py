@@ -9,9 +9,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pllbm.system.errors import InputError, some
 from pllbm.readers.r_data import read_any_table
 from pllbm.sources.locations import Location
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 
 def assemble(location: Location, output: Path) -> None:
@@ -38,7 +39,7 @@ def _unpack(archive: Path, members: list[str], folder: Path) -> list[Path]:
     except (tarfile.TarError, EOFError):
         raise InputError(f"{archive}: not a readable tar archive") from None
     if absent := [name for name in members if name not in unpacked]:
-        raise InputError(f"{archive}: it holds no {some(absent)}")
+        raise InputError(f"{archive}: it holds no {abbreviated_list(absent)}")
     return [unpacked[name] for name in members]
 
 

@@ -44,7 +44,7 @@ class Download(NamedTuple):
     source: Source
 
 
-def locations_of(source: Source) -> list[Location]:
+def source_locations(source: Source) -> list[Location]:
     """In order of preference. A path has none."""
     if isinstance(source, str) and not _URL.match(source):
         return []
@@ -56,7 +56,7 @@ def local_path(source: Source) -> str:
 
     The name stays the same whichever location answers.
     """
-    if not (locations := locations_of(source)):
+    if not (locations := source_locations(source)):
         return str(Path(str(source)).expanduser())
     first = locations[0]
     if first.is_ready_made:

@@ -5,24 +5,24 @@ from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 
-from pllbm.system.errors import InputError
-from pllbm.system.files import replacing
-from pllbm.system.locks import exclusive
 from pllbm.sources.assembly import assemble
 from pllbm.sources.content import check_content
 from pllbm.sources.failures import MEND_URL, FetchError
 from pllbm.sources.integrity import check_checksums, check_whole, checksum_mismatch
-from pllbm.sources.locations import Download, Location, RemoteFile, local_path, locations_of
+from pllbm.sources.locations import Download, Location, RemoteFile, local_path, source_locations
 from pllbm.sources.partial import PartialFile
 from pllbm.sources.records import record_origin
 from pllbm.sources.transfer import Patience, transfer
+from pllbm.system.errors import InputError
+from pllbm.system.files import atomic_write
+from pllbm.system.locks import exclusive_lock
 
 logger = logging.getLogger(__name__)
 
 
 def obtain(download: Download, patience: Patience) -> None:
     """A file that is already there, perhaps saved by hand, is checked and never replaced."""
-    path, locations = Path(local_path(download.source)), locations_of(download.source)
+    path, locations = Path(local_path(download.source)), source_locations(download.source)
     with _sole_writer(path):
         if path.exists():
             check_saved(download)
@@ -48,7 +48,7 @@ def has_saved_pieces(location: Location) -> bool:
 
 
 def check_saved(download: Download) -> None:
-    path, locations = Path(local_path(download.source)), locations_of(download.source)
+    path, locations = Path(local_path(download.source)), source_locations(download.source)
     try:
         check_whole(path)
         # The file may be that of any location.
@@ -72,7 +72,7 @@ def check_saved_piece(file: RemoteFile) -> None:
 
 def where_to_save(download: Download) -> list[str]:
     lines = []
-    for location in locations_of(download.source):
+    for location in source_locations(download.source):
         for file in location.files:
             path = local_path(download.source) if location.is_ready_made else file.path
             lines.append(f"  {'-' if file is location.files[0] else '  and'} {file.url} as {path}")
@@ -90,7 +90,7 @@ def _obtain_from(location: Location, kind: str, path: Path, patience: Patience) 
             raise FetchError(f"{file.url}: {failure}", failure.advice) from None
     if not location.is_ready_made:
         try:
-            with replacing(path) as table:
+            with atomic_write(path) as table:
                 assemble(location, table)
                 check_content(kind, table)
         except (InputError, FetchError) as error:
@@ -107,7 +107,7 @@ def _obtain_piece(file: RemoteFile, patience: Patience) -> None:
 
 
 def _sole_writer(path: Path) -> AbstractContextManager[None]:
-    return exclusive(path.with_name(f".{path.name}.lock"))
+    return exclusive_lock(path.with_name(f".{path.name}.lock"))
 
 
 def _discard_partial_files(locations: list[Location], path: Path) -> None:

@@ -4,9 +4,9 @@ import hashlib
 from contextlib import suppress
 from pathlib import Path
 
-from pllbm.system.files import naming, read_json, write_json
 from pllbm.sources.failures import cut_off
 from pllbm.sources.replies import Reply
+from pllbm.system.files import errors_naming, read_json, write_json
 
 
 class PartialFile:
@@ -33,7 +33,7 @@ class PartialFile:
     def receive(self, reply: Reply) -> None:
         if not reply.start:
             self._begin(reply)
-        with naming(self.path), self.path.open("ab") as file:
+        with errors_naming(self.path), self.path.open("ab") as file:
             for block in reply.blocks:
                 file.write(block)
                 # A kill should lose nothing that has arrived.

@@ -4,8 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from pllbm.sources.locations import Source, local_path, source_locations
 from pllbm.system.files import file_digests, read_json, write_json
-from pllbm.sources.locations import Source, local_path, locations_of
 
 ATTEMPT_SUFFIX = ".attempt.json"
 
@@ -17,7 +17,7 @@ def record_origin(path: Path, urls: list[str]) -> None:
 def origins(sources: list[Source]) -> dict[str, list[str]]:
     """The URLs that gave each download. A file that was saved by hand has none."""
     found = {}
-    for path in map(local_path, filter(locations_of, sources)):
+    for path in map(local_path, filter(source_locations, sources)):
         origin = _read(f"{path}.origin.json")
         found[path] = origin["urls"] if origin and origin["sha256"] == _digest(path) else []
     return found
@@ -37,7 +37,7 @@ def attempt_number(path: str | Path) -> int:
 
 def why_missing(source: Source) -> str | None:
     """Why a download cannot be used. None if it can, and for a path."""
-    if not locations_of(source):
+    if not source_locations(source):
         return None
     path = local_path(source)
     if (last := _read(f"{path}{ATTEMPT_SUFFIX}")) and last["failure"]:

@@ -120,7 +120,9 @@ def _refusal(response: requests.Response) -> FetchError:
         return FetchError(cause, CHECK_PROXY, lasting=True)
     if status < 500 and status not in _WORTH_RETRYING:
         return FetchError(cause, MEND_URL, lasting=True)
-    return FetchError(cause + f", and asks for {wait:,.0f} s" * (wait > 0), TRY_LATER, wait=wait)
+    if wait > 0:
+        cause += f", and asks for {wait:,.0f} s"
+    return FetchError(cause, TRY_LATER, wait=wait)
 
 
 def _seconds_asked(retry_after: str) -> float:

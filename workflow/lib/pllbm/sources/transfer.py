@@ -11,7 +11,6 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from pllbm.readers.text import GZIP_MARK, first_bytes
-from pllbm.system.files import replacing
 from pllbm.sources.failures import FetchError, cut_off
 from pllbm.sources.integrity import (
     OPENING,
@@ -25,6 +24,7 @@ from pllbm.sources.integrity import (
 from pllbm.sources.locations import RemoteFile
 from pllbm.sources.partial import PartialFile
 from pllbm.sources.replies import request
+from pllbm.system.files import atomic_write
 
 logger = logging.getLogger(__name__)
 
@@ -119,7 +119,7 @@ def _finish(
     except FetchError:
         partial.discard()
         raise
-    with replacing(path) as whole:
+    with atomic_write(path) as whole:
         partial.path.replace(whole)
     partial.discard()
     logger.info(f"{file.url}: SHA-256 {digest(path)}")
@@ -137,5 +137,5 @@ def _was_compressed_in_transit(file: RemoteFile, path: Path) -> bool:
 
 
 def _decompress(path: Path) -> None:
-    with replacing(path) as plain, gzip.open(path) as content, plain.open("wb") as file:
+    with atomic_write(path) as plain, gzip.open(path) as content, plain.open("wb") as file:
         shutil.copyfileobj(content, file)

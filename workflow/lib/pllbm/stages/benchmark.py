@@ -26,8 +26,8 @@ from pllbm.benchmark.waits import (
 )
 from pllbm.benchmark.whole_fit import measure_whole_fit
 from pllbm.data.rankings import Rankings
-from pllbm.system.files import write_table
 from pllbm.storage.rankings_file import load_rankings
+from pllbm.system.files import write_table
 
 logger = logging.getLogger(__name__)
 

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from pllbm.system.errors import InputError, some
 from pllbm.planning.cohort import Cohort
 from pllbm.sources.failures import FetchError
-from pllbm.sources.locations import Download, Location, local_path, locations_of
+from pllbm.sources.locations import Download, Location, local_path, source_locations
 from pllbm.sources.obtain import check_saved, check_saved_piece, has_saved_pieces, where_to_save
 from pllbm.sources.probe import probe
 from pllbm.sources.transfer import Patience
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 _AT_ONCE = 8
 
@@ -27,27 +28,28 @@ def check_sources(
     for path, download in downloads.items():
         can_be_had, lines = _account_of(download, answers)
         users = [cohort for cohort in cohorts if path in cohort.downloads]
-        say(f"{'ok' if can_be_had else 'FAILED'}: {download.name} ({some(c.name for c in users)})")
+        names = abbreviated_list(cohort.name for cohort in users)
+        say(f"{'ok' if can_be_had else 'FAILED'}: {download.name} ({names})")
         for line in lines:
             say(line)
         if not can_be_had and any(cohort in in_use for cohort in users):
             is_needed = any(path in cohort.required_downloads for cohort in users)
-            lacking.append(download.name + " (a run would go on without it)" * (not is_needed))
+            lacking.append(download.name + ("" if is_needed else " (a run would go on without it)"))
     if lacking:
         raise InputError(f"these sources cannot be had: {'; '.join(lacking)}")
-    say(f"Every source of {some(cohort.name for cohort in in_use)} can be had.")
+    say(f"Every source of {abbreviated_list(cohort.name for cohort in in_use)} can be had.")
 
 
 def _ask_all(downloads: list[Download], patience: Patience) -> Answers:
     urls = dict.fromkeys(
-        url for d in downloads for location in locations_of(d.source) for url in location.urls
+        url for d in downloads for location in source_locations(d.source) for url in location.urls
     )
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         return dict(zip(urls, pool.map(lambda url: probe(url, patience), urls), strict=True))
 
 
 def _account_of(download: Download, answers: Answers) -> tuple[bool, list[str]]:
-    locations, path = locations_of(download.source), local_path(download.source)
+    locations, path = source_locations(download.source), local_path(download.source)
     lines = [f"  - {url}: {answers[url][1]}" for location in locations for url in location.urls]
     if Path(path).exists():
         try:

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.system.files import write_table
 from pllbm.sampler.chain import compile_sampler
 from pllbm.simulation.design import structured_dataset
 from pllbm.simulation.plan import fit_settings
 from pllbm.simulation.samplers import both_samplers
+from pllbm.system.files import write_table
 
 
 def compare_samplers(job: dict[str, Any], output: Path) -> None:

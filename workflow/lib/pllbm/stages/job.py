@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pllbm.system.errors import InputError
-from pllbm.system.files import explained
+from pllbm.system.files import error_message
 
 logger = logging.getLogger("pllbm")
 
@@ -22,7 +22,7 @@ def job(log: str | Path) -> Iterator[None]:
     try:
         yield
     except (InputError, OSError) as error:
-        logger.error(f"error: {explained(error)}")
+        logger.error(f"error: {error_message(error)}")
         sys.exit(1)
     except Exception:
         logger.exception("The job failed:")

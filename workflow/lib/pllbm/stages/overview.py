@@ -4,15 +4,15 @@ from pathlib import Path
 from textwrap import indent
 from typing import Any
 
-from pllbm.system.files import write_json, write_text
-from pllbm.genomics.enrichment import SIGNIFICANT
-from pllbm.exhibits.catalogue import exhibit_of, exhibits
+from pllbm.exhibits.catalogue import exhibits, find_exhibit
 from pllbm.exhibits.cohort_results import CohortResults
-from pllbm.stages.table import open_results
+from pllbm.exhibits.tables import open_results
 from pllbm.exhibits.typeset import as_markdown
-from pllbm.system.provenance import versions
+from pllbm.genomics.enrichment import SIGNIFICANT
 from pllbm.simulation.comparison import DIFFERS, headline
 from pllbm.simulation.results import SimulationResults
+from pllbm.system.files import write_json, write_text
+from pllbm.system.provenance import versions
 
 
 def write_overview(folder: Path, view: dict[str, Any], settings: dict[str, Any]) -> None:
@@ -77,7 +77,7 @@ def _of_cohort(results: CohortResults) -> list[str]:
         f"## Clusters of the {results.main['model']} model",
         as_markdown(results.clusters_table()),
         "## What every chain supports",
-        exhibit_of(results.view, "tables", "chain_support").caption,
+        find_exhibit(results.view, "tables", "chain_support").caption,
         as_markdown(results.chain_support_table()),
     ]
     if results.has_gene_sets:
@@ -98,9 +98,10 @@ def _failed_downloads(results: CohortResults) -> list[str]:
     if not (failures := results.gene_sets.get("failures")):
         return []
     left_out = ", ".join(results.collections_left_out)
+    untested = f"Not tested: {left_out}. The q-values are over the other collections. "
     return [
         "**The enrichment is incomplete, as a download failed.** "
-        + f"Not tested: {left_out}. The q-values are over the other collections. " * bool(left_out)
+        + (untested if left_out else "")
         + "The same command tries the download again, and refits nothing.",
         *(indent(failure, "    ") for failure in failures),
     ]

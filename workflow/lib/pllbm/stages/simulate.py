@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.system.files import write_table
 from pllbm.diagnostics.traces import diagnose
 from pllbm.simulation.design import gnedin_dataset, structured_dataset
 from pllbm.simulation.plan import fit_settings
 from pllbm.simulation.scoring import Draws, convergence, fit_dataset, recovery
+from pllbm.system.files import write_table
 
 logger = logging.getLogger(__name__)
 

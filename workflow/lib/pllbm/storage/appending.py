@@ -5,16 +5,16 @@ from typing import Any
 import h5py
 import numpy as np
 
-from pllbm.storage.chain_file import TRACES
-from pllbm.storage.hdf5 import raise_if_failed
 from pllbm.sampler.options import Options
 from pllbm.sampler.segment import Segment
+from pllbm.storage.chain_file import TRACES
+from pllbm.storage.hdf5 import raise_if_failed
 
 _CHUNK_VALUES = 2**15
 _LEAST_CHUNK_ROWS = 512
 
 
-class Pending:
+class PendingDraws:
     """What a chain has drawn and not yet written: every iteration's traces, and the kept draws."""
 
     def __init__(self, options: Options):

@@ -14,8 +14,8 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from pllbm.numerics.arrays import Floats, Ints
-from pllbm.system.files import move_into_place, open_binary, replacing
 from pllbm.storage.hdf5 import read_header, reading, verify
+from pllbm.system.files import atomic_write, move_into_place, open_binary
 
 TRACES = ("n_clusters", "n_blocks", "log_likelihood")
 # A smaller chain stays in memory, where it holds no file open.
@@ -31,7 +31,7 @@ class Draw(NamedTuple):
     log_strengths: Floats  # clusters by blocks; each row has mean zero
 
 
-def begins(stored: list[Header], wanted: list[Header]) -> bool:
+def are_beginnings_of(stored: list[Header], wanted: list[Header]) -> bool:
     """Whether the wanted chains are the stored ones, or those run on for longer."""
     return len(stored) == len(wanted) and all(
         old["options"]["iterations"] <= new["options"]["iterations"]
@@ -44,7 +44,7 @@ def with_options(header: Header, **options: int) -> Header:
     return header | {"options": header["options"] | options}
 
 
-def upgraded(header: Header) -> Header:
+def upgraded_header(header: Header) -> Header:
     """A chain from before format 3 kept every draw."""
     return with_options(header, thin=header["options"].get("thin", 1))
 
@@ -58,7 +58,7 @@ class Chain:
         self._stamp: tuple[int, ...] | None = None
         weakref.finalize(self, file.close)
         with reading(file, name) as content:
-            self.header = upgraded(read_header(content))
+            self.header = upgraded_header(read_header(content))
             self.whole_traces = {trace: content[trace][:] for trace in TRACES}
             self.tally: Ints = content["tally"][:]  # [burn-in or kept, then as in Segment]
             # The earliest files have none of these five.
@@ -114,7 +114,7 @@ class Chain:
         elif path.exists() and _stamp(path.stat()) == self._stamp:
             yield
         else:
-            with replacing(path) as partial:
+            with atomic_write(path) as partial:
                 with partial.open("wb") as file:
                     self.copy_to(file)
                 yield
@@ -140,8 +140,8 @@ class Chain:
             w, x = self.read("w", first, end), self.read("x", first, end)
             cells = self.read("log_strengths", starts[first], starts[end])
             for index in slab:
-                own = cells[starts[index] - starts[first] : starts[index + 1] - starts[first]]
-                matrix = own.reshape(self.traces["n_clusters"][index], -1).astype(float)
+                of_draw = cells[starts[index] - starts[first] : starts[index + 1] - starts[first]]
+                matrix = of_draw.reshape(self.traces["n_clusters"][index], -1).astype(float)
                 yield Draw(w[index - first], x[index - first], matrix)
 
     def read(self, name: str, first: int, end: int | None) -> Any:
@@ -159,7 +159,7 @@ def affordable_draws(n_entities: int) -> int:
     return max(12_000_000 // n_entities, 400)
 
 
-def draws_of(chains: list[Chain], most: int | None = None) -> Iterator[Draw]:
+def spaced_draws(chains: list[Chain], most: int | None = None) -> Iterator[Draw]:
     """Every draw of the chains, or `most` of them, evenly spaced."""
     length = len(chains[0])
     total = length * len(chains)

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pllbm.system.files import replacing
+from pllbm.sampler.position import Position, decode_position, encode_position
 from pllbm.storage.chain_file import Header, with_options
-from pllbm.sampler.position import Position, position_bytes, position_from
+from pllbm.system.files import atomic_write
 
 logger = logging.getLogger(__name__)
 
@@ -55,10 +55,10 @@ def checkpoint_path(draft: Path) -> Path:
 def write_checkpoint(checkpoint: Checkpoint) -> None:
     offsets = [offset for offset, _ in checkpoint.patches]
     plain = json.dumps([checkpoint.header, checkpoint.made_by, checkpoint.good_bytes, offsets])
-    parts = [plain.encode(), position_bytes(checkpoint.position)]
+    parts = [plain.encode(), encode_position(checkpoint.position)]
     parts += [content for _, content in checkpoint.patches]
     np.savez(archive := io.BytesIO(), *(np.frombuffer(part, np.uint8) for part in parts))
-    with replacing(checkpoint_path(checkpoint.draft)) as partial:
+    with atomic_write(checkpoint_path(checkpoint.draft)) as partial:
         partial.write_bytes(_MARK + _checksum(archive.getbuffer()) + archive.getvalue())
 
 
@@ -97,7 +97,7 @@ def _read(draft: Path) -> Checkpoint | None:
     plain, position, *contents = (part.tobytes() for part in np.load(io.BytesIO(body)).values())
     header, made_by, good_bytes, offsets = json.loads(plain)
     patches = list(zip(offsets, contents, strict=True))
-    return Checkpoint(draft, header, made_by, position_from(position), good_bytes, patches)
+    return Checkpoint(draft, header, made_by, decode_position(position), good_bytes, patches)
 
 
 def _body(path: Path) -> bytes | None:

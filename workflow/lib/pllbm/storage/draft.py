@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from pllbm.system.errors import InputError
+from pllbm.sampler.position import Position
 from pllbm.storage.chain_file import Header
 from pllbm.storage.checkpoint import Checkpoint, Patch, checkpoint_path, write_checkpoint
 from pllbm.storage.hdf5 import verify
-from pllbm.sampler.position import Position
+from pllbm.system.errors import InputError
 
 
 class Draft(io.RawIOBase):

@@ -7,15 +7,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from pllbm import __version__
 from pllbm.data.rankings import Rankings, digest, origin
-from pllbm.system.errors import InputError, some
-from pllbm.system.files import read_json, replacing, write_json
-from pllbm.storage.chain_file import Chain, Header, begins, upgraded
+from pllbm.sampler.options import Options, checked_options
+from pllbm.storage.chain_file import Chain, Header, are_beginnings_of, upgraded_header
 from pllbm.storage.hdf5 import FORMAT_VERSION, READABLE, check_version
 from pllbm.storage.rankings_file import load_rankings, store_rankings
+from pllbm.system.errors import InputError
+from pllbm.system.files import atomic_write, read_json, write_json
+from pllbm.system.phrases import abbreviated_list
 from pllbm.system.provenance import versions
-from pllbm.sampler.options import Options, make_options
+from pllbm.system.version import __version__
 
 MANIFEST = "fit.json"
 RANKINGS = "rankings.h5"
@@ -47,7 +48,7 @@ def check_destination(
     paths += [chain_path(folder, number) for number in range(len(headers))]
     if folders := [path for path in paths if path.is_dir()]:
         raise InputError(f"{folders[0]}: a folder stands where the fit needs a file")
-    sources = {Path(own).resolve() for own in inputs if isinstance(own, str | os.PathLike)}
+    sources = {Path(source).resolve() for source in inputs if isinstance(source, str | os.PathLike)}
     if clashes := [path for path in paths if path.resolve() in sources]:
         raise InputError(
             f"{clashes[0]} is an input, and a result would replace it; choose another folder"
@@ -55,7 +56,7 @@ def check_destination(
     taken = [path.name for path in paths if path.exists()]
     if taken and not overwrite and not _holds_a_beginning(folder, taken, headers):
         raise InputError(
-            f"{folder} holds other results ({some(taken, 3)}); "
+            f"{folder} holds other results ({abbreviated_list(taken, 3)}); "
             "choose another folder, or replace them with --overwrite (overwrite=True in Python)"
         )
 
@@ -63,13 +64,14 @@ def check_destination(
 def _holds_a_beginning(folder: Path, taken: list[str], headers: list[Header]) -> bool:
     """A save that was cut short leaves some of the fit's files, and no manifest."""
     if MANIFEST in taken:
-        return begins(_stored_headers(folder), headers)
-    wanted = {chain_path(folder, number).name: own for number, own in enumerate(headers)}
+        return are_beginnings_of(_stored_headers(folder), headers)
+    wanted = {chain_path(folder, number).name: header for number, header in enumerate(headers)}
     try:
         return all(
             digest(load_rankings(folder / name)) == headers[0]["data_sha256"]
             if name == RANKINGS
-            else name in wanted and begins([Chain.open(folder / name).header], [wanted[name]])
+            else name in wanted
+            and are_beginnings_of([Chain.open(folder / name).header], [wanted[name]])
             for name in taken
         )
     except InputError:
@@ -80,9 +82,9 @@ def write_fit(folder: Path, data: Rankings, options: Options, chains: list[Chain
     """Every file is written in full before any takes the place of an earlier one."""
     earlier = _stored_headers(folder)
     with ExitStack() as files:
-        # Entered first, so renamed last.
-        write_manifest(files.enter_context(replacing(folder / MANIFEST)), data, options, chains)
-        store_rankings(data, files.enter_context(replacing(folder / RANKINGS)))
+        # This is opened first so that it is renamed last: it marks the fit as complete.
+        write_manifest(files.enter_context(atomic_write(folder / MANIFEST)), data, options, chains)
+        store_rankings(data, files.enter_context(atomic_write(folder / RANKINGS)))
         for number, chain in enumerate(chains):
             files.enter_context(chain.storing(chain_path(folder, number)))
     if earlier and earlier != [chain.header for chain in chains]:
@@ -125,9 +127,11 @@ def _read_manifest(folder: Path) -> tuple[Options, list[Header]]:
         manifest = read_json(path)
         version = manifest["format_version"]
         if version in READABLE:
-            options = make_options(**manifest["options"])
-            own = {name: value for name, value in manifest["options"].items() if name != "chains"}
-            shared = upgraded({"data_sha256": manifest["data_sha256"], "options": own})
+            options = checked_options(**manifest["options"])
+            of_chain = {
+                name: value for name, value in manifest["options"].items() if name != "chains"
+            }
+            shared = upgraded_header({"data_sha256": manifest["data_sha256"], "options": of_chain})
             starts = zip(range(options.chains), manifest["starts"], strict=True)
             headers = [{"chain": number, **shared, "start": start} for number, start in starts]
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -23,7 +23,7 @@ def check_version(version: object, name: object) -> None:
         )
 
 
-class _Guarded:
+class _GuardedFile:
     """A file that keeps its first error to itself, as HDF5 can crash after a failed write."""
 
     def __init__(self, file: IO[bytes]):
@@ -48,7 +48,7 @@ def writing(
     file: IO[bytes], header: dict[str, Any] | None = None, amend: bool = False
 ) -> Iterator[h5py.File]:
     """A file that is amended keeps its header, unless another is given."""
-    guard = _Guarded(file)
+    guard = _GuardedFile(file)
     try:
         # This layout has checksums on its own structure too.
         with h5py.File(guard, "r+" if amend else "w", libver=("v110", "v110")) as content:

@@ -1,6 +1,6 @@
-"""The one exception for a user's mistake, and helpers that word it."""
+"""The one exception for a user's mistake, and the checks of single values that raise it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from numbers import Integral, Real
 
 
@@ -28,10 +28,3 @@ def number_between(
             return number
     between = "strictly between" if strictly else "between"
     raise InputError(f"{name} must be a number {between} {low:g} and {high:g}, not {value!r}")
-
-
-def some(names: Iterable[object], most: int = 5) -> str:
-    """The first few of many names, for a message."""
-    listed = [str(name) for name in names]
-    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + rest

@@ -38,13 +38,13 @@ def file_digests(paths: Iterable[Any]) -> dict[str, str]:
 
 
 @contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
+def atomic_write(path: str | Path) -> Iterator[Path]:
     """A temporary path, which takes the place of `path` if the block ends without an error."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".partial-{uuid4().hex[:8]}-{path.name}")
     try:
-        with naming(path):
+        with errors_naming(path):
             yield partial
             # A network file system may not report a full disk until now.
             with partial.open("ab") as file:
@@ -68,7 +68,7 @@ def _clear_partials(path: Path) -> None:
 
 
 @contextmanager
-def naming(path: str | Path) -> Iterator[None]:
+def errors_naming(path: str | Path) -> Iterator[None]:
     """A failed write does not say which file it was for."""
     try:
         yield
@@ -80,16 +80,16 @@ def naming(path: str | Path) -> Iterator[None]:
         raise
 
 
-def explained(error: Exception) -> str:
+def error_message(error: Exception) -> str:
     if not isinstance(error, OSError) or not error.filename:
         return str(error)
     is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    advice = ". Nothing stored is damaged: make room, and run the same command again" * is_full
-    return f"{error.filename}: {error.strerror}{advice}"
+    advice = ". Nothing stored is damaged: make room, and run the same command again"
+    return f"{error.filename}: {error.strerror}{advice if is_full else ''}"
 
 
 def write_text(text: str, path: str | Path) -> None:
-    with replacing(path) as partial:
+    with atomic_write(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")
 
 
@@ -130,5 +130,7 @@ def read_stored_table(path: str | Path) -> "pd.DataFrame":
 def _edited_text(table: "pd.DataFrame", pattern: str, new: str) -> "pd.DataFrame":
     table, edit = table.copy(), re.compile(pattern).sub
     for name in table.columns[[kind.kind == "O" for kind in table.dtypes]]:
-        table[name] = table[name].map(lambda own: edit(new, own) if isinstance(own, str) else own)
+        table[name] = table[name].map(
+            lambda cell: edit(new, cell) if isinstance(cell, str) else cell
+        )
     return table

@@ -11,7 +11,7 @@ logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def exclusive(path: Path) -> Iterator[None]:
+def exclusive_lock(path: Path) -> Iterator[None]:
     """Waits for any other run that holds the lock. On a file system without locks, it goes on."""
     path.parent.mkdir(parents=True, exist_ok=True)
     lock = FileLock(path)

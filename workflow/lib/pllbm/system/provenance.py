@@ -4,7 +4,7 @@ import platform
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 
-from pllbm import __version__
+from pllbm.system.version import __version__
 
 _PACKAGES = ("numpy", "numba", "scipy", "pandas", "h5py", "arviz-stats", "matplotlib", "snakemake")
 

@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from pllbm.numerics.arrays import Floats
-from pllbm.readers.numbers import NumberReader, as_number
-from pllbm.readers.table import TOTALS, Row
-from pllbm.system.errors import InputError, some
 from pllbm.readers.expression.names import gene_name, is_barcode, sample_name
+from pllbm.readers.numbers import NumberReader, as_number
 from pllbm.readers.r_data import read_any_table
+from pllbm.readers.table import TOTALS, Row
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)
 
@@ -97,13 +98,16 @@ def _sample_columns(header: Row, skipped: int) -> dict[str, int]:
         # Groups such as "control" and "treated" would lose nearly all of their samples.
         if 2 * len(counts) < len(names) and not all(map(is_barcode, repeated)):
             raise header.error(
-                f"{len(names):,} columns share {len(counts):,} names ({some(counts)}); "
+                f"{len(names):,} columns share {len(counts):,} names ({abbreviated_list(counts)}); "
                 "give each sample a name of its own"
             )
         logger.warning(
-            f"{header.place}: sample {some(repeated)} appears more than once; kept the first column"
+            f"{header.place}: sample {abbreviated_list(repeated)} appears more than once; "
+            "kept the first column"
         )
     kept = {header.cells[at] for at in columns.values()}
     if spare := [name for name in counts if name not in kept]:
-        logger.warning(f"{header.place}: left out {some(spare)}, as later aliquots of a sample")
+        logger.warning(
+            f"{header.place}: left out {abbreviated_list(spare)}, as later aliquots of a sample"
+        )
     return columns

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pllbm.readers.table import FIRST_ROWS, Row, is_workbook, read_rows, read_sheets
-from pllbm.system.errors import InputError, some
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)
 
@@ -41,7 +42,8 @@ def gene_name(text: str) -> str:
 def warn_of_dates(genes: Iterable[str], path: str | Path) -> None:
     if dates := [gene for gene in genes if _DATE.fullmatch(gene)]:
         logger.warning(
-            f"{path}: {some(dates)} may be gene names that a spreadsheet turned into dates"
+            f"{path}: {abbreviated_list(dates)} may be gene names "
+            "that a spreadsheet turned into dates"
         )
 
 

@@ -31,7 +31,7 @@ def evident_form(sheet: Sheet) -> str:
     has_repeats = (np.diff(np.sort(used), axis=1) == 0).any()
     fractions = np.nan_to_num(values, posinf=0, neginf=0) % 1
     if fault and fractions.any():
-        # Halves may be the ranks of ties, and a rare fraction a slip.
+        # Halves may be the mean ranks of ties, and a rare fraction may be a typing error.
         if (fractions % 0.5).any(axis=1).mean() > 0.5:
             return "scores"
         raise _ambiguous(sheet, "scores", "ranks")
@@ -51,8 +51,8 @@ def evident_form(sheet: Sheet) -> str:
 
 def _fails_as_ranks(sheet: Sheet, values: Floats) -> bool:
     try:
-        for row, own in zip(sheet.rows, values, strict=True):
-            ordered(own, "ranks", row)
+        for row, ranks in zip(sheet.rows, values, strict=True):
+            ordered(ranks, "ranks", row)
     except InputError:
         return True
     return False

@@ -5,6 +5,9 @@ from collections import Counter
 
 import numpy as np
 
+from pllbm.readers.items import Items
+from pllbm.readers.numbers import MISSING, as_number
+from pllbm.readers.table import FIRST_ROWS, Row, with_corner
 from pllbm.readers.tabular.headings import (
     ASSESSOR,
     COUNT,
@@ -17,9 +20,6 @@ from pllbm.readers.tabular.headings import (
     is_value,
     numeric_share,
 )
-from pllbm.readers.items import Items
-from pllbm.readers.numbers import MISSING, as_number
-from pllbm.readers.table import FIRST_ROWS, Row, with_corner
 
 logger = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ logger = logging.getLogger(__name__)
 _SAMPLE = 2000
 _MOST_TITLES = 8
 # Where the average item is ranked this often, a row of items that nobody else ranks is suspect.
-_SUSPECT = 3
+_SUSPECT_REPEATS = 3
 _ASK = "say which with --header or --no-header (header=True or False in Python)"
 
 
@@ -48,7 +48,7 @@ def find_header(
         if stated or at in evident or _is_header(first, body[:_SAMPLE], form, items):
             if not body:
                 raise first.error("there is nothing under this header")
-            # Were one of them a ranking, its items would turn up again.
+            # If one of these rows were a ranking, its items would also appear in later rows.
             below = {cell for row in body[:_SAMPLE] for cell in row.cells if not is_value(cell)}
             if not any(row.cell(0) in below for row in rows[:at]):
                 return rows[:at], with_corner(first, body), body
@@ -127,7 +127,9 @@ def _is_header(first: Row, body: list[Row], form: str | None, items: Items) -> b
         return True
     if is_numbered(named) or is_numbered(named[1:]):
         return repeats >= 2 or items.is_declared or bool({"V1", "X1"} & {*named})
-    if repeats >= _SUSPECT and len(named) >= max(2, *(sum(map(bool, r.cells)) for r in body)):
+    if repeats >= _SUSPECT_REPEATS and len(named) >= max(
+        2, *(sum(map(bool, r.cells)) for r in body)
+    ):
         raise first.error(f"this may be a header, or a ranking of rare items; {_ASK}")
     return False
 
@@ -140,7 +142,7 @@ def _is_header_of_numbers(first: Row, body: list[Row], form: str | None) -> bool
         filled = [list(filter(None, row.cells)) for row in body]
         if form in ("ranks", "scores") or "0" not in below or any(c.count("0") > 1 for c in filled):
             return True
-        if any("0" in own[:-1] for own in filled):
+        if any("0" in row_cells[:-1] for row_cells in filled):
             return False
         raise doubt
     if is_numbered(cells) and form in ("ranks", "scores"):

@@ -56,10 +56,10 @@ def numeric_share(cells: Iterable[str]) -> float:
 
 def is_numbered(cells: list[str]) -> bool:
     """As V1, V2, V3 or 0, 1, 2 are."""
-    parts = [own for cell in cells if (own := _NUMBERED.fullmatch(cell))]
+    parts = [match for cell in cells if (match := _NUMBERED.fullmatch(cell))]
     if len(cells) < 2 or len(parts) < len(cells):
         return False
-    steps = {(own[1], int(own[2]) - at) for at, own in enumerate(parts)}
+    steps = {(match[1], int(match[2]) - at) for at, match in enumerate(parts)}
     return len(steps) == 1 and steps.pop()[1] in (0, 1)
 
 
@@ -67,7 +67,7 @@ def are_positions(headings: list[str]) -> bool:
     return bool(headings) and all(map(POSITION.fullmatch, headings))
 
 
-def place_of(heading: str) -> float:
+def heading_position(heading: str) -> float:
     """Where a heading that is a position stands in a ranking."""
     if number := re.search(r"[0-9]{1,9}", heading):
         return int(number[0])

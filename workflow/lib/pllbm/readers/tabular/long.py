@@ -5,12 +5,12 @@ from collections import defaultdict
 import numpy as np
 
 from pllbm.readers.collecting import Collector, Ranking
-from pllbm.readers.tabular.headings import ASSESSOR, ITEM, RANK, SCORE
 from pllbm.readers.items import as_id
-from pllbm.readers.tabular.matrix import check_first_rank, ordered
 from pllbm.readers.numbers import NumberReader
-from pllbm.readers.tabular.sheet import NO_COLUMN, Column, make_sheet
 from pllbm.readers.table import Row
+from pllbm.readers.tabular.headings import ASSESSOR, ITEM, RANK, SCORE
+from pllbm.readers.tabular.matrix import check_first_rank, ordered
+from pllbm.readers.tabular.sheet import NO_COLUMN, Column, make_sheet
 
 
 def is_long(header: Row | None) -> bool:
@@ -51,9 +51,12 @@ def read_long(
         if by_assessor[name].setdefault(found.items.position(item, row), at) != at:
             raise row.error(f"item {item!r} is ranked twice by assessor {name!r}")
     if form == "ranks":
-        check_first_rank([read[list(own.values())] for own in by_assessor.values()], sheet.rows[0])
-    for name, own in by_assessor.items():
-        positions, rows = list(own), list(own.values())
+        check_first_rank(
+            [read[list(rows_by_item.values())] for rows_by_item in by_assessor.values()],
+            sheet.rows[0],
+        )
+    for name, rows_by_item in by_assessor.items():
+        positions, rows = list(rows_by_item), list(rows_by_item.values())
         row = Row(f"{sheet.rows[rows[0]].place}, assessor {name!r}", [])
         counts = {sheet.counts[at] for at in rows} if sheet.counts else {1}
         if len(counts) > 1:
@@ -71,7 +74,7 @@ def _columns(header: Row | None) -> tuple[list[int], list[int]]:
         [at for at, cell in enumerate(cells) if pattern.fullmatch(cell)]
         for pattern in (ITEM, RANK, SCORE)
     )
-    # Beside scores, an order is likelier that of serving.
+    # If there are scores, a column called order is probably the order of serving, not a rank.
     return items, [at for at in ranks if not scores or "order" not in cells[at].lower()] or scores
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from pllbm.numerics.arrays import Floats
 from pllbm.readers.collecting import Collector
 from pllbm.readers.numbers import NumberReader
-from pllbm.readers.tabular.sheet import Sheet
 from pllbm.readers.table import Row
+from pllbm.readers.tabular.sheet import Sheet
 
 # So many rows with a single 0 each are likelier to count from 0 than to leave out one item each.
 _SUSPECT_ROWS = 10
@@ -24,8 +24,8 @@ def read_matrix(sheet: Sheet, found: Collector, form: str) -> list[str]:
     columns = np.array([found.items.position(name, first) for name in names], int)
     if form == "ranks":
         check_first_rank(list(values), sheet.rows[0])
-    for at, (row, own) in enumerate(zip(sheet.rows, values, strict=True)):
-        order, tied = ordered(own, form, row)
+    for at, (row, row_values) in enumerate(zip(sheet.rows, values, strict=True)):
+        order, tied = ordered(row_values, form, row)
         found.add(sheet.ranking(at, columns[order].tolist(), tied))
     return ["Blank, NA and 0 are unranked." if form == "ranks" else "Blank and NA are unranked."]
 
@@ -42,7 +42,7 @@ def matrix_values(sheet: Sheet) -> Floats:
 
 
 def check_first_rank(rankings: list[Floats], row: Row) -> None:
-    if len(rankings) >= _SUSPECT_ROWS and all((own == 0).sum() == 1 for own in rankings):
+    if len(rankings) >= _SUSPECT_ROWS and all((ranks == 0).sum() == 1 for ranks in rankings):
         raise row.error(
             "every ranking has one 0, which may be its best item or an unranked one; "
             "count ranks from 1, and leave unranked items blank"

@@ -1,9 +1,9 @@
 """Orderings: a row lists an assessor's items, best first."""
 
 from pllbm.readers.collecting import Collector, without_braces
-from pllbm.readers.tabular.headings import are_positions, numeric_share, place_of
 from pllbm.readers.items import Items, as_id
 from pllbm.readers.numbers import MISSING
+from pllbm.readers.tabular.headings import are_positions, heading_position, numeric_share
 from pllbm.readers.tabular.sheet import Sheet
 
 _PADDING = MISSING | {"0", "0.0", "-", "-1", "<na>"}
@@ -20,7 +20,7 @@ def read_orderings(sheet: Sheet, found: Collector) -> list[str]:
     marks = sorted(cell for cell in present if cell and cell.lower() in _PADDING)
     padding = {mark for mark in marks if not _is_an_item(mark, {*marks} - {mark}, rows, items)}
     if all(map(str.isdecimal, ids := present - padding - {""})):
-        items.meet(sorted(ids, key=lambda own: (len(own), own)), sheet.rows[0])
+        items.meet(sorted(ids, key=lambda number: (len(number), number)), sheet.rows[0])
     for at, (row, cells) in enumerate(zip(sheet.rows, rows, strict=True)):
         cells = _trimmed(cells, padding | {""})
         if gaps := [cell for cell in cells if not cell or cell in padding]:
@@ -40,7 +40,7 @@ def _best_first(sheet: Sheet) -> list[list[str]]:
     if sheet.header and 0 < len(strays) < len(named) / 2:
         raise sheet.header.error(f"column {strays[0]!r} is no place in a ranking; remove it")
     if are_positions(sheet.headings):
-        columns.sort(key=lambda at: place_of(sheet.headings[at]))
+        columns.sort(key=lambda at: heading_position(sheet.headings[at]))
     return [_trimmed([row.cells[at] for at in columns], {""}) for row in sheet.rows]
 
 
@@ -48,7 +48,7 @@ def _unpacked(cells: list[str]) -> list[list[str]]:
     """Survey tools put a whole ranking in one cell. Its parts then come in different orders."""
     for mark in ";>,":
         rows = [_trimmed([part.strip() for part in cell.split(mark)], {""}) for cell in cells]
-        if {own[0] for own in rows if own} & {part for own in rows for part in own[1:]}:
+        if {parts[0] for parts in rows if parts} & {part for parts in rows for part in parts[1:]}:
             return rows
     return [[cell] for cell in cells]
 
@@ -61,7 +61,11 @@ def _trimmed(cells: list[str], padding: set[str]) -> list[str]:
 
 
 def _is_an_item(mark: str, others: set[str], rows: list[list[str]], items: Items) -> bool:
-    """Padding repeats, and only ends a row. One stray mark within a row is more likely a gap."""
+    """Whether a mark that usually pads a short ranking, such as NA or 0, names an item here.
+
+    Padding may repeat in a row, and stands only at its end. A mark that stands before other items
+    just once is more likely a gap.
+    """
     if items.is_declared:
         return mark in items
     if any(cells.count(mark) > 1 for cells in rows):

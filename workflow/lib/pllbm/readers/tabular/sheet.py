@@ -7,6 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pllbm.readers.collecting import Ranking
+from pllbm.readers.items import as_id
+from pllbm.readers.numbers import as_number
+from pllbm.readers.table import TOTALS, Row
 from pllbm.readers.tabular.headings import (
     ASSESSOR,
     COUNT,
@@ -15,9 +18,6 @@ from pllbm.readers.tabular.headings import (
     is_numbered,
     numeric_share,
 )
-from pllbm.readers.items import as_id
-from pllbm.readers.numbers import as_number
-from pllbm.readers.table import TOTALS, Row
 
 logger = logging.getLogger(__name__)
 
@@ -63,9 +63,9 @@ def make_sheet(
         body = body[:-1]
     kept = [at for at in others if at not in named]
     notes = [
-        f"{what} are in column {repr(headings[own[-1]]) if headings[own[-1]] else own[-1] + 1}."
-        for what, own in (("Assessors' names", named), ("Counts", counted))
-        if own
+        f"{what} are in column {headings[columns[-1]] or columns[-1] + 1!r}."
+        for what, columns in (("Assessors' names", named), ("Counts", counted))
+        if columns
     ]
     return Sheet(
         header and header._replace(cells=[headings[at] for at in kept]),

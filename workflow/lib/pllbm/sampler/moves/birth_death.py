@@ -12,24 +12,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from pllbm.model.likelihood import CANCELLATION
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.numerics.exponential import vector_exp
-from pllbm.model.likelihood import CANCELLATION
 from pllbm.numerics.logarithm import sum_of_logs
 from pllbm.numerics.random_choices import draw_below
-from pllbm.sampler.margin import Prior
-from pllbm.sampler.moves.split_merge.proposal import relabel_by_first_appearance
-from pllbm.sampler.tables import Table, group_totals, transposed
+from pllbm.sampler.margin import Prior, relabel_by_first_appearance
 from pllbm.sampler.moves.strengths import draw_log_gamma
+from pllbm.sampler.tables import Table, group_totals, transposed
 
-# The proposals visit this many cells at most. In a larger table, a birth from the prior never fits.
+# The proposals visit at most this many cells. With more data than that allows, a component drawn
+# from the prior is almost never accepted.
 _MOST_CELLS = 200_000
 _LEAST_PROPOSALS = 20
-# M has no mean. The move leaves a larger mixture as it is, and never makes one.
+# The prior on M has a very long tail. To bound the memory and stay exact, the move skips a mixture
+# with more components than this, and never proposes one.
 _MOST_COMPONENTS = 1000
 _MOST_FITS = 4_000_000
-# No fit is this many nats from that of the entity's present group, but in the first iterations.
+# Log-likelihood ratios are clipped here to stay finite. Only a chain's first iterations reach it.
 _WIDEST_FIT = 300.0
 
 
@@ -81,7 +82,7 @@ def reallocate(
             logs[component, column] = draw_log_gamma(
                 prior.shape + totals.counts[component, column], rng
             ) - math.log(prior.rate + totals.exposures[component, column])
-    # The labels speak only of the shares. The weights' sum keeps its prior.
+    # The labels inform only the weights' proportions, so their sum is drawn from its prior.
     factor = rng.standard_gamma(float(size)) / mixture.weights[:size].sum()
     for component in range(size):
         mixture.weights[component] *= factor
@@ -112,9 +113,9 @@ def _draw_size(n_entities: int, n_groups: int, gamma: float, most: int, rng: Gen
 def _fill_offsets(mixture: _Mixture, labels: Ints, logs: Floats, strengths: Floats) -> None:
     counts, exposures = mixture.entities
     for column in range(len(counts)):
-        for entity, own in enumerate(labels):
-            mixture.offsets[entity] += counts[column, entity] * logs[own, column]
-            mixture.offsets[entity] -= exposures[column, entity] * strengths[own, column]
+        for entity, group in enumerate(labels):
+            mixture.offsets[entity] += counts[column, entity] * logs[group, column]
+            mixture.offsets[entity] -= exposures[column, entity] * strengths[group, column]
 
 
 @inner_kernel
@@ -179,7 +180,7 @@ def _changed(mixture: _Mixture, size: int, chosen: int, needed: float) -> float:
         proposed[entity] = max(density, least)
     for component in range(max(size, chosen + 1)):
         total += mixture.weights[component] * (component != chosen or chosen == size)
-    # After a cancellation this is too large, which is enough to refuse most deaths.
+    # If the subtraction lost digits, this is an upper bound. That is enough to reject most deaths.
     result = sum_of_logs(proposed) - len(fits) * math.log(total)
     return _sum_afresh(mixture, size, chosen, proposed) if cancelled and result > needed else result
 

@@ -1,20 +1,23 @@
-"""The exponential waiting times that make the strengths conjugate."""
+"""The latent times, which make the Gamma prior on the strengths conjugate.
+
+Each stage of a ranking gets a time Z ~ Exp(the total strength still available): the paper's (20).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from pllbm.data.packed import PackedRankings
+from pllbm.model.likelihood import Strengths, stage_rates
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
-from pllbm.data.packed import Packed
-from pllbm.model.likelihood import Strengths, stage_rates
 from pllbm.numerics.logarithm import vector_log
 from pllbm.numerics.random_choices import uniform_at
 from pllbm.sampler.tables import Table, tally_assessor
 
 
 class Latent(NamedTuple):
-    """Large arrays that each iteration fills anew. Reusing them spares the system's page faults."""
+    """Large arrays that each iteration fills anew. Reusing them is faster than allocating them."""
 
     times: Floats  # each assessor's running sums: how long each chosen item was available
     log_likelihoods: Floats
@@ -23,7 +26,7 @@ class Latent(NamedTuple):
 
 
 @kernel
-def empty_latent(data: Packed) -> Latent:
+def empty_latent(data: PackedRankings) -> Latent:
     n_assessors = len(data.starts) - 1
     table = Table(np.empty((n_assessors, 0), np.uint32), np.empty((n_assessors, 0)))
     storage = Table(np.empty((1, 0), np.uint32), np.empty((1, 0)))
@@ -44,7 +47,7 @@ def with_columns(latent: Latent, n_columns: int) -> Latent:
 
 @kernel
 def draw_latent_times(
-    data: Packed,
+    data: PackedRankings,
     w: Ints,
     x: Ints,
     strengths: Strengths,
@@ -53,7 +56,7 @@ def draw_latent_times(
     first: int,
     end: int,
 ) -> None:
-    """Draw Z ~ Exp(rate) for every stage of assessors `first` to `end`.
+    """Draw Z for every stage of assessors `first` to `end`, and fill in their rows of the table.
 
     One visit does all that a ranking needs, while it is in the processor's cache. The draws
     depend on `key` and the stage alone, so threads may share out the assessors in any way.
@@ -64,7 +67,7 @@ def draw_latent_times(
 
 @inner_kernel
 def _visit(
-    data: Packed,
+    data: PackedRankings,
     w: Ints,
     x: Ints,
     strengths: Strengths,

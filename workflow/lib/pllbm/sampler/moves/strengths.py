@@ -10,13 +10,16 @@ from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.sampler.margin import Prior
 from pllbm.sampler.tables import Table, group_totals
 
-# A row's log sum jumps only between values this close to zero, far from the ends of the floats.
+# To avoid overflow and stay exact, a row is rescaled only if both log sums are this near to zero.
 _WIDEST_LOG_SUM = 300.0
 
 
 @kernel
 def draw_log_strengths(items: Table, x: Ints, prior: Prior, rng: Generator) -> Floats:
-    """The log of strength[c, k] ~ Gamma(a + count, b + exposure), with each row's scale kept."""
+    """The log of strength[c, k] ~ Gamma(a + count, b + exposure): the paper's (26).
+
+    The rows are not normalised, since the next moves depend on their scales.
+    """
     n_clusters, n_blocks = items.counts.shape[1], x.max() + 1
     cells = group_totals(items, x, n_blocks)
     result = np.empty((n_clusters, n_blocks))
@@ -31,7 +34,7 @@ def draw_log_strengths(items: Table, x: Ints, prior: Prior, rng: Generator) -> F
 def redraw_scales(log_strengths: Floats, prior: Prior, rng: Generator) -> None:
     """Draw each row's sum from its Gamma(K a, b) prior, as the rankings say nothing of it.
 
-    Given the latent times it can only creep, and it sets the odds of every new block.
+    Given the latent times, the sum changes very slowly. Yet the odds of a new block depend on it.
     """
     for row in log_strengths:
         largest, total = row.max(), 0.0

@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.numerics.arrays import Ints
-from pllbm.data.packed import Packed
+from pllbm.data.packed import PackedRankings
 from pllbm.model.likelihood import tabulate_strengths
-from pllbm.sampler.search.joint_mode import expect_times
+from pllbm.numerics.arrays import Ints
+from pllbm.sampler.iteration import finish_iteration
+from pllbm.sampler.margin import build_margin, relabel_by_first_appearance
 from pllbm.sampler.moves.latent_times import empty_latent, with_columns
-from pllbm.sampler.search.local_hops import hop_locally
-from pllbm.sampler.margin import gather
-from pllbm.sampler.search.regrouping import split_group
-from pllbm.sampler.schedule import Moves, Schedule, State, finish, is_moving
-from pllbm.sampler.moves.split_merge.proposal import relabel_by_first_appearance
-from pllbm.sampler.tables import Table, item_table
 from pllbm.sampler.moves.sweep.gibbs import plan_sweep, sweep
+from pllbm.sampler.schedule import Moves, Schedule, State, is_moving
+from pllbm.sampler.search.joint_mode import expect_times
+from pllbm.sampler.search.local_hops import hop_locally
+from pllbm.sampler.search.regrouping import split_group
+from pllbm.sampler.tables import Table, item_table
 
 
 class _Heating(NamedTuple):
@@ -30,7 +30,7 @@ class _Heating(NamedTuple):
     tolerance: float  # the loss in nats that a local hop often takes
 
 
-# An assessor's whole ranking holds it far more firmly than an item is held.
+# The data say far more about an assessor's cluster than an item's block, so it needs more heat.
 _ASSESSORS, _ITEMS = _Heating(30.0, 100.0), _Heating(12.0, 10.0)
 # In the last fifth of the rounds, the tolerance falls to zero.
 _LAST_HEAT = 0.2
@@ -41,7 +41,7 @@ _SPLITTING_HEAT, _SPLITTING_RATE = 0.7, 0.3
 
 
 class Annealer:
-    def __init__(self, data: Packed, schedule: Schedule, rng: Generator):
+    def __init__(self, data: PackedRankings, schedule: Schedule, rng: Generator):
         self._data, self._schedule, self._rng = data, schedule, rng
         self._latent = empty_latent(data)
 
@@ -51,7 +51,7 @@ class Annealer:
         latent = self._latent = with_columns(self._latent, logs.shape[1])
         expect_times(data, w, x, tabulate_strengths(x, logs), latent)
         w = self._move(latent.assessors, w, schedule.assessors, _ASSESSORS, heat)
-        # Some splits pay only once the blocks have adapted. Later hops close the others again.
+        # Some splits raise the score only once the blocks have adapted. Later hops undo the rest.
         may_split = heat > _SPLITTING_HEAT and is_moving(schedule.items)
         is_split = may_split and self._rng.random() < _SPLITTING_RATE
         if is_split:
@@ -59,20 +59,20 @@ class Annealer:
         items = item_table(data, latent.times, w)
         for _ in range(1 + is_split):
             x = self._move(items, x, schedule.items, _ITEMS, heat)
-        return finish(data, items, w, x, schedule, self._rng)
+        return finish_iteration(data, items, w, x, schedule, self._rng)
 
     def _move(self, table: Table, labels: Ints, moves: Moves, full: _Heating, heat: float) -> Ints:
         if not is_moving(moves):
             return labels
         hot = moves.prior._replace(temperature=full.temperature**heat)
-        margin = sweep(gather(table, labels.copy(), hot), *plan_sweep(len(labels), self._rng))
+        margin = sweep(build_margin(table, labels.copy(), hot), *plan_sweep(len(labels), self._rng))
         n_large = min(int(np.sum(np.bincount(margin.labels) >= _LEAST_SIZE)), _MOST_GROUPS)
         visits = self._rng.poisson(_VISITS * n_large)
         tolerance = full.tolerance**heat * min(heat / _LAST_HEAT, 1)
         return hop_locally(table, margin.labels, moves.prior, visits, tolerance, self._rng)
 
     def _split_a_cluster(self, table: Table, w: Ints) -> Ints:
-        margin, divided = gather(table, w, self._schedule.assessors.prior), w.copy()
+        margin, divided = build_margin(table, w, self._schedule.assessors.prior), w.copy()
         split_group(margin, int(self._rng.choice(w)), divided, int(w.max()) + 1, self._rng)
         relabel_by_first_appearance(divided)
         return divided

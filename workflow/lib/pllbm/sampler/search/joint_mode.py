@@ -1,27 +1,34 @@
-"""A mode of both margins at once, with a score by which the warm-up's search compares modes."""
+"""A mode of both margins at once, with a score by which the search compares modes."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from pllbm.data.packed import PackedRankings
+from pllbm.model.likelihood import Strengths, stage_rates, tabulate_strengths
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import kernel
-from pllbm.data.packed import Packed
-from pllbm.model.likelihood import Strengths, stage_rates, tabulate_strengths
+from pllbm.sampler.margin import build_margin
 from pllbm.sampler.moves.latent_times import Latent, empty_latent, with_columns
-from pllbm.sampler.margin import gather
-from pllbm.sampler.search.mutation import mutate
-from pllbm.sampler.search.relaxation import Mode, Points, as_points, hard_score, point_totals, relax
-from pllbm.sampler.schedule import Schedule, is_moving
-from pllbm.sampler.tables import item_table, tally_assessor
 from pllbm.sampler.moves.sweep.gibbs import plan_sweep, sweep
+from pllbm.sampler.schedule import Schedule, is_moving
+from pllbm.sampler.search.mutation import mutate
+from pllbm.sampler.search.relaxation import (
+    Mode,
+    Points,
+    as_points,
+    hard_partition_score,
+    point_totals,
+    relax,
+)
+from pllbm.sampler.tables import item_table, tally_assessor
 
 _MOST_ROUNDS = 200
 # Rounds for one margin before the other has its turn.
 _SHORT_ROUNDS = 15
 _MOST_TURNS = 8
-_HOPED_TURNS = 3.0
+_ABANDON_TURNS = 3.0
 
 
 class JointMode(NamedTuple):
@@ -36,10 +43,10 @@ class JointMode(NamedTuple):
         return self.rest + self.blocks.bound
 
 
-class Climber:
+class ModeFinder:
     """Finds modes of one data set."""
 
-    def __init__(self, data: Packed, schedule: Schedule, rng: Generator):
+    def __init__(self, data: PackedRankings, schedule: Schedule, rng: Generator):
         self._data, self._schedule, self._rng = data, schedule, rng
         self._latent = empty_latent(data)
 
@@ -58,7 +65,7 @@ class Climber:
         for turn in range(_MOST_TURNS):
             mode = self._turn(w, x, log_strengths, mutated and turn == 0)
             score, gain = mode.score, abs(mode.score - score)
-            if gain < 1.0 or score + _HOPED_TURNS * gain < needed:
+            if gain < 1.0 or score + _ABANDON_TURNS * gain < needed:
                 break
             w, x, log_strengths = mode.w, mode.blocks.labels, self.log_strengths(mode)
         return mode
@@ -81,7 +88,7 @@ class Climber:
         totals = point_totals(items, x)
         if is_moving(self._schedule.items):
             return JointMode(w, items, relax(items, totals, _SHORT_ROUNDS, -np.inf), rest)
-        return JointMode(w, items, Mode(hard_score(totals, prior), totals, x), rest)
+        return JointMode(w, items, Mode(hard_partition_score(totals, prior), totals, x), rest)
 
     def _move_assessors(self, w: Ints, mutated: bool) -> tuple[Ints, float]:
         """The clusters after a sweep, with their log prior and what their neighbours add to it."""
@@ -90,15 +97,20 @@ class Climber:
         if mutated:
             totals = mutate(points, Mode(0.0, point_totals(points, w), w), self._rng)
             w = relax(points, totals, _SHORT_ROUNDS, -np.inf).labels
-        # EM alone would let an assessor hold on to a small cluster by its own pull on it.
-        w = sweep(gather(table, w.copy(), prior), *plan_sweep(len(w), self._rng)).labels
+        # Under EM, an assessor can stay in a small cluster only because it shapes that cluster's
+        # strengths. A sweep leaves the assessor out when it scores the cluster.
+        w = sweep(build_margin(table, w.copy(), prior), *plan_sweep(len(w), self._rng)).labels
         totals = point_totals(points, w)
-        spread = max(relax(points, totals, 2, -np.inf).bound - hard_score(totals, prior), 0.0)
-        return w, hard_score(totals[:, -1:].copy(), prior) + spread
+        spread = max(
+            relax(points, totals, 2, -np.inf).bound - hard_partition_score(totals, prior), 0.0
+        )
+        return w, hard_partition_score(totals[:, -1:].copy(), prior) + spread
 
 
 @kernel
-def expect_times(data: Packed, w: Ints, x: Ints, strengths: Strengths, latent: Latent) -> float:
+def expect_times(
+    data: PackedRankings, w: Ints, x: Ints, strengths: Strengths, latent: Latent
+) -> float:
     """Set every wait to its mean, 1 / rate, and return the sum of their logs.
 
     As -log r >= log z + 1 - z r, that sum and the tables' scores bound the log-likelihood.

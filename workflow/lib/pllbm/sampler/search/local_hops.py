@@ -1,4 +1,4 @@
-"""Hops of the warm-up's search that involve only a few neighbouring groups of one margin.
+"""Hops of the search that involve only a few neighbouring groups of one margin.
 
 Such a hop splits or closes a group, sweeps the neighbourhood alone, and keeps the result if the
 posterior mass has grown. Its cost does not depend on the size of the rest of the margin.
@@ -7,22 +7,28 @@ posterior mass has grown. Its cost does not depend on the size of the rest of th
 import numpy as np
 from numpy.random import Generator
 
+from pllbm.model.prior import log_group_count_term
 from pllbm.numerics.arrays import Ints
 from pllbm.numerics.compiled import kernel
-from pllbm.model.prior import log_group_count_term
 from pllbm.numerics.random_choices import draw_below
-from pllbm.sampler.margin import Margin, Prior, gather, merge_affinity
-from pllbm.sampler.search.regrouping import close_group, split_group
-from pllbm.sampler.moves.split_merge.proposal import relabel_by_first_appearance
-from pllbm.sampler.tables import Table
+from pllbm.sampler.margin import (
+    Margin,
+    Prior,
+    build_margin,
+    merge_affinity,
+    relabel_by_first_appearance,
+)
 from pllbm.sampler.moves.sweep.gibbs import plan_sweep, sweep
+from pllbm.sampler.search.regrouping import close_group, split_group
+from pllbm.sampler.tables import Table
 
 _MOST_NEIGHBOURS = 4
 # Hops in one neighbourhood, which share the cost of finding and scoring it.
 _TRIES = 2
 _MOST_SWEEPS = 10
-# Sweeps stop at a smaller gain in nats, or if this many more like the last would not be enough.
-_LEAST_GAIN, _HOPED_SWEEPS = 0.5, 4.0
+# Sweeps stop when one gains fewer nats than this, or when repeating its gain this many times would
+# still miss the mass that the hop needs.
+_LEAST_GAIN, _ABANDON_SWEEPS = 0.5, 4.0
 
 
 def hop_locally(
@@ -31,7 +37,7 @@ def hop_locally(
     """The labels after so many neighbourhoods. A loss of `tolerance` nats is often taken."""
     margin = None
     for _ in range(visits):
-        margin = margin or gather(entities, labels, prior)
+        margin = margin or build_margin(entities, labels, prior)
         places = _draw_neighbourhood(margin, rng)[labels]
         members = np.flatnonzero(places >= 0)
         n_groups = int(margin.occupied[0])
@@ -40,7 +46,7 @@ def hop_locally(
             unseen_groups=n_groups - int(places.max()) - 1,
         )
         part = Table(entities.counts[members], entities.exposures[members])
-        present, mass = _settle(gather(part, places[members], part_prior), -np.inf, rng)
+        present, mass = _settle(build_margin(part, places[members], part_prior), -np.inf, rng)
         for _ in range(_TRIES):
             needed = mass - tolerance * rng.standard_exponential()
             found, found_mass = _settle(_changed(present, rng), needed, rng)
@@ -78,7 +84,7 @@ def _changed(margin: Margin, rng: Generator) -> Margin:
     if kind < 0.8 or n_groups == 1:
         split_group(margin, int(labels[rng.integers(len(labels))]), labels, n_groups, rng)
     relabel_by_first_appearance(labels)
-    return gather(margin.entities, labels, margin.prior)
+    return build_margin(margin.entities, labels, margin.prior)
 
 
 def _settle(margin: Margin, needed: float, rng: Generator) -> tuple[Margin, float]:
@@ -87,7 +93,7 @@ def _settle(margin: Margin, needed: float, rng: Generator) -> tuple[Margin, floa
     for _ in range(_MOST_SWEEPS):
         margin = sweep(margin, *plan_sweep(len(margin.labels), rng))
         before, mass = mass, _log_mass(margin)
-        if mass - before < _LEAST_GAIN or mass + _HOPED_SWEEPS * (mass - before) < needed:
+        if mass - before < _LEAST_GAIN or mass + _ABANDON_SWEEPS * (mass - before) < needed:
             break
     return margin, mass
 

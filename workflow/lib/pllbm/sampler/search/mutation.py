@@ -1,4 +1,4 @@
-"""The random changes to a mode that the warm-up's search tries."""
+"""The random changes to a mode that the search tries."""
 
 import numpy as np
 from numpy.random import Generator

@@ -1,13 +1,17 @@
-"""How much work the warm-up's search gets, and how it spends it. Work is counted in iterations."""
+"""How much work the search gets, and how it spends it. Work is counted in iterations."""
 
 from typing import NamedTuple
 
-from pllbm.data.packed import Packed
+import numpy as np
+
+from pllbm.data.packed import PackedRankings
+from pllbm.numerics.arrays import Ints
 from pllbm.sampler.options import SEARCH_BUDGET
 from pllbm.sampler.schedule import Schedule, State, is_moving
 from pllbm.sampler.tuning import iteration_work
 
-# A cheap chain's search may take more burn-ins, while it visits this many cells: half a minute.
+# A cheap chain's search may cost up to this many burn-ins, if it visits at most this many table
+# cells. That takes about half a minute.
 _MOST_BURN_INS, _CHEAP_WORK = 10, 6e10
 # A margin with H groups wants this many times H^2 hops, for each usual burn-in or less.
 _CLUSTER_HOPS, _BLOCK_HOPS = 36, 24
@@ -16,16 +20,16 @@ _USUAL_BURN_IN = 1200
 CLUSTER_HOP_COST, BLOCK_HOP_COST, _ROUND_COST = 3.0, 0.2, 3.0
 # With no blocks to adapt, annealing needs this share of the rounds, and nothing needs to follow.
 _SHARE_WITHOUT_BLOCKS = 0.25
-# Assessors that are less firm than this change clusters freely without heat.
-_FIRM = 0.8
+# Below this retention, assessors change clusters freely, and need no annealing.
+_LEAST_RETENTION_TO_ANNEAL = 0.8
 _CYCLES = 4
 
 
 class Plan(NamedTuple):
-    """A margin's firmness is the share of the pairs in a group that an iteration leaves there."""
+    """How a search spends its budget. A margin's retention is its `pair_retention`."""
 
-    assessor_firmness: float
-    item_firmness: float
+    assessor_retention: float
+    item_retention: float
     effort: float  # in usual burn-ins
     rounds: int  # of annealing
     cycles: int  # of hops, each of which cools anew
@@ -39,15 +43,19 @@ class Plan(NamedTuple):
         self, schedule: Schedule, n_clusters: int, n_blocks: int
     ) -> tuple[float, float]:
         """Of clusters and of blocks. Where entities change groups freely, few are needed."""
-        # A hop sweeps the assessors, so where sweeps are rationed, hops are too.
+        # A hop sweeps the assessors. Where only a share of iterations sweep, hops get that share.
         share = is_moving(schedule.assessors) * schedule.assessors.share
-        of_clusters = share * _CLUSTER_HOPS * (n_clusters * self.assessor_firmness**2) ** 2
-        of_blocks = is_moving(schedule.items) * _BLOCK_HOPS * (n_blocks * self.item_firmness) ** 2
+        of_clusters = share * _CLUSTER_HOPS * (n_clusters * self.assessor_retention**2) ** 2
+        of_blocks = is_moving(schedule.items) * _BLOCK_HOPS * (n_blocks * self.item_retention) ** 2
         return self.effort * of_clusters, self.effort * of_blocks
 
 
 def plan_search(
-    data: Packed, schedule: Schedule, state: State, firmness: tuple[float, float], burn_in: int
+    data: PackedRankings,
+    schedule: Schedule,
+    state: State,
+    retention: tuple[float, float],
+    burn_in: int,
 ) -> Plan:
     """One cycle of all the hops that are wanted, if the budget allows it.
 
@@ -55,13 +63,23 @@ def plan_search(
     """
     cheap = min(_CHEAP_WORK / iteration_work(data, state), _MOST_BURN_INS * burn_in)
     budget = max(SEARCH_BUDGET * burn_in, cheap)
-    whole = Plan(*firmness, max(burn_in / _USUAL_BURN_IN, 1), 0, 1, budget)
+    whole = Plan(*retention, max(burn_in / _USUAL_BURN_IN, 1), 0, 1, budget)
     of_clusters, of_blocks = whole.wanted_hops(schedule, *state.log_strengths.shape)
     if CLUSTER_HOP_COST * of_clusters + BLOCK_HOP_COST * of_blocks <= budget:
         return whole
-    is_annealed = of_clusters > 0 and schedule.assessors.share == 1 and firmness[0] >= _FIRM
+    is_annealed = (
+        of_clusters > 0
+        and schedule.assessors.share == 1
+        and retention[0] >= _LEAST_RETENTION_TO_ANNEAL
+    )
     rounds = int(is_annealed * min(whole.effort * _USUAL_BURN_IN, budget / 2) / _ROUND_COST)
     if rounds > 0 and not is_moving(schedule.items):
         return whole._replace(rounds=max(int(_SHARE_WITHOUT_BLOCKS * rounds), 1), cycles=0)
     cycle_budget = (budget - _ROUND_COST * rounds) / _CYCLES
     return whole._replace(rounds=rounds, cycles=_CYCLES, cycle_budget=cycle_budget)
+
+
+def pair_retention(before: Ints, after: Ints) -> float:
+    """Of the pairs of entities that shared a group before an iteration, the share that still do."""
+    together = np.unique(before.astype(np.int64) * len(after) + after, return_counts=True)[1]
+    return float(np.sum(together**2) / np.sum(np.bincount(before) ** 2))

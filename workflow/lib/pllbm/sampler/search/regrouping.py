@@ -1,4 +1,4 @@
-"""Random changes to a partition, which the warm-up's search then judges."""
+"""Random changes to a partition, which the search then judges."""
 
 import math
 

@@ -1,6 +1,6 @@
 """Variational EM for one margin: the nearest mode, and a bound on the posterior mass around it.
 
-Only the warm-up's search uses it, so single precision and dropped terms do no harm.
+Only the search uses it, so single precision and dropped terms do no harm.
 """
 
 import math
@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pllbm.model.prior import log_group_count_term
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
-from pllbm.model.prior import log_group_count_term
 from pllbm.sampler.margin import Prior
 from pllbm.sampler.tables import Table
 
 # An entity has no share in a group that fits it this many nats worse than its best.
-_REACH = 7.0
-# A group keeps its fits until its totals have changed by this share of one entity's.
-_STILL = 0.02
+_MAX_GAP_NATS = 7.0
+# A group's likelihoods are computed anew only once its totals change by this share of an entity's.
+_REFIT_THRESHOLD = 0.02
 _TOLERANCE = 0.02
-# A climb is given up if this many rounds like its last, and this many nats, would not be enough.
-_HOPED_ROUNDS = 4.0
-_HOPED_NATS = 2.0
+# A climb is abandoned if it would miss the score that it needs even after repeating its last gain
+# for this many rounds, with this many nats to spare.
+_ABANDON_ROUNDS = 4.0
+_ABANDON_SLACK_NATS = 2.0
 
 
 class Points(NamedTuple):
@@ -60,7 +61,7 @@ def point_totals(points: Points, labels: Ints) -> Floats:
 
 
 @kernel
-def hard_score(totals: Floats, prior: Prior) -> float:
+def hard_partition_score(totals: Floats, prior: Prior) -> float:
     """What `relax` calls the bound, for groups that share no entity."""
     score = log_group_count_term(round(totals[:, -1].sum()), len(totals), prior.gamma)
     for group in totals:
@@ -79,7 +80,7 @@ def _group_score(totals: Floats, shape: float) -> float:
     return score
 
 
-class _Work(NamedTuple):
+class _Workspace(NamedTuple):
     fitted: Floats  # the totals behind each group's fits
     fits: Floats  # groups by entities: expected log-likelihoods
     costs: Floats  # each group's divergence from its prior
@@ -94,7 +95,7 @@ class _Work(NamedTuple):
 def relax(points: Points, totals: Floats, most_rounds: int, needed: float) -> Mode:
     """Climb from groups with these totals. The climb stops early if `needed` is out of reach."""
     n_groups, n_entities = len(totals), len(points.rows)
-    work = _Work(
+    work = _Workspace(
         np.full(totals.shape, -np.inf),
         np.empty((n_groups, n_entities), np.float32),
         np.empty(n_groups),
@@ -109,7 +110,7 @@ def relax(points: Points, totals: Floats, most_rounds: int, needed: float) -> Mo
     for _ in range(most_rounds):
         bound, before = _round(points, totals, labels, work), bound
         gain = abs(bound - before)
-        if gain < _TOLERANCE or bound + _HOPED_ROUNDS * gain + _HOPED_NATS < needed:
+        if gain < _TOLERANCE or bound + _ABANDON_ROUNDS * gain + _ABANDON_SLACK_NATS < needed:
             break
     # A group that is no entity's first choice is dropped.
     numbers, n_kept = np.zeros(n_groups, np.int32), 0
@@ -127,7 +128,7 @@ def relax(points: Points, totals: Floats, most_rounds: int, needed: float) -> Mo
 
 
 @inner_kernel
-def _round(points: Points, totals: Floats, labels: Ints, work: _Work) -> float:
+def _round(points: Points, totals: Floats, labels: Ints, work: _Workspace) -> float:
     bound, n_alive, largest = 0.0, 0, 0.0
     for entity in range(len(labels)):
         work.best[entity], work.sums[entity] = -np.inf, 0.0
@@ -157,7 +158,7 @@ def _has_moved(totals: Floats, fitted: Floats) -> bool:
     for column in range(len(totals)):
         change += abs(totals[column] - fitted[column])
         whole += totals[column]
-    return bool(change * totals[-1] > _STILL * whole)
+    return bool(change * totals[-1] > _REFIT_THRESHOLD * whole)
 
 
 @inner_kernel
@@ -180,12 +181,12 @@ def _refit(points: Points, totals: Floats, fitted: Floats, fits: Floats) -> floa
 
 
 @inner_kernel
-def _find_shares(totals: Floats, labels: Ints, work: _Work) -> None:
+def _find_shares(totals: Floats, labels: Ints, work: _Workspace) -> None:
     length = np.uint64(0)
     for group in range(len(totals)):
         fits, first = work.fits[group], length
         for entity in range(len(fits) if totals[group, -1] > 0.0 else 0):
-            if fits[entity] > work.best[entity] - np.float32(_REACH):
+            if fits[entity] > work.best[entity] - np.float32(_MAX_GAP_NATS):
                 work.pairs[length] = entity
                 length += np.uint64(1)
         for pair in range(first, length):
@@ -198,13 +199,13 @@ def _find_shares(totals: Floats, labels: Ints, work: _Work) -> None:
 
 
 @inner_kernel
-def _total_shares(points: Points, totals: Floats, work: _Work) -> None:
+def _total_shares(points: Points, totals: Floats, work: _Workspace) -> None:
     for group in range(len(totals)):
-        own = totals[group]
-        for column in range(len(own)):
-            own[column] = 0.0
+        group_totals = totals[group]
+        for column in range(len(group_totals)):
+            group_totals[column] = 0.0
         for pair in range(work.ends[group], work.ends[group + 1]):
             entity = work.pairs[pair]
             share, row = work.shares[pair] / work.sums[entity], points.rows[entity]
-            for column in range(len(own)):
-                own[column] += share * row[column]
+            for column in range(len(group_totals)):
+                group_totals[column] += share * row[column]

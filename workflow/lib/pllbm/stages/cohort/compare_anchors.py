@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from pllbm.data.rankings import packed
-from pllbm.system.files import write_table
-from pllbm.storage.folder import read_fit
 from pllbm.diagnostics.anchor_acceptance import matched_state_acceptance
+from pllbm.storage.folder import read_fit
+from pllbm.system.files import write_table
 
 
 def compare_anchors(fit: Path, output: Path) -> None:

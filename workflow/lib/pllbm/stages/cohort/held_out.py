@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from pllbm.numerics.arrays import Mask
 from pllbm.data.rankings import Rankings
 from pllbm.data.selection import subset
+from pllbm.numerics.arrays import Mask
 
 
 def held_out_mask(n_assessors: int, settings: dict[str, Any]) -> Mask:

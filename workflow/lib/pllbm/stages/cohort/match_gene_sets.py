@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from pllbm.data.rankings import Rankings
-from pllbm.system.errors import InputError, some
-from pllbm.system.files import file_digests, write_json
 from pllbm.genomics.aliases import Universe, read_aliases
 from pllbm.genomics.gene_sets import read_gmt, read_kegg, testable_sets
-from pllbm.planning.cohort import gene_set_sources, kegg_sources, local_path
+from pllbm.planning.cohort import gene_set_sources, kegg_sources
+from pllbm.sources.locations import Source, local_path
+from pllbm.sources.records import origins, why_missing
 from pllbm.stages.job import collected_warnings
 from pllbm.storage.rankings_file import load_rankings
-from pllbm.sources.locations import Source
-from pllbm.sources.records import origins, why_missing
+from pllbm.system.errors import InputError
+from pllbm.system.files import file_digests, write_json
+from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +38,7 @@ def matched_sets(settings: dict[str, Any], data: Rankings) -> dict[str, Any]:
                 left_out.append(name)
                 libraries.append({"collection": name, "in_file": 0, "tested": 0})
                 continue
-            paths = [local_path(own) for own in kegg_sources(source) or [source]]
+            paths = [local_path(file) for file in kegg_sources(source) or [source]]
             collection = read_kegg(*paths) if kegg_sources(source) else read_gmt(*paths)
             kept = testable_sets(name, collection, universe, *sizes)
             if not kept:
@@ -47,8 +48,8 @@ def matched_sets(settings: dict[str, Any], data: Rankings) -> dict[str, Any]:
     paths = list(map(local_path, files))
     if not sets and not failures:
         raise InputError(
-            f"{some(paths)}: there is no gene set to test. Do the files name genes as the matrix "
-            f"does ({some(universe.genes, 3)})?"
+            f"{abbreviated_list(paths)}: there is no gene set to test. "
+            f"Do the files name genes as the matrix does ({abbreviated_list(universe.genes, 3)})?"
         )
     account = {"files": paths, "libraries": libraries, "warnings": warnings}
     return account | {"left_out": left_out, "failures": failures, "sets": sets}

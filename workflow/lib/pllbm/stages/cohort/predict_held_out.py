@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from pllbm.data.selection import subset
-from pllbm.system.files import write_table
-from pllbm.stages.cohort.held_out import held_out_mask
 from pllbm.posterior.fit import load
+from pllbm.stages.cohort.held_out import held_out_mask
 from pllbm.storage.rankings_file import load_rankings
+from pllbm.system.files import write_table
 
 
 def predict_held_out(settings: dict[str, Any], rankings: Path, fit: Path, output: Path) -> None:

@@ -6,10 +6,11 @@ It is no rule of its own: chains that waited for one would be run again whenever
 from pathlib import Path
 
 from pllbm.data.rankings import Rankings
-from pllbm.system.errors import InputError
-from pllbm.planning.cohort import Cohort, as_download, local_path
-from pllbm.stages.cohort.match_gene_sets import matched_sets
+from pllbm.planning.cohort import Cohort
 from pllbm.sampler.start import chain_starts
+from pllbm.sources.locations import local_path, source_locations
+from pllbm.stages.cohort.match_gene_sets import matched_sets
+from pllbm.system.errors import InputError
 from pllbm.system.warnings_off import warnings_off
 
 
@@ -20,7 +21,9 @@ def preflight(cohort: Cohort, data: Rankings) -> None:
     except InputError as error:
         raise InputError(f"configuration, cohorts.{cohort.name}.fit: {error}") from None
     # A file that is still on its way is checked when it comes.
-    paths = [local_path(source) for source in cohort.gene_set_sources if not as_download(source)]
+    paths = [
+        local_path(source) for source in cohort.gene_set_sources if not source_locations(source)
+    ]
     if cohort.has_gene_sets and all(Path(path).exists() for path in paths):
         # The job that matches the sets gives the warnings.
         with warnings_off():

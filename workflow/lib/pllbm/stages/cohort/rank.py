@@ -8,17 +8,19 @@ from typing import Any
 import pandas as pd
 
 from pllbm.data.rankings import Rankings, origin, packed
-from pllbm.readers.read import read_rankings
-from pllbm.system.errors import InputError, some
-from pllbm.system.files import file_digests, write_json, write_table
-from pllbm.readers.expression.matrix import Expression
-from pllbm.readers.expression.names import sample_name
 from pllbm.genomics.ranking import Selection, rank_samples, select_genes
 from pllbm.genomics.samples import read_labels, select_samples
-from pllbm.planning.cohort import READING_KEYS, local_path, ranking_sources
+from pllbm.planning.cohort import READING_KEYS, ranking_sources
+from pllbm.readers.expression.matrix import Expression
+from pllbm.readers.expression.names import sample_name
+from pllbm.readers.read import read_rankings
+from pllbm.sources.locations import local_path
+from pllbm.sources.records import origins
 from pllbm.stages.job import collected_warnings
 from pllbm.storage.rankings_file import store_rankings
-from pllbm.sources.records import origins
+from pllbm.system.errors import InputError
+from pllbm.system.files import file_digests, write_json, write_table
+from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +35,9 @@ def rank_cohort(
     with collected_warnings() as warnings:
         data, known = (_from_rankings if "rankings" in settings else _from_expression)(settings)
         if known and (unlabelled := [name for name in data.assessors if name not in known]):
-            logger.warning(f"{len(unlabelled):,} samples have no label: {some(unlabelled)}")
+            logger.warning(
+                f"{len(unlabelled):,} samples have no label: {abbreviated_list(unlabelled)}"
+            )
     check(data)
     store_rankings(data, rankings)
     names = data.assessors
@@ -92,8 +96,8 @@ def _labels(
         labels = read_labels(path, settings.get("sample_column"), settings.get("label_column"))
         if labels.keys().isdisjoint(samples):
             raise InputError(
-                f"{path}: none of its samples ({some(labels, 3)}) is in {source} "
-                f"({some(samples, 3)})"
+                f"{path}: none of its samples ({abbreviated_list(labels, 3)}) is in {source} "
+                f"({abbreviated_list(samples, 3)})"
             )
     renamed = {sample: settings["rename"].get(label, label) for sample, label in labels.items()}
     return {sample: label for sample, label in renamed.items() if label}

@@ -7,18 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pllbm.system.cores import usable_cores
 from pllbm.data.rankings import Rankings
-from pllbm.system.locks import exclusive
+from pllbm.running.chains import run_chains
+from pllbm.running.recording import chain_header, stored_beginning
+from pllbm.sampler.chain import compile_sampler
+from pllbm.sampler.options import Options, options_from_settings
+from pllbm.sampler.start import Start, chain_starts
 from pllbm.stages.cohort.held_out import fitted_part
 from pllbm.storage.chain_file import Chain
 from pllbm.storage.checkpoint import clear_checkpoints
 from pllbm.storage.rankings_file import load_rankings
-from pllbm.running.recording import chain_header, stored_beginning
-from pllbm.running.chains import run_chains
-from pllbm.sampler.chain import compile_sampler
-from pllbm.sampler.options import Options, options_in
-from pllbm.sampler.start import Start, chain_starts
+from pllbm.system.cores import usable_cores
+from pllbm.system.locks import exclusive_lock
 
 logger = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 def prepare(
     settings: dict[str, Any], check: Callable[[Rankings], None], rankings: Path
 ) -> tuple[Rankings, Options, list[Start]]:
-    whole, options = load_rankings(rankings), options_in(settings)
+    whole, options = load_rankings(rankings), options_from_settings(settings)
     check(whole)
     data = fitted_part(whole, settings["held_out"])
     starts = chain_starts(settings["init"], whole, options)
@@ -46,7 +46,7 @@ def sample_chain(
     data, options, starts = prepare(settings, check, rankings)
     number, folder, threads = options.chains - 1, output.parent, min(threads, usable_cores())
     header = chain_header(data, options, starts[-1], number)
-    with exclusive(folder / f".chain_{number}.lock"):
+    with exclusive_lock(folder / f".chain_{number}.lock"):
         # Snakemake also asks again when the rankings were written anew but came out the same.
         earlier = stored_beginning(output, header)
         if earlier and earlier.header == header:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from pllbm.system.files import read_json, replacing, write_json, write_table
+from pllbm.posterior.fit import Fit
+from pllbm.posterior.summary import similarities
+from pllbm.sampler.options import checked_options
 from pllbm.stages.cohort.held_out import fitted_part
 from pllbm.storage.chain_file import Chain
-from pllbm.posterior.fit import Fit
 from pllbm.storage.folder import MANIFEST, RANKINGS, write_manifest
 from pllbm.storage.rankings_file import load_rankings, store_rankings
-from pllbm.posterior.summary import similarities
-from pllbm.sampler.options import make_options
+from pllbm.system.files import atomic_write, read_json, write_json, write_table
 
 
 def summarise_chains(
@@ -26,12 +26,12 @@ def summarise_chains(
     """The chains already lie in `folder`. With the files added here, `pllbm.load` opens it."""
     data = fitted_part(load_rankings(rankings), held_out)
     chains = [Chain.open(path) for path in chain_files]
-    options = make_options(**chains[0].header["options"], chains=len(chains))
+    options = checked_options(**chains[0].header["options"], chains=len(chains))
     store_rankings(data, folder / RANKINGS)
     write_manifest(folder / MANIFEST, data, options, chains)
     summary = Fit(data, options, chains).summary()
     summary.save(folder)
     write_json({"cohort": about} | read_json(folder / "summary.json"), folder / "summary.json")
     write_table(summary.traces, folder / "traces.tsv")
-    with replacing(matrices) as partial:
+    with atomic_write(matrices) as partial:
         np.savez_compressed(partial, **similarities(summary))

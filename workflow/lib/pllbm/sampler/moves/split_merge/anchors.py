@@ -14,8 +14,16 @@ from pllbm.numerics.arrays import Floats
 from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.numerics.random_choices import draw_distinct_pair, pick
 from pllbm.sampler.margin import Margin
-from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights, draw_merge_pair, log_merge_pair_probability
-from pllbm.sampler.moves.split_merge.split_pairs import SplitWeights, draw_split_pair, log_split_pair_probability
+from pllbm.sampler.moves.split_merge.merge_pairs import (
+    MergeWeights,
+    draw_merge_pair,
+    log_merge_pair_probability,
+)
+from pllbm.sampler.moves.split_merge.split_pairs import (
+    SplitWeights,
+    draw_split_pair,
+    log_split_pair_probability,
+)
 
 UNIFORM, BALANCED, INFORMED = range(3)
 RULES = {"uniform": UNIFORM, "balanced": BALANCED, "informed": INFORMED}

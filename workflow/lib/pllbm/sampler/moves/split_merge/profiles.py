@@ -22,7 +22,7 @@ _SAMPLE = 31
 
 @kernel
 def strength_profiles(entities: Table, prior: Prior, rng: Generator) -> Floats:
-    """log((a + count) / (b + exposure)), with each column divided by its MAD.
+    """log((a + count) / (b + exposure)), with each column divided by its spread.
 
     The whole is then scaled so that the median distance between two rows is 1.
     """
@@ -84,7 +84,7 @@ def _scale_columns(profiles: Floats, factors: Floats) -> None:
 
 @kernel
 def _divide_by_spreads(factors: Floats, sample: Floats) -> None:
-    """By each column's MAD; if that is zero, by its largest deviation. Spoils `sample`."""
+    """By each column's median absolute deviation, or its largest if that is 0. Sorts `sample`."""
     _sort_to_the_median(sample)
     centres, largest = sample[len(sample) // 2].copy(), np.zeros(len(factors), np.float32)
     for row in range(len(sample)):

@@ -1,18 +1,43 @@
-"""The split-merge Metropolis-Hastings move."""
+"""The split-merge Metropolis-Hastings move, the paper's (S.11).
+
+It draws two entities, the anchors. If they share a group, it proposes to split that group between
+them. Otherwise it proposes to merge their groups.
+"""
 
 import math
 
 import numpy as np
 from numpy.random import Generator
 
+from pllbm.model.prior import log_new_group_odds
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import kernel, step_kernel
-from pllbm.model.prior import log_new_group_odds
-from pllbm.sampler.moves.split_merge.anchors import AnchorRule, draw_anchors, log_anchor_probability
-from pllbm.sampler.margin import Margin, gather, merge_gain
+from pllbm.sampler.margin import Margin, build_margin, merge_gain, relabel_by_first_appearance
+from pllbm.sampler.moves.split_merge.anchors import (
+    INFORMED,
+    AnchorRule,
+    draw_anchors,
+    log_anchor_probability,
+)
+from pllbm.sampler.moves.split_merge.profiles import strength_profiles
 from pllbm.sampler.moves.split_merge.scan import restricted_scan
 
 SPLIT, MERGE = range(2)
+
+
+@kernel
+def split_merge_proposals(
+    margin: Margin, n_proposals: int, rule: AnchorRule, tally: Ints, rng: Generator
+) -> Margin:
+    """`tally[kind]` counts the splits and the merges that were proposed, and accepted."""
+    profiles: Floats = np.empty((0, 0), np.float32)
+    if n_proposals > 0 and rule.kind == INFORMED:
+        profiles = strength_profiles(margin.entities, margin.prior, rng)
+    for _ in range(n_proposals):
+        margin, kind, accepted = split_merge(margin, profiles, rule, rng)
+        tally[kind, 0] += 1
+        tally[kind, 1] += accepted
+    return margin
 
 
 @step_kernel
@@ -21,9 +46,10 @@ def split_merge(
 ) -> tuple[Margin, int, bool]:
     """The next state, the kind of move proposed, and whether it was accepted.
 
-    log alpha = gain + log q(reverse) - log q(forward), where q is the probability of the anchors
-    and, for a split, of the scan. No probability exceeds one, so a proposal that is hopeless
-    without its reverse terms is rejected before they are computed.
+    log alpha = gain in log posterior + log q(reverse) - log q(forward), where q is the probability
+    of the anchors and, for a split, of the scan. These are the paper's (S.14) and (S.15).
+    log q(reverse) is costly and never positive. So it is computed only if the proposal could be
+    accepted without it.
     """
     first, second, log_least_forward = draw_anchors(margin, profiles, rule, rng)
     group, other = margin.labels[first], margin.labels[second]
@@ -48,21 +74,9 @@ def split_merge(
     for entity in division.with_second:
         labels[entity] = margin.occupied[0] if kind == SPLIT else group
     relabel_by_first_appearance(labels)
-    proposed = gather(margin.entities, labels, margin.prior)
+    proposed = build_margin(margin.entities, labels, margin.prior)
     log_alpha += log_anchor_probability(proposed, profiles, rule, first, second)
     log_alpha -= log_anchor_probability(margin, profiles, rule, first, second)
     if log_alpha < threshold:
         return margin, kind, False
     return proposed, kind, True
-
-
-@kernel
-def relabel_by_first_appearance(labels: Ints) -> None:
-    """Number the groups 0, 1, ... as they appear, so that equal partitions have equal labels."""
-    renamed = np.full(labels.max() + 1, -1)
-    n_groups = 0
-    for entity, label in enumerate(labels):
-        if renamed[label] < 0:
-            renamed[label] = n_groups
-            n_groups += 1
-        labels[entity] = renamed[label]

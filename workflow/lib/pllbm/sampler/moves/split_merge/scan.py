@@ -51,8 +51,8 @@ def restricted_scan(
 ) -> Division:
     """Give each member to a side, with weight (size + 1) M(side with the member) / M(side).
 
-    Anchors in one group get a random division. Anchors in two groups get the present one,
-    with the probability that a scan would have restored it.
+    This is the paper's (S.13). Anchors in one group get a random division. Anchors in two groups
+    get the present one, with the probability that a scan would have restored it.
     """
     members = visit_order(margin, profiles, first, second)
     with_second = np.full(len(members) + 1, second, np.int64)

@@ -145,9 +145,9 @@ def _total_weight(
     for other in range(count):
         squares[other] = 0.0
     for column in range(len(profile)):
-        own, theirs = np.float64(profile[column]), by_column[column][partners]
+        value, theirs = np.float64(profile[column]), by_column[column][partners]
         for other in range(count):
-            squares[other] += (own - theirs[other]) ** 2
+            squares[other] += (value - theirs[other]) ** 2
     total = 0.0
     for other in range(count):
         total += vector_exp(min(weights.kappa * math.sqrt(squares[other]), weights.cap))

@@ -10,6 +10,7 @@ import numpy as np
 
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
+from pllbm.sampler.margin import Margin
 from pllbm.sampler.moves.sweep.close_bounds import LANES, fill_terms, load_entity, most_fit, padded
 from pllbm.sampler.moves.sweep.leading_bounds import (
     LeadingBounds,
@@ -25,7 +26,6 @@ from pllbm.sampler.moves.sweep.linear_bounds import (
     make_linear_bounds,
     refresh_slopes,
 )
-from pllbm.sampler.margin import Margin
 
 
 class Bounds(NamedTuple):

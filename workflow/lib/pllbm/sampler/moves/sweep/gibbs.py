@@ -1,9 +1,12 @@
-"""The collapsed Gibbs sweep.
+"""The collapsed Gibbs sweep: the paper's (23) to (25) for assessors, (S.7) and (S.8) for items.
 
-P(group) is proportional to (size + 1) M(group with the entity) / M(group). For a new group, the
-prior odds of one more take the place of size + 1. Most groups are hopeless, so only those on a
-shortlist are scored. The rest are reached by rejection sampling, which keeps the draw exact.
-Bounds only spare work: the draw is the same however tight they are.
+    P(entity joins group) is proportional to (size + 1) M(group with the entity) / M(group).
+
+For a new group, the prior odds of one more group take the place of size + 1.
+
+Most groups have a negligible probability. Cheap upper bounds find them, and only the others, the
+shortlist, are scored. Groups off the shortlist are reached by rejection sampling, so the draw is
+exact. Tighter bounds save work, and do not change the draw.
 """
 
 import math
@@ -12,10 +15,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pllbm.numerics.arrays import Floats, Ints
-from pllbm.numerics.compiled import inner_kernel, kernel
-from pllbm.numerics.logarithm import vector_log
 from pllbm.model.prior import log_new_group_odds
+from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.compiled import inner_kernel, kernel, step_kernel
+from pllbm.numerics.logarithm import vector_log
+from pllbm.numerics.random_choices import draw_key, exponentiate, pick, shuffle, uniform_at
+from pllbm.sampler.margin import Margin, build_margin, joined_score, relocate, score_without
 from pllbm.sampler.moves.sweep.bounds import (
     Bounds,
     fill_bounds,
@@ -25,18 +30,24 @@ from pllbm.sampler.moves.sweep.bounds import (
     make_bounds,
     refresh_bound,
 )
-from pllbm.numerics.random_choices import draw_key, exponentiate, pick, shuffle, uniform_at
 from pllbm.sampler.moves.sweep.close_bounds import least_own_fit
-from pllbm.sampler.margin import Margin, gather, joined_score, relocate, score_without
 
 # Together, the groups off the shortlist weigh at most this share of the entity's own.
-_TAIL = 0.05
+_OFF_LIST_SHARE = 0.05
 
 
 class _Shortlist(NamedTuple):
     groups: Ints
     weights: Floats
     doubtful: Ints  # the groups that a first look has not ruled out
+
+
+@step_kernel
+def gibbs_sweeps(margin: Margin, n_sweeps: int, rng: Generator) -> Margin:
+    for _ in range(n_sweeps):
+        order, key = plan_sweep(len(margin.labels), rng)
+        margin = sweep(margin, order, key)
+    return margin
 
 
 @kernel
@@ -55,7 +66,7 @@ def sweep(margin: Margin, order: Ints, key: int) -> Margin:
         order = order[visit(margin, order, key, np.bool_(True)) :]
         if margin.occupied[0] + 2 >= len(margin.sizes):
             surprise = margin.surprise[0]
-            margin = gather(margin.entities, margin.labels, margin.prior)
+            margin = build_margin(margin.entities, margin.labels, margin.prior)
             margin.surprise[0] = surprise
     return margin
 
@@ -78,12 +89,15 @@ def _visit(
             return done
         look_ahead(bounds, margin, order, done)
         entity = order[done]
-        own, chosen = margin.labels[entity], _draw_group(margin, bounds, shortlist, entity, key)
-        if chosen != own:
+        own_group, chosen = (
+            margin.labels[entity],
+            _draw_group(margin, bounds, shortlist, entity, key),
+        )
+        if chosen != own_group:
             if not may_move:
                 return done
             relocate(margin, entity, chosen)
-            for group in (np.int64(own), chosen, margin.occupied[0]):
+            for group in (np.int64(own_group), chosen, margin.occupied[0]):
                 refresh_bound(bounds, margin, int(group))
     return len(order)
 
@@ -92,9 +106,9 @@ def _visit(
 def _draw_group(
     margin: Margin, bounds: Bounds, shortlist: _Shortlist, entity: int, key: int
 ) -> int:
-    own, n_groups, prior = margin.labels[entity], margin.occupied[0], margin.prior
+    own_group, n_groups, prior = margin.labels[entity], margin.occupied[0], margin.prior
     # For an entity that is alone, its own group is the new one.
-    is_alone = margin.sizes[own] == 1
+    is_alone = margin.sizes[own_group] == 1
     n_candidates = n_groups + (not is_alone)
     new_odds = log_new_group_odds(
         len(margin.labels) + prior.unseen_entities,
@@ -103,30 +117,35 @@ def _draw_group(
     )
     position = entity << 32
     fill_bounds(bounds, margin, entity)
-    # What follows would end the same way, but only after scoring the entity's own group.
-    if uniform_at(key, position) * (1.0 + _TAIL) < 1.0 and _has_no_rival(
-        margin, bounds, own, new_odds
+    # A shortcut: the full draw below would also stay, but would first score the entity's group.
+    if uniform_at(key, position) * (1.0 + _OFF_LIST_SHARE) < 1.0 and _has_no_rival(
+        margin, bounds, own_group, new_odds
     ):
-        return int(own)
-    log_own = margin.scores[own] + new_odds
+        return int(own_group)
+    log_own = margin.scores[own_group] + new_odds
     if not is_alone:
-        log_own = margin.scores[own] - score_without(margin, entity)
-        log_own += prior.log_next[margin.sizes[own] - 1]
-    cut = log_own + prior.temperature * vector_log(_TAIL / n_candidates)
+        log_own = margin.scores[own_group] - score_without(margin, entity)
+        log_own += prior.log_next[margin.sizes[own_group] - 1]
+    cut = log_own + prior.temperature * vector_log(_OFF_LIST_SHARE / n_candidates)
 
     # Weights are relative to that of the entity's own group.
-    shortlist.groups[0], shortlist.weights[0], length, coldness = own, 0.0, 1, 1 / prior.temperature
+    shortlist.groups[0], shortlist.weights[0], length, coldness = (
+        own_group,
+        0.0,
+        1,
+        1 / prior.temperature,
+    )
     most_prior = max(new_odds, prior.log_next[len(margin.labels)])
     n_doubtful = list_doubtful(bounds, n_candidates, cut - most_prior, shortlist.doubtful)
     for group in shortlist.doubtful[:n_doubtful]:
         log_prior = new_odds if group == n_groups else prior.log_next[margin.sizes[group]]
-        if group != own and not is_ruled_out(bounds, group, cut - log_prior):
+        if group != own_group and not is_ruled_out(bounds, group, cut - log_prior):
             log_weight = log_prior + _log_fit(margin, entity, group)
             if log_weight > cut:
                 shortlist.groups[length] = group
                 shortlist.weights[length] = (log_weight - log_own) * coldness
                 length += 1
-    log_listed, total, tail = 0.0, 0.0, _TAIL
+    log_listed, total, tail = 0.0, 0.0, _OFF_LIST_SHARE
     if length > 1:
         log_listed = exponentiate(shortlist.weights, length)
         tail *= math.exp(-log_listed)
@@ -134,18 +153,19 @@ def _draw_group(
             total += shortlist.weights[index]
 
     while True:
-        # Each candidate is offered the weight exp(cut), and keeps its own share of that.
+        # Rejection sampling: a group off the shortlist is proposed with weight exp(cut), and is
+        # accepted with probability weight / exp(cut).
         uniform = uniform_at(key, position) * (1.0 + tail)
         if uniform < 1.0:
             if length == 1:
-                return int(own)
+                return int(own_group)
             chosen = pick(shortlist.weights, length, uniform)
             margin.surprise[0] -= vector_log(shortlist.weights[chosen] / total)
             return int(shortlist.groups[chosen])
         group = int(uniform_at(key, position + 1) * n_candidates)
         log_prior = new_odds if group == n_groups else prior.log_next[margin.sizes[group]]
         needed = cut + prior.temperature * math.log(uniform_at(key, position + 2)) - log_prior
-        if group != own and not bounds.values[group] <= needed:
+        if group != own_group and not bounds.values[group] <= needed:
             log_weight = log_prior + _log_fit(margin, entity, group)
             if needed + log_prior < log_weight <= cut:
                 margin.surprise[0] += log_listed - (log_weight - log_own) * coldness
@@ -154,16 +174,19 @@ def _draw_group(
 
 
 @inner_kernel
-def _has_no_rival(margin: Margin, bounds: Bounds, own: int, new_odds: float) -> bool:
+def _has_no_rival(margin: Margin, bounds: Bounds, own_group: int, new_odds: float) -> bool:
     """Whether the bounds alone show that the shortlist holds only the entity's own group."""
     n_groups, log_next = margin.occupied[0], margin.prior.log_next
-    if not bounds.is_wide or margin.sizes[own] == 1:
+    if not bounds.is_wide or margin.sizes[own_group] == 1:
         return False
-    least_own = least_own_fit(bounds.terms[own], bounds.entity) + log_next[margin.sizes[own] - 1]
-    cut = least_own + margin.prior.temperature * vector_log(_TAIL / (n_groups + 1))
+    least_own = (
+        least_own_fit(bounds.terms[own_group], bounds.entity)
+        + log_next[margin.sizes[own_group] - 1]
+    )
+    cut = least_own + margin.prior.temperature * vector_log(_OFF_LIST_SHARE / (n_groups + 1))
     for group in range(n_groups + 1):
         log_prior = new_odds if group == n_groups else log_next[margin.sizes[group]]
-        if group != own and not is_ruled_out(bounds, group, cut - log_prior):
+        if group != own_group and not is_ruled_out(bounds, group, cut - log_prior):
             return False
     return True
 

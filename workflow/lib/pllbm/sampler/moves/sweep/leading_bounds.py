@@ -11,10 +11,10 @@ import numpy as np
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.numerics.logarithm import vector_log
-from pllbm.sampler.moves.sweep.close_bounds import LANES, SAFETY, most_cell_fit, padded
 from pllbm.sampler.margin import Margin
+from pllbm.sampler.moves.sweep.close_bounds import LANES, SAFETY, most_cell_fit, padded
 
-# In a table with at least so many columns, those that hold this share of the counts lead.
+# With this many columns or more, the fullest that hold this share of the counts lead. Else all do.
 _MANY_COLUMNS, _LEADING_SHARE = 24, 0.5
 
 

@@ -16,8 +16,8 @@ import numpy as np
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.numerics.logarithm import vector_log
-from pllbm.sampler.moves.sweep.close_bounds import SAFETY, load_entity, padded
 from pllbm.sampler.margin import Margin
+from pllbm.sampler.moves.sweep.close_bounds import SAFETY, load_entity, padded
 from pllbm.sampler.tables import Table
 
 # So many entities are bounded at once, which share each load of a group's slopes.

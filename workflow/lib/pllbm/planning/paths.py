@@ -1,0 +1,39 @@
+"""Where the files that several rules share lie, from the working directory."""
+
+import os
+import re
+from collections.abc import Iterable
+
+from pllbm.planning.cohort import Cohort
+from pllbm.system.dependencies import PACKAGE, source_files
+
+RANKINGS = "results/{cohort}/data/rankings.h5"
+
+
+def chain_files(cohort: Cohort, fit: str) -> list[str]:
+    numbers = range(cohort.options(fit).chains)
+    return [f"results/{cohort.name}/fits/{fit}/chain_{number}.h5" for number in numbers]
+
+
+def main_summary(cohort: Cohort) -> str:
+    """The summary of the cohort's first model, which its report and enrichment describe."""
+    return f"results/{cohort.name}/fits/{cohort.models[0]}/summary.json"
+
+
+def overview_files(analyses: Iterable[str]) -> list[str]:
+    return [f"results/{name}/README.md" for name in analyses]
+
+
+def code_files(module: str) -> list[str]:
+    """The module and all that it imports. As a rule's input, they rerun it after an edit."""
+    path = PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
+    return [os.path.relpath(file) for file in source_files(path)]
+
+
+def package_file(name: str) -> str:
+    return os.path.relpath(PACKAGE / name)
+
+
+def any_of(names: Iterable[str]) -> str:
+    """A wildcard's pattern that matches just these names."""
+    return "|".join(map(re.escape, names)) or "(?!)"
