@@ -1,4 +1,4 @@
-"""The default sampler's warm-up."""
+"""The default sampler's search, and its tuning of the rounds."""
 
 from itertools import islice
 
@@ -9,10 +9,12 @@ import pllbm
 from pllbm.data.rankings import packed
 from pllbm.diagnostics.recovery import ari
 from pllbm.model.likelihood import tabulate_strengths
+from pllbm.model.simulate import simulate_rankings
 from pllbm.sampler.chain import first_state
 from pllbm.sampler.moves.latent_times import empty_latent, with_columns
 from pllbm.sampler.options import SEARCH_BUDGET, checked_options
 from pllbm.sampler.schedule import State, make_schedule
+from pllbm.sampler.search import annealing
 from pllbm.sampler.search import plan as search_plan
 from pllbm.sampler.search.joint_mode import expect_times
 from pllbm.sampler.search.local_hops import hop_locally
@@ -76,6 +78,24 @@ def test_a_large_search_keeps_within_its_budget(model, burn_in, monkeypatch):
     assert 0 < 3 * plan.rounds + plan.cycles * plan.cycle_budget <= SEARCH_BUDGET * burn_in
     assert (plan.rounds > 0) == (model != "item-only")
     assert plan.share_done(plan.rounds, plan.cycles) == 1
+
+
+def test_annealing_stops_opening_clusters_once_there_are_many(monkeypatch):
+    rng = np.random.default_rng(0)
+    w, x = np.arange(1500) % 5, np.arange(100)
+    data = packed(simulate_rankings(w, x, rng.normal(0, 0.5, (5, 100)), 100, rng))
+    schedule = make_schedule(data, checked_options(model="assessor-only"))
+
+    def n_clusters():
+        annealer = annealing.Annealer(data, schedule, rng)
+        state = first_state(data, schedule, (5, 100), rng)
+        for _ in range(20):
+            state = annealer.step(state, heat=1.0)
+        return state.w.max() + 1
+
+    limited = n_clusters()
+    monkeypatch.setattr(annealing, "_ASSESSORS", annealing._ASSESSORS._replace(most_groups=np.inf))
+    assert limited < n_clusters() / 2
 
 
 def test_a_search_stops_when_it_no_longer_gains():

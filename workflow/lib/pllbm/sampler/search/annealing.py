@@ -28,10 +28,14 @@ class _Heating(NamedTuple):
 
     temperature: float
     tolerance: float  # the loss in nats that a local hop often takes
+    most_groups: float = np.inf  # with more, the sweep is not heated
 
 
 # The data say far more about an assessor's cluster than an item's block, so it needs more heat.
-_ASSESSORS, _ITEMS = _Heating(30.0, 100.0), _Heating(12.0, 10.0)
+# Where clusters are alike, hot sweeps keep opening new ones, and each makes every round slower.
+_ASSESSORS, _ITEMS = _Heating(30.0, 100.0, most_groups=160), _Heating(12.0, 10.0)
+# A sweep is made in parts, so that its heating can stop as soon as there are too many groups.
+_SWEEP_PARTS = 8
 # In the last fifth of the rounds, the tolerance falls to zero.
 _LAST_HEAT = 0.2
 # Neighbourhoods visited in a round, for each group that is large enough to be worth a hop.
@@ -65,7 +69,11 @@ class Annealer:
         if not is_moving(moves):
             return labels
         hot = moves.prior._replace(temperature=full.temperature**heat)
-        margin = sweep(build_margin(table, labels.copy(), hot), *plan_sweep(len(labels), self._rng))
+        margin = build_margin(table, labels.copy(), hot)
+        order, key = plan_sweep(len(labels), self._rng)
+        for part in np.array_split(order, _SWEEP_PARTS):
+            is_crowded = margin.occupied[0] > full.most_groups
+            margin = sweep(margin._replace(prior=moves.prior if is_crowded else hot), part, key)
         n_large = min(int(np.sum(np.bincount(margin.labels) >= _LEAST_SIZE)), _MOST_GROUPS)
         visits = self._rng.poisson(_VISITS * n_large)
         tolerance = full.tolerance**heat * min(heat / _LAST_HEAT, 1)
