@@ -130,6 +130,7 @@ cohorts:
       iterations: 10000
       burn_in: 2000
       chains: 2 # The paper ran one, which cannot be checked. The first starts where it did.
+    ensemble: {members: 16}
     gene_sets:
       aliases: source:hgnc
       collections:

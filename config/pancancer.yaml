@@ -5,9 +5,12 @@ cohorts:
       2,617 TCGA tumours and 1,247 genes, which are not the paper's. The values are partly
       reconstructed from z-scores, so they serve for timing and prediction, not for biology.
     expression: ../shared/data/pancancer/expression.tsv.gz
-    labels: {file: ../shared/data/pancancer/samples.tsv, label_column: cancer_type}
+    labels:
+      file: ../shared/data/pancancer/samples.tsv
+      label_column: [cancer_type, subtype, age]
     depth: 500
     fit: {shape: 50, gamma_w: 0.5, gamma_x: 0.99, iterations: 10000, burn_in: 2000, chains: 2}
+    ensemble: {members: 16}
     gene_sets:
       aliases: ../shared/data/gene_sets/hgnc_aliases.tsv.gz
       collections:

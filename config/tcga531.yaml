@@ -7,6 +7,7 @@ cohorts:
     genes: {list: ../shared/data/tcga/genes_1247.txt}
     depth: 500
     fit: {shape: 50, gamma_w: 0.5, gamma_x: 0.99, iterations: 10000, burn_in: 2000, chains: 2}
+    ensemble: {members: 16}
     gene_sets:
       aliases: ../shared/data/gene_sets/hgnc_aliases.tsv.gz
       collections:

@@ -11,9 +11,9 @@ from openpyxl import Workbook
 from pllbm import InputError
 from pllbm.genomics.aliases import Universe, read_aliases
 from pllbm.genomics.gene_sets import read_gmt, read_kegg
-from pllbm.genomics.samples import read_labels
 from pllbm.readers.expression.matrix import Expression
 from pllbm.readers.expression.names import read_gene_list
+from pllbm.readers.labels import read_labels
 from support import SHARED, needs_shared
 
 A, B = "TCGA-AB-2803-03", "TCGA-AB-2805-01"

@@ -75,7 +75,7 @@ def test_many_small_cancellations_in_a_row_lose_nothing():
 @pytest.mark.parametrize(("edge", "iterations"), [("one assessor", 1), ("one tie", 50)])
 def test_the_smallest_fits_get_a_report(edge, iterations, tmp_path):
     fit = pllbm.fit(pllbm.Rankings.from_orderings(EDGES[edge]), iterations=iterations, shape=0.01)
-    assert "best first" in write_outputs(fit, tmp_path)
+    assert "best first" in write_outputs(fit.summary(), tmp_path)
 
 
 @pytest.mark.parametrize(("iterations", "said"), [(1, "more than one draw"), (50, "(p_WAIC ")])

@@ -11,10 +11,10 @@ import pytest
 from hosts import BIOCONDUCTOR, GITHUB, XENA, Hosts, gene_set_files, tarball, tumour_files
 from loopback import reply
 from pllbm import InputError, Rankings
-from pllbm.genomics.samples import read_labels
 from pllbm.planning.cohort import find_cohort, local_path
 from pllbm.planning.config import checked_config
 from pllbm.readers.expression.matrix import Expression
+from pllbm.readers.labels import read_labels
 from pllbm.sources.locations import Download
 from pllbm.sources.obtain import obtain
 from pllbm.sources.records import attempt_number, origins

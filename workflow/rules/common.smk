@@ -21,17 +21,21 @@ from pllbm.planning.config import checked_config
 from pllbm.planning.downloads import attempt_numbers, wanted_downloads
 from pllbm.planning.launch import clear_dead_locks
 from pllbm.planning.paths import (
+    ENSEMBLE_SUMMARY,
+    LABELS,
     RANKINGS,
     any_of,
     chain_files,
     code_files,
     main_summary,
+    member_files,
     overview_files,
-    package_file,
+    report_templates,
 )
 from pllbm.planning.resources import JobResources
 from pllbm.sampler.option_table import MODELS
 from pllbm.simulation.plan import simulation_jobs
+from pllbm.storage.names import ENSEMBLE_TABLES
 from pllbm.system.errors import InputError
 
 
@@ -79,3 +83,4 @@ wildcard_constraints:
     name=r"\w+",
     fit=rf"({any_of(MODELS)})(_[^/]+)?",
     chain=r"\d+",
+    member=r"\d+",

@@ -7,7 +7,7 @@ rule rank:
         code=code_files("stages.cohort.rank"),
     output:
         rankings=update(RANKINGS),
-        labels=update("results/{cohort}/data/labels.tsv"),
+        labels=update(LABELS),
         account=update("results/{cohort}/data/preparation.json"),
     log:
         "results/{cohort}/logs/rank.log",

@@ -68,8 +68,9 @@ rule predict_held_out:
 rule write_report:
     input:
         summary=lambda w: main_summary(COHORTS[w.cohort]),
-        template=package_file("report/page.html"),
-        code=code_files("report.page"),
+        labels=LABELS,
+        templates=report_templates(),
+        code=code_files("stages.cohort.write_report"),
     output:
         page="results/{cohort}/report.html",
     log:
@@ -78,5 +79,7 @@ rule write_report:
         ENVIRONMENT
     resources:
         **RESOURCES.for_summary(),
+    params:
+        label=lambda w: COHORTS[w.cohort].label_heading,
     script:
         "../scripts/cohort/write_report.py"

@@ -181,7 +181,7 @@ properties:
           properties:
             file: *source
             sample_column: {type: string}
-            label_column: {type: string}
+            label_column: {type: [string, array], items: {type: string}, minItems: 1, uniqueItems: true}
             rename:
               type: object
               default: {}
@@ -208,7 +208,7 @@ properties:
         tie_seed: {<<: *whole, default: 0}
         models:
           type: array
-          items: {enum: [joint, assessor-only, item-only]}
+          items: &model {enum: [joint, assessor-only, item-only]}
           minItems: 1
           uniqueItems: true
           default: [joint, assessor-only, item-only]
@@ -261,6 +261,19 @@ properties:
             kappa_s: {type: number}
             kappa_m: {type: number}
             split_cap: {type: number}
+        ensemble:
+          type: object
+          additionalProperties: false
+          properties:
+            members: {<<: *whole, default: 16}
+            model: *model
+            iterations: *count
+            burn_in: *whole
+            thin: *count
+            seed: *whole
+            init: *start
+            n_clusters: *count
+            n_blocks: *count
         gene_sets:
           type: object
           default: {}

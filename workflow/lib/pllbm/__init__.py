@@ -9,9 +9,13 @@ from typing import TYPE_CHECKING
 from pllbm.system.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from pllbm.bootstrap.comparison import compare
+    from pllbm.bootstrap.ensemble import Ensemble
+    from pllbm.bootstrap.fitting import ensemble
+    from pllbm.bootstrap.loading import load
+    from pllbm.bootstrap.summary import EnsembleSummary
     from pllbm.data.rankings import Rankings
-    from pllbm.posterior.comparison import compare
-    from pllbm.posterior.fit import Fit, load
+    from pllbm.posterior.fit import Fit
     from pllbm.posterior.fitting import fit
     from pllbm.posterior.summary import Summary
     from pllbm.readers.read import read_rankings
@@ -20,11 +24,14 @@ if TYPE_CHECKING:
     from pllbm.system.errors import InputError
 
 __all__ = [
+    "Ensemble",
+    "EnsembleSummary",
     "Fit",
     "InputError",
     "Rankings",
     "Summary",
     "compare",
+    "ensemble",
     "fit",
     "load",
     "plot",
@@ -33,13 +40,16 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Ensemble": "bootstrap.ensemble",
+    "EnsembleSummary": "bootstrap.summary",
     "Fit": "posterior.fit",
     "InputError": "system.errors",
     "Rankings": "data.rankings",
     "Summary": "posterior.summary",
-    "compare": "posterior.comparison",
+    "compare": "bootstrap.comparison",
+    "ensemble": "bootstrap.fitting",
     "fit": "posterior.fitting",
-    "load": "posterior.fit",
+    "load": "bootstrap.loading",
     "plot": "report.figures",
     "read_rankings": "readers.read",
     "write_report": "report.page",

@@ -10,4 +10,5 @@ with job(snakemake.log[0]):
         Path(snakemake.input.by_chain),
         Path(snakemake.input.gene_sets),
         Path(snakemake.output.tests),
+        "chain",
     )

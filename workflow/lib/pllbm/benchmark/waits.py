@@ -15,7 +15,7 @@ from pllbm.benchmark.floor import FloorClock
 from pllbm.benchmark.whole_fit import peak_bytes
 from pllbm.data.packed import take_assessors
 from pllbm.data.rankings import Rankings, packed
-from pllbm.posterior.fit import Fit, load
+from pllbm.posterior.fit import Fit, load_fit
 from pllbm.sampler.chain import run_chain
 from pllbm.sampler.options import checked_options
 from pllbm.sampler.start import chain_starts
@@ -45,7 +45,7 @@ def measure_command(data: Rankings, flags: list[str], folder: Path) -> tuple[Fit
                 running.wait(_PAUSE)
     if running.returncode != 0:
         raise subprocess.CalledProcessError(running.returncode, command)
-    wait, fit = perf_counter() - began, load(out)
+    wait, fit = perf_counter() - began, load_fit(out)
     chain_seconds = float(np.median([chain.seconds for chain in fit._chains]))
     return fit, {
         "clusters": float(np.median(fit.n_clusters)),

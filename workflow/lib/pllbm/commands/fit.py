@@ -8,13 +8,20 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from pllbm.bootstrap.options import MEMBER_ITERATIONS
 from pllbm.commands.flags import (
     AssessorColumn,
     CountColumn,
     Form,
     Header,
     ItemsFile,
+    LabelColumns,
+    Labels,
+    NBlocks,
+    NClusters,
     Top,
+    cut_as_flagged,
+    labels_as_flagged,
     option,
     read_as_flagged,
     with_declared_options,
@@ -51,6 +58,18 @@ def fit(
     progress: Annotated[
         bool, option("Chains", "Show what the fit needs, and the time left.")
     ] = True,
+    ensemble: Annotated[
+        int | None,
+        option(
+            "Chains",
+            "Fit this many bootstrap samples, such as 16, to find what replicates. Each is one "
+            f"chain of {MEMBER_ITERATIONS} iterations, unless other flags say otherwise.",
+        ),
+    ] = None,
+    labels: Labels = None,
+    label_column: LabelColumns = None,
+    n_clusters: NClusters = None,
+    n_blocks: NBlocks = None,
     **_declared_options: Any,
 ) -> None:
     """Find clusters of assessors and blocks of items, and write a report.
@@ -62,15 +81,33 @@ def fit(
     Ballots, where unranked means worse:   pllbm fit ballots.soi --out ballots
     A column of ranks for each item:       pllbm fit panel.xlsx --form ranks --out panel
     Races, where only some took part:      pllbm fit races.csv --unranked absent --out races
+    What would come back in new data:      pllbm fit ballots.soi --ensemble 16 --out stable
     """
     # Imported here, so that --help does not wait for numba.
+    from pllbm.bootstrap.fitting import ensemble as fit_ensemble
     from pllbm.posterior.fitting import fit as fit_rankings
-    from pllbm.report.outputs import write_outputs
+    from pllbm.report.outputs import check_labels_are_kept, write_outputs
 
     known = inspect.signature(fit_rankings).parameters
     flags = {name: value for name, value in context.params.items() if name in known}
     flags["init"] = _parse_init(init or [])
-    print(write_outputs(fit_rankings(read_as_flagged(file, context.params), **flags), out))
+    cut = cut_as_flagged(context.params, ensemble is not None)
+    data = read_as_flagged(file, context.params)
+    label_table = labels_as_flagged(data, context.params)
+    check_labels_are_kept(labels, out)
+    summary: Any
+    if ensemble is None:
+        summary = fit_rankings(data, **flags).summary()
+    else:
+        # Members have defaults of their own, so only the flags that were typed go to them.
+        typed = {name: flags[name] for name in flags if _was_typed(context, name)}
+        summary = fit_ensemble(data, ensemble, **typed).summary(**cut)
+    print(write_outputs(summary, out, label_table))
+
+
+def _was_typed(context: typer.Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name == "COMMANDLINE"
 
 
 def _parse_init(texts: list[str]) -> Any:

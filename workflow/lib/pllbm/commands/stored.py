@@ -12,7 +12,13 @@ from pllbm.commands.flags import (
     Form,
     Header,
     ItemsFile,
+    LabelColumns,
+    Labels,
+    NBlocks,
+    NClusters,
     Top,
+    cut_as_flagged,
+    labels_as_flagged,
     read_as_flagged,
 )
 from pllbm.system.errors import InputError
@@ -25,19 +31,29 @@ Chains = Annotated[
 _ROWS_SHOWN = 10
 
 
-def summarise(folder: Folder, chains: Chains = None) -> None:
-    """Print a stored fit's summary, and write its tables and report again.
+def summarise(
+    context: typer.Context,
+    folder: Folder,
+    chains: Chains = None,
+    labels: Labels = None,
+    label_column: LabelColumns = None,
+    n_clusters: NClusters = None,
+    n_blocks: NBlocks = None,
+) -> None:
+    """Print the summary of a stored fit or ensemble, and write its tables and report again.
 
-    Nothing is sampled. Where chains disagree, look at one alone:
+    Nothing is sampled.
 
     \b
-    pllbm summarise ballots --chain 2
+    One chain alone, where chains disagree:   pllbm summarise ballots --chain 2
+    Another cut of an ensemble's tree:        pllbm summarise stable --n-clusters 5
     """
-    from pllbm.posterior.fit import load
-    from pllbm.report.outputs import write_outputs
+    from pllbm.report.outputs import check_labels_are_kept, write_outputs
 
-    fit = load(folder)
-    print(f"{fit.data}\n\n{write_outputs(fit, folder, chains or None)}")
+    fit, chosen = _load(folder, context.params)
+    label_table = labels_as_flagged(fit.data, context.params)
+    check_labels_are_kept(labels, folder)
+    print(f"{fit.data}\n\n{write_outputs(fit.summary(**chosen), folder, label_table)}")
 
 
 def predict(
@@ -47,6 +63,7 @@ def predict(
     out: Annotated[Path | None, Option(help="A TSV file for all the predictions.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a file there.")] = False,
     chains: Chains = None,
+    n_clusters: NClusters = None,
     form: Form = None,
     items: ItemsFile = None,
     top: Top = None,
@@ -54,7 +71,7 @@ def predict(
     assessor_column: AssessorColumn = None,
     count_column: CountColumn = None,
 ) -> None:
-    """Place new assessors in the clusters of a stored fit.
+    """Place new assessors in the clusters of a stored fit or ensemble.
 
     p_1, p_2, ... are the probabilities of its clusters, and p_new that of an unseen one, cluster 0.
     log_density is the log probability of the ranking: a low one marks an unusual assessor.
@@ -62,12 +79,10 @@ def predict(
     \b
     pllbm predict ballots late_ballots.csv --out late.tsv
     """
-    from pllbm.posterior.fit import load
-
     if out and out.exists() and not overwrite:
         raise InputError(f"{out} exists; choose another name, or use --overwrite")
-    fit = load(folder)
-    table = fit.predict(_new_rankings(file, fit, context.params), chains or None)
+    fit, chosen = _load(folder, {"n_blocks": None} | context.params)
+    table = fit.predict(_new_rankings(file, fit, context.params), **chosen)
     print(table.head(_ROWS_SHOWN).to_string(index=False, float_format="{:.3f}".format))
     print(f"Mean log density of {len(table):,} rankings: {table['log_density'].mean():,.3f}")
     if out:
@@ -76,7 +91,7 @@ def predict(
 
 def compare(
     context: typer.Context,
-    folders: Annotated[list[Path], Argument(help="Fits of the same rankings.")],
+    folders: Annotated[list[Path], Argument(help="Fits or ensembles of the same rankings.")],
     held_out: Annotated[Path | None, Option(help="Rankings that no fit has seen.")] = None,
     form: Form = None,
     items: ItemsFile = None,
@@ -93,13 +108,25 @@ def compare(
     \b
     pllbm compare joint plain --held-out late_ballots.csv
     """
-    from pllbm.posterior.comparison import compare as compare_fits
-    from pllbm.posterior.fit import load
+    from pllbm.bootstrap.comparison import compare as compare_fits
+    from pllbm.bootstrap.loading import load
 
     fits = {str(folder): load(folder) for folder in folders}
     new = _new_rankings(held_out, fits[str(folders[0])], context.params) if held_out else None
     print(compare_fits(fits, new).to_string(index=False, float_format="{:,.3f}".format))
     print(f"Nats are {'of the held-out rankings' if held_out else 'by WAIC'}. Lower is better.")
+
+
+def _load(folder: Path, flags: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The fit and the chains that were chosen, or the ensemble and its cut."""
+    from pllbm.bootstrap.loading import load
+    from pllbm.storage.folder import holds_ensemble
+
+    stored, is_ensemble = load(folder), holds_ensemble(folder)
+    cut = cut_as_flagged(flags, is_ensemble)
+    if is_ensemble and flags["chains"]:
+        raise InputError(f"--chain is for a fit, and {folder} holds an ensemble")
+    return stored, cut if is_ensemble else {"chains": flags["chains"] or None}
 
 
 def _new_rankings(file: Path, fit: Any, flags: dict[str, Any]) -> Any:

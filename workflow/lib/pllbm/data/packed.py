@@ -1,5 +1,6 @@
 """Rankings as flat arrays, for kernels."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -54,3 +55,15 @@ def midranks(data: PackedRankings) -> Floats:
         return ranks
     places = np.cumsum(~data.tied) - 1
     return np.asarray((np.bincount(places, ranks) / np.bincount(places))[places])
+
+
+def distinct_rankings(data: PackedRankings) -> tuple[Ints, Ints]:
+    """The first assessor with each distinct ranking, and which of those each assessor has."""
+    numbers: dict[tuple[bytes, bytes], int] = {}
+    copies = [
+        numbers.setdefault(
+            (data.ranked[first:end].tobytes(), data.tied[first:end].tobytes()), len(numbers)
+        )
+        for first, end in pairwise(data.starts.tolist())
+    ]
+    return np.unique(copies, return_index=True)[1], np.array(copies)

@@ -157,6 +157,14 @@ class Rankings:
         return "\n".join(self._origin.notes + account(self._packed, self.items, self.assessors))
 
 
+def check_is_rankings(data: object) -> None:
+    if not isinstance(data, Rankings):
+        raise InputError(
+            f"data must be Rankings, not {type(data).__name__}: see pllbm.read_rankings, "
+            "Rankings.from_orderings and Rankings.from_scores"
+        )
+
+
 def check_reading(unranked: str, top: int | None) -> None:
     check_choice("unranked", unranked, UNRANKED)
     if top is not None and whole_number("top", top, 1) and unranked == "absent":

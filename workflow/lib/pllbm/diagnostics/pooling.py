@@ -8,7 +8,7 @@ import numpy as np
 from pllbm.diagnostics.distances import Distances
 from pllbm.diagnostics.traces import Diagnosis
 from pllbm.numerics.arrays import Floats
-from pllbm.sampler.options import ENOUGH_ESS, RHAT_LIMIT, Options
+from pllbm.sampler.options import ENOUGH_ESS, MEMBERS, RHAT_LIMIT, Options
 from pllbm.system.errors import InputError, whole_number
 
 # The score is too rough to tell apart modes that are closer than this, in nats.
@@ -16,6 +16,10 @@ _SCORE_ERROR = 20.0
 # Beyond this, chains sit in different modes, and more draws seldom help.
 _STUCK_RHAT = 1.5
 _WORDS = {"n_clusters": "C", "n_blocks": "K", "log_likelihood": "the log-likelihood"}
+ENSEMBLE_ADVICE = (
+    f"To find what replicates, run pllbm fit FILE --ensemble {MEMBERS} --out FOLDER, "
+    "or pllbm.ensemble(data) in Python."
+)
 
 
 class Pooling(NamedTuple):
@@ -98,7 +102,8 @@ def _advice(verdict: str, diagnoses: dict[str, Diagnosis], options: Options) -> 
         step = "use the default sampler, which searches for the best mode"
     elif any(diagnosis.rhat > _STUCK_RHAT for diagnosis in diagnoses.values()):
         step = "raise burn_in, which gives each chain a longer search for the best mode"
-    return f"Next: {step}. Until then, rely on the clusters that every chain supports."
+    meanwhile = "Until then, rely on the clusters that every chain supports."
+    return f"Next: {step}. {meanwhile} {ENSEMBLE_ADVICE}"
 
 
 def _checked(wanted: Iterable[int], n_chains: int) -> list[int]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pllbm.exhibits.catalogue import SIMULATION, exhibit_view, exhibits, find_exhibit
-from pllbm.planning.cohort import find_cohort
+from pllbm.planning.cohort import Cohort, find_cohort
 from pllbm.simulation.plan import simulation_jobs, structured_jobs
 
 
@@ -67,7 +67,7 @@ class Analyses:
         files += [f"fits/{fit}/summary.json" for fit in fits]
         files.append(f"fits/{cohort.models[0]}/anchor_acceptance.tsv")
         if exhibit is None:
-            files.append("report.html")
+            files += ["report.html", *_ensemble_results(cohort)]
         if exhibit in ("waic", None):
             files += [f"fits/{fit}/predictions.tsv" for fit in cohort.held_out_fits]
         if cohort.has_genes:
@@ -76,3 +76,10 @@ class Analyses:
             files += ["data/gene_sets.json", "enrichment/tests.tsv"]
         published = [view["published"]] if view["compare"] else []
         return [f"results/{name}/{file}" for file in files] + published
+
+
+def _ensemble_results(cohort: Cohort) -> list[str]:
+    files = ["summary.json", "report.html"]
+    files += ["enrichment/scores.tsv"] if cohort.has_genes else []
+    files += ["enrichment/tests.tsv"] if cohort.has_gene_sets else []
+    return [f"ensemble/{file}" for file in files] if cohort.n_members else []

@@ -16,14 +16,18 @@ def top_count(n_genes: int) -> int:
     return -(-n_genes // 20)
 
 
-def enrichment(scores: Floats, by_chain: Floats, sets: list[GeneSet]) -> pd.DataFrame:
+def enrichment(
+    scores: Floats, by_part: Floats, sets: list[GeneSet], part: str = "chain"
+) -> pd.DataFrame:
     """Test every set in every cluster, best first. `scores` is clusters by genes.
 
     The test is Mann and Whitney's, in its normal approximation with corrections for ties and
-    continuity. `q` is Benjamini-Hochberg over all tests. `by_chain` has each chain's own scores.
+    continuity. `q` is Benjamini-Hochberg over all tests. `by_part` has the scores of each
+    `part` alone: of each "chain" of a fit, or "member" of an ensemble.
     """
-    count = sum(_tests(of_chain, sets)["q"] < SIGNIFICANT for of_chain in by_chain)
-    table = _tests(scores, sets).assign(chains_enriched=count, every_chain=count == len(by_chain))
+    count = sum(_tests(of_part, sets)["q"] < SIGNIFICANT for of_part in by_part)
+    found_by = {f"{part}s_enriched": count, f"every_{part}": count == len(by_part)}
+    table = _tests(scores, sets).assign(**found_by)
     return table.sort_values("p", kind="stable", ignore_index=True)
 
 

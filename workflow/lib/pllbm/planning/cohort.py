@@ -4,6 +4,7 @@ import re
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from pllbm.bootstrap.options import OWN_SETTINGS, member_options
 from pllbm.sampler.options import TARGET_KEYS, Options, options_from_settings, target_from_settings
 from pllbm.sources.locations import Download, Source, local_path, source_locations
 from pllbm.sources.records import ATTEMPT_SUFFIX
@@ -137,6 +138,28 @@ class Cohort:
         start = init[chain] if init and isinstance(init[0], list) else init
         return self.fit_settings(fit) | {"chains": chain + 1, "init": start}
 
+    @property
+    def label_heading(self) -> str:
+        return next(iter(label_columns(self.settings["labels"])), "label")
+
+    @property
+    def n_members(self) -> int:
+        return int(self.settings.get("ensemble", {}).get("members", 0))
+
+    @property
+    def member_settings(self) -> dict[str, Any]:
+        """What decides a member's draws. The number of members, and the cut, change none of it."""
+        of_members = self.settings.get("ensemble", {})
+        of_fit = self.settings["fit"]
+        settings = {key: of_fit[key] for key in of_fit.keys() - {*OWN_SETTINGS, *TARGET_KEYS}}
+        options = member_options({"model": self.models[0]} | settings | of_members)
+        return asdict(options) | {"init": of_members.get("init")}
+
+    @property
+    def ensemble_cut(self) -> dict[str, int]:
+        settings = self.settings.get("ensemble", {})
+        return {key: settings[key] for key in ("n_clusters", "n_blocks") if key in settings}
+
     def check(self) -> None:
         """What the schema cannot say, and what needs no data."""
         try:
@@ -144,6 +167,10 @@ class Cohort:
             target_from_settings(self.settings["fit"])
         except InputError as error:
             raise InputError(f"fit: {error}") from None
+        try:
+            options_from_settings(self.member_settings)
+        except InputError as error:
+            raise InputError(f"ensemble: {error}") from None
         self._check_kind()
         init, sets = self.settings["fit"].get("init"), self.settings["gene_sets"]
         if init and isinstance(init[0], list) and len(init) != chains:
@@ -168,6 +195,12 @@ class Cohort:
 
 def find_cohort(config: dict[str, Any], name: str) -> Cohort:
     return Cohort(name, config["cohorts"][name])
+
+
+def label_columns(settings: dict[str, Any]) -> list[str]:
+    """Of a cohort's `labels`. The first is the label proper, and the others are for the reports."""
+    columns = settings.get("label_column", [])
+    return [columns] if isinstance(columns, str) else list(columns)
 
 
 def ranking_sources(settings: dict[str, Any]) -> list[Source]:

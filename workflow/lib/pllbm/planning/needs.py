@@ -17,7 +17,7 @@ from pllbm.system.files import read_json
 MOST_THREADS = 4
 _POSITIONS_A_THREAD = 2_000_000
 # About as many as real tumours get under the default prior.
-_USUAL_BLOCKS = 800
+_USUAL_CLUSTERS, _USUAL_BLOCKS = 100, 800
 # Any job may have to compile the kernels.
 _BASE_MB, _BASE_MINUTES = 1000, 10
 # For nodes that are slower than the benchmark's machine.
@@ -63,6 +63,13 @@ def summary_needs(size: Size, options: Options) -> Needs:
     )
     ms = 2000 * iteration_ms(size, options.model) + 1e-3 * values
     return _needs(500 + working_mb(size, options.model) + 4e-6 * values, ms)
+
+
+def ensemble_needs(size: Size, options: Options, n_members: int) -> Needs:
+    """For any job that holds all the members' draws, with the labels and strengths of each."""
+    n_draws = n_members * options.chains * options.draws_after(options.iterations)
+    values = n_draws * (3 * size.assessors + _USUAL_CLUSTERS * size.items)
+    return _needs(500 + 4e-6 * values, 60_000 + 5e-3 * values)
 
 
 def reading_needs(files: list[str]) -> Needs:

@@ -6,13 +6,22 @@ from collections.abc import Iterable
 
 from pllbm.planning.cohort import Cohort
 from pllbm.system.dependencies import PACKAGE, source_files
+from pllbm.system.errors import InputError
 
 RANKINGS = "results/{cohort}/data/rankings.h5"
+LABELS = "results/{cohort}/data/labels.tsv"
+ENSEMBLE_SUMMARY = "results/{cohort}/ensemble/summary.json"
 
 
 def chain_files(cohort: Cohort, fit: str) -> list[str]:
     numbers = range(cohort.options(fit).chains)
     return [f"results/{cohort.name}/fits/{fit}/chain_{number}.h5" for number in numbers]
+
+
+def member_files(cohort: Cohort) -> list[str]:
+    if not cohort.n_members:
+        raise InputError(f"cohorts.{cohort.name} has no ensemble; add ensemble: {{members: 16}}")
+    return [f"results/{cohort.name}/ensemble/member_{n}.h5" for n in range(cohort.n_members)]
 
 
 def main_summary(cohort: Cohort) -> str:
@@ -30,8 +39,8 @@ def code_files(module: str) -> list[str]:
     return [os.path.relpath(file) for file in source_files(path)]
 
 
-def package_file(name: str) -> str:
-    return os.path.relpath(PACKAGE / name)
+def report_templates() -> list[str]:
+    return sorted(map(os.path.relpath, (PACKAGE / "report" / "templates").iterdir()))
 
 
 def any_of(names: Iterable[str]) -> str:

@@ -13,12 +13,13 @@ from pllbm.planning.needs import (
     chain_needs,
     cluster_threads,
     cohort_size,
+    ensemble_needs,
     reading_needs,
     study_needs,
     summary_needs,
 )
 from pllbm.running.footprint import Size
-from pllbm.sampler.options import Options, target_from_settings
+from pllbm.sampler.options import Options, options_from_settings, target_from_settings
 
 # From a job's wildcards and its input files.
 Estimate = Callable[[Any, Any], Needs]
@@ -39,6 +40,18 @@ class JobResources:
 
     def for_summary(self) -> Resources:
         return self._from(lambda wildcards, _: summary_needs(*self._size_and_options(wildcards)))
+
+    def for_member(self) -> Resources:
+        return self._from(lambda wildcards, _: chain_needs(*self._size_and_member(wildcards)))
+
+    def for_ensemble(self) -> Resources:
+        """For any job that reads all the members."""
+
+        def estimate(wildcards: Any, _: Any) -> Needs:
+            n_members = self.cohorts[wildcards.cohort].n_members
+            return ensemble_needs(*self._size_and_member(wildcards), n_members)
+
+        return self._from(estimate)
 
     def for_reading(self) -> Resources:
         return self._from(lambda _, files: reading_needs(files))
@@ -74,6 +87,10 @@ class JobResources:
     def _size_and_options(self, wildcards: Any) -> tuple[Size, Options]:
         cohort = self.cohorts[wildcards.cohort]
         return cohort_size(cohort.name), cohort.options(wildcards.get("fit", cohort.models[0]))
+
+    def _size_and_member(self, wildcards: Any) -> tuple[Size, Options]:
+        cohort = self.cohorts[wildcards.cohort]
+        return cohort_size(cohort.name), options_from_settings(cohort.member_settings)
 
     def _from(self, estimate: Estimate) -> Resources:
         return {name: partial(self._amount, estimate, name) for name in Needs._fields}

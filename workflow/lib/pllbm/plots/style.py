@@ -77,6 +77,13 @@ def panels(
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 
 
+def blank_figure(width: float, height: float) -> Figure:
+    """For axes that are placed by hand."""
+    figure = _Figure((width, height))
+    figure.set_layout_engine("none")
+    return figure
+
+
 def panel(width: float, height: float) -> tuple[Figure, Axes]:
     figure, axes = panels(width, height)
     return figure, axes[0, 0]

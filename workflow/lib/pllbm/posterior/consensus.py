@@ -1,25 +1,31 @@
 """Each cluster's ranking of the items, with intervals."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from pllbm.data.rankings import Name
 from pllbm.diagnostics.recovery import contingency
 from pllbm.numerics.arrays import Floats, Ints
-from pllbm.storage.chain_file import Chain, Draw, spaced_draws
+from pllbm.storage.chain_file import Draw
 
 _LEAST_DRAWS, _MOST_DRAWS = 50, 2000
 _MOST_VALUES = 10_000_000
 
 
-def consensus(items: list[Name], clusters: Ints, chains: list[Chain]) -> pd.DataFrame:
+def affordable_consensus_draws(clusters: Ints, items: list[Name]) -> int:
+    n_cells = (int(clusters.max()) + 1) * len(items)
+    return min(max(_MOST_VALUES // n_cells, _LEAST_DRAWS), _MOST_DRAWS)
+
+
+def consensus(
+    items: list[Name], clusters: Ints, draws: Iterable[Draw], n_draws: int
+) -> pd.DataFrame:
     """In each draw, a cluster has the mean of its members' log-strengths."""
     n_clusters, n_items = int(clusters.max()) + 1, len(items)
-    n_draws = min(max(_MOST_VALUES // (n_clusters * n_items), _LEAST_DRAWS), _MOST_DRAWS)
-    worths, firsts, lasts = np.empty(
-        (3, min(n_draws, sum(map(len, chains))), n_clusters, n_items), np.float32
-    )
-    for at, draw in enumerate(spaced_draws(chains, n_draws)):
+    worths, firsts, lasts = np.empty((3, n_draws, n_clusters, n_items), np.float32)
+    for at, draw in enumerate(draws):
         counts = contingency(clusters, draw.w)
         draw = draw._replace(log_strengths=counts @ draw.log_strengths / counts.sum(1)[:, None])
         sizes, order = np.bincount(draw.x), np.argsort(-draw.log_strengths, axis=1)

@@ -12,7 +12,6 @@ import pandas as pd
 from pllbm.data.rankings import Rankings, describe
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.posterior.data_tree import as_data_tree
-from pllbm.posterior.prediction import orderings_of
 from pllbm.posterior.summary import Summary, predict_from_summary
 from pllbm.running.chains import run_chains
 from pllbm.sampler.options import Options
@@ -79,8 +78,6 @@ class Fit:
         the probabilities of the clusters of `summary(chains)`, and `p_new` that of an unseen one.
         `cluster` is the likeliest, or 0 for an unseen one.
         """
-        if not isinstance(new_rankings, Rankings):
-            new_rankings = orderings_of(new_rankings, self.data)
         return predict_from_summary(self.summary(chains), new_rankings)
 
     def extend(self, iterations: int, threads: int | None = None, progress: bool = True) -> "Fit":
@@ -121,6 +118,5 @@ class Fit:
         return labels
 
 
-def load(folder: str | Path) -> Fit:
-    """Open a fit stored by `Fit.save`, by `pllbm fit` or by the workflow."""
+def load_fit(folder: str | Path) -> Fit:
     return Fit(*read_fit(Path(folder)))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pllbm.data.rankings import Rankings, origin
+from pllbm.data.rankings import Rankings, check_is_rankings, origin
 from pllbm.posterior.fit import Fit
 from pllbm.readers.groups import given_groups
 from pllbm.running.chains import run_to_target, stored_or_new, wanted_headers
@@ -19,7 +19,6 @@ from pllbm.sampler.options import (
 from pllbm.sampler.start import Start, chain_starts
 from pllbm.storage.checkpoint import clear_checkpoints
 from pllbm.storage.folder import check_destination, stored_burn_in
-from pllbm.system.errors import InputError
 from pllbm.system.locks import exclusive_lock
 
 
@@ -98,11 +97,7 @@ def fit(
         overwrite: Replace another fit in `out`, once this one is done.
     """
     given = dict(locals())
-    if not isinstance(data, Rankings):
-        raise InputError(
-            f"data must be Rankings, not {type(data).__name__}: see pllbm.read_rankings, "
-            "Rankings.from_orderings and Rankings.from_scores"
-        )
+    check_is_rankings(data)
     options, starts, target = _plan(data, given)
     if out is None:
         return Fit(data, *run_to_target(data, options, starts, target, threads, progress))

@@ -46,7 +46,7 @@ def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
     losses = np.cumsum([_set_estimate(table, candidate) for candidate in candidates])
     _set_estimate(table, candidates[losses.argmin()])
     loss = losses.min() + _improve(table, rng) + drawn_groups_term(table)
-    return Estimate(_by_size(table.estimate), max(loss / n_entities, 0.0), support(table))
+    return Estimate(numbered_by_size(table.estimate), max(loss / n_entities, 0.0), support(table))
 
 
 def _thinned(draws: Partitions, rng: np.random.Generator) -> Partitions:
@@ -125,7 +125,7 @@ def _place_each(table: Overlaps, entities: Ints) -> float:
     return change
 
 
-def _by_size(labels: Ints) -> Ints:
+def numbered_by_size(labels: Ints) -> Ints:
     labels = pd.factorize(labels)[0]
     largest_first = np.argsort(-np.bincount(labels), kind="stable")
     return np.argsort(largest_first)[labels]

@@ -1,5 +1,6 @@
 """The posterior predictive of new assessors' rankings, with their clusters summed out."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,31 +12,39 @@ from pllbm.model.every_cluster import log_joint_by_cluster
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.posterior.alignment import group_shares
 from pllbm.sampler.options import Options
-from pllbm.storage.chain_file import Chain, Draw, spaced_draws
+from pllbm.storage.chain_file import Draw
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 
-_DRAWS = 1000
+PREDICTING_DRAWS = 1000
 # A smaller weight counts as zero, since arithmetic on subnormal numbers is slow.
 _LEAST_LOG_WEIGHT = -600.0
 
 
 def predict(
-    data: Rankings, new: Rankings, options: Options, chains: list[Chain], clusters: Ints
+    data: Rankings,
+    new: Rankings | Iterable[Iterable[Any]],
+    options: Options,
+    draws: Iterable[tuple[Draw, Ints]],
+    n_clusters: int,
 ) -> pd.DataFrame:
-    """Each new assessor is taken alone. A drawn cluster counts for its members' `clusters`."""
+    """Each new assessor is taken alone.
+
+    A draw comes with its assessors' estimated clusters. A drawn cluster counts for its members'.
+    """
+    new = new if isinstance(new, Rankings) else _orderings_of(new, data)
     rankings, rng = _on_items(new, data), np.random.default_rng(options.seed)
     # Each assessor's totals are kept relative to the largest log density that it has had so far.
-    totals, offsets = np.zeros((clusters.max() + 2, len(new))), np.full(len(new), -np.inf)
+    totals, offsets = np.zeros((n_clusters + 1, len(new))), np.full(len(new), -np.inf)
     n_draws = 0
-    for draw in spaced_draws(chains, _DRAWS):
-        joint = _log_joint(rankings, draw, options, rng)
+    for draw, clusters in draws:
+        joint = log_joint_of_draw(rankings, draw, options, rng)
         offsets, earlier = np.maximum(offsets, joint.max(axis=0)), offsets
         joint -= offsets
         weights = np.exp(joint, out=np.zeros(joint.shape), where=joint > _LEAST_LOG_WEIGHT)
         totals *= np.exp(earlier - offsets)
         totals[0] += weights[-1]
-        totals[1:] += group_shares(draw.w, clusters).T @ weights[:-1]
+        totals[1 : clusters.max() + 2] += group_shares(draw.w, clusters).T @ weights[:-1]
         n_draws += 1
     unseen, *seen = totals / totals.sum(axis=0)
     columns = {"assessor": new.assessors, "cluster": totals.argmax(axis=0)}
@@ -44,20 +53,25 @@ def predict(
     return pd.DataFrame(columns | {"p_new": unseen})
 
 
-def orderings_of(orderings: Any, data: Rankings) -> Rankings:
+def _orderings_of(orderings: Any, data: Rankings) -> Rankings:
     """Of the items of `data`, where a number may stand for the same name as text."""
     as_numbers = [int(item) for item in data.items if isinstance(item, str) and item.isdecimal()]
     items = dict.fromkeys([*data.items, *as_numbers])
     return Rankings.from_orderings(orderings, list(items), data.unranked)
 
 
-def _log_joint(
-    new: PackedRankings, draw: Draw, options: Options, rng: np.random.Generator
+def log_joint_of_draw(
+    new: PackedRankings,
+    draw: Draw,
+    options: Options,
+    rng: np.random.Generator,
+    allow_unseen: bool = True,
 ) -> Floats:
     """log p(cluster, ranking | draw). The last row is an unseen cluster, drawn from the prior."""
     sizes, gamma = np.bincount(draw.w), options.gamma_w
     n, h, n_blocks = len(draw.w), len(sizes), draw.log_strengths.shape[1]
-    weights = np.append((sizes + 1) * (n - h + gamma), h * (h - gamma) * options.moves_assessors)
+    of_unseen = h * (h - gamma) * (options.moves_assessors and allow_unseen)
+    weights = np.append((sizes + 1) * (n - h + gamma), of_unseen)
     # The second term keeps a draw of small shape from underflowing.
     unseen = np.log(rng.standard_gamma(options.shape + 1, n_blocks))
     unseen -= rng.standard_exponential(n_blocks) / options.shape

@@ -21,10 +21,10 @@ from pllbm.posterior.alignment import (
     alignment_reference,
     strength_summary,
 )
-from pllbm.posterior.consensus import consensus
+from pllbm.posterior.consensus import affordable_consensus_draws, consensus
 from pllbm.posterior.overlaps import Partitions, distinct_partitions
 from pllbm.posterior.point_estimate import Estimate, estimate_partition
-from pllbm.posterior.prediction import predict
+from pllbm.posterior.prediction import PREDICTING_DRAWS, predict
 from pllbm.posterior.predictive_check import predictive_check
 from pllbm.posterior.similarity import mean_row_correlations, posterior_similarity
 from pllbm.posterior.waic import pointwise_matrix, random_nats, waic_of_chains, waic_terms
@@ -83,7 +83,9 @@ class Summary:
 
         `rank_low` and `rank_high` bound a 90% interval. A block's items share all of its places.
         """
-        return consensus(self._data.items, self._w.labels, self._used)
+        items, clusters = self._data.items, self._w.labels
+        n_draws = min(affordable_consensus_draws(clusters, items), sum(map(len, self._used)))
+        return consensus(items, clusters, spaced_draws(self._used, n_draws), n_draws)
 
     @cached_property
     def predictive_check(self) -> pd.DataFrame:
@@ -196,6 +198,7 @@ class Summary:
     def to_dict(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         return {
+            "kind": "posterior",
             "model": self._options.model,
             "data": {"assessors": len(self._data), "items": len(self._data.items)},
             "options": asdict(self._options),
@@ -256,8 +259,10 @@ class Summary:
         }
 
 
-def predict_from_summary(summary: Summary, new: Rankings) -> pd.DataFrame:
-    return predict(summary._data, new, summary._options, summary._used, summary._w.labels)
+def predict_from_summary(summary: Summary, new: Rankings | Iterable[Iterable[Any]]) -> pd.DataFrame:
+    clusters = summary._w.labels
+    draws = ((draw, clusters) for draw in spaced_draws(summary._used, PREDICTING_DRAWS))
+    return predict(summary._data, new, summary._options, draws, clusters.max() + 1)
 
 
 def waic_by_assessor(summary: Summary) -> Floats:

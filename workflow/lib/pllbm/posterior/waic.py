@@ -34,8 +34,12 @@ def pointwise_matrix(data: PackedRankings, chains: list[Chain]) -> Floats:
 
 def random_nats(data: PackedRankings) -> float:
     """What a ranking costs on average if all orders are equally likely."""
+    return float(-random_log_likelihoods(data).mean())
+
+
+def random_log_likelihoods(data: PackedRankings) -> Floats:
     w, x = np.zeros(len(data.starts) - 1, np.int32), np.zeros(data.n_items, np.int32)
-    return float(-pointwise_log_likelihood(data, Draw(w, x, np.zeros((1, 1)))).mean())
+    return pointwise_log_likelihood(data, Draw(w, x, np.zeros((1, 1))))
 
 
 def waic(log_likelihood: Floats) -> Waic:

@@ -12,13 +12,18 @@ _JOINED = ". The estimate joins those that overlap."
 
 def in_words(content: dict[str, Any], consensus: pd.DataFrame, data: str) -> str:
     lines = [f"The {content['model']} model on {data}", *counts_in_words(content)]
-    sizes = content["clusters"]["sizes"]
+    lines += clusters_in_words(content["clusters"]["sizes"], consensus)
+    return "\n".join(lines + fit_in_words(content) + content["notes"])
+
+
+def clusters_in_words(sizes: list[int], consensus: pd.DataFrame) -> list[str]:
+    lines = []
     for cluster, size in enumerate(sizes[:_CLUSTERS_SHOWN], start=1):
         items = abbreviated_list(consensus["item"][consensus["cluster"] == cluster], _ITEMS_SHOWN)
         lines.append(f"  Cluster {cluster} ({pluralised(size, 'assessor')}), best first: {items}")
     if len(sizes) > _CLUSTERS_SHOWN:
         lines.append(f"  And {pluralised(len(sizes) - _CLUSTERS_SHOWN, 'smaller cluster')}.")
-    return "\n".join(lines + fit_in_words(content) + content["notes"])
+    return lines
 
 
 def counts_in_words(content: dict[str, Any]) -> list[str]:

@@ -1,22 +1,33 @@
 """`pllbm.plot`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from pllbm.bootstrap.ensemble import Ensemble
+from pllbm.bootstrap.summary import EnsembleSummary
 from pllbm.plots.check import observed_against_replicates
 from pllbm.plots.consensus import assignment_support, rank_intervals
 from pllbm.plots.counts import joint_posterior, traces_side_by_side
+from pllbm.plots.levels import support_by_level
 from pllbm.plots.strength_map import strength_map
 from pllbm.plots.style import house_style
+from pllbm.plots.tree_map import tree_map
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import Summary
-from pllbm.system.errors import check_choice
+from pllbm.report.outline import outline
+from pllbm.system.errors import InputError, check_choice
 
 
 def _sizes(labels: pd.Series) -> list[int]:
     return list(labels.value_counts().sort_index())
+
+
+def _map(summary: Summary | EnsembleSummary) -> Figure:
+    shown, items = outline(summary), summary.items["item"].tolist()
+    return tree_map(shown.log_strengths, shown.assessors, shown.items, shown.clusters, items)
 
 
 def _strengths(summary: Summary) -> Figure:
@@ -25,18 +36,44 @@ def _strengths(summary: Summary) -> Figure:
     return strength_map(summary.strengths, clusters, _sizes(summary.items["block"]), names)
 
 
-FIGURES: dict[str, Callable[[Summary], Figure]] = {
+Figures = dict[str, Callable[[Any], Figure]]
+
+_OF_EITHER: Figures = {
+    "map": _map,
     "consensus": lambda s: rank_intervals(s.consensus, _sizes(s.assessors["cluster"])),
-    "strengths": _strengths,
     "support": lambda s: assignment_support(s.assessors),
+}
+FIT_FIGURES: Figures = _OF_EITHER | {
+    "strengths": _strengths,
     "counts": lambda s: joint_posterior(s.counts),
     "traces": lambda s: traces_side_by_side({"": s.traces}),
     "check": lambda s: observed_against_replicates(s.predictive_check),
 }
+ENSEMBLE_FIGURES: Figures = _OF_EITHER | {"levels": lambda s: support_by_level(s.levels)}
 
 
-def plot(fit: Fit | Summary, name: str = "consensus") -> Figure:
-    """A figure of the report: consensus, strengths, support, counts, traces or check."""
-    check_choice("name", name, tuple(FIGURES))
+def plot(fit: Fit | Ensemble | Summary | EnsembleSummary, name: str = "consensus") -> Figure:
+    """A figure of the report: map, consensus or support.
+
+    A fit also has strengths, counts, traces and check. An ensemble also has levels.
+    """
+    summary = summary_of(fit)
+    check_choice("name", name, tuple(figures_of(summary)))
     with house_style():
-        return FIGURES[name](fit.summary() if isinstance(fit, Fit) else fit)
+        return figures_of(summary)[name](summary)
+
+
+def figures_of(summary: Summary | EnsembleSummary) -> Figures:
+    return FIT_FIGURES if isinstance(summary, Summary) else ENSEMBLE_FIGURES
+
+
+def summary_of(result: object, chains: Iterable[int] | None = None) -> Summary | EnsembleSummary:
+    if isinstance(result, Fit):
+        return result.summary(chains)
+    if chains is not None:
+        raise InputError(
+            "chains can be chosen only for a fit, and not for an ensemble or a summary"
+        )
+    if not isinstance(result, Ensemble | Summary | EnsembleSummary):
+        raise InputError(f"expected a fit, an ensemble or a summary, not {type(result).__name__}")
+    return result.summary() if isinstance(result, Ensemble) else result

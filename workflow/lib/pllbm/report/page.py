@@ -1,15 +1,31 @@
 """`pllbm.write_report`."""
 
+import hashlib
 from base64 import b64encode
 from collections.abc import Iterable
+from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from pllbm.bootstrap.ensemble import Ensemble
+from pllbm.bootstrap.summary import EnsembleSummary
+from pllbm.bootstrap.wording import groups_in_words, out_of_bag_in_words
+from pllbm.data.rankings import Rankings
 from pllbm.plots.style import as_png
 from pllbm.posterior.fit import Fit
+from pllbm.posterior.summary import Summary
 from pllbm.posterior.wording import counts_in_words, fit_in_words
-from pllbm.report.figures import FIGURES, plot
+from pllbm.readers.labels import labels_of_assessors
+from pllbm.report.branches import root_branch
+from pllbm.report.figures import figures_of, plot, summary_of
+from pllbm.report.findings import groups_of_fit, main_division, match_with_labels, trust_in_fit
+from pllbm.report.make_up import label_columns
+from pllbm.report.outline import outline
+from pllbm.report.page_data import page_data
 from pllbm.system.files import write_text
 from pllbm.system.phrases import abbreviated_list
 from pllbm.system.version import __version__
@@ -18,28 +34,92 @@ from pllbm.system.version import __version__
 _MOST_LISTED = 100
 
 
-def write_report(fit: Fit, path: str | Path, chains: Iterable[int] | None = None) -> None:
-    """Write one HTML file that needs no network. `chains` is as in `Fit.summary`."""
-    summary = fit.summary(chains)
-    content, pictures = summary.to_dict(), {name: as_png(plot(summary, name)) for name in FIGURES}
-    assessors, consensus = summary.assessors, summary.consensus
-    blocks = summary.items.sort_values("support", ascending=False, kind="stable").groupby("block")
+def write_report(
+    fit: Fit | Ensemble | Summary | EnsembleSummary,
+    path: str | Path,
+    chains: Iterable[int] | None = None,
+    *,
+    labels: Any = None,
+) -> None:
+    """Write one HTML file that needs no network.
+
+    Args:
+        fit: A fit or an ensemble, or a summary of either, such as one at another cut.
+        path: The file to write.
+        chains: For a fit, as in `Fit.summary`.
+        labels: What is known of the assessors, to show each group's make-up. It is a file whose
+            first column has their names; a data frame, series or mapping by name; or a list in
+            their order. A column may hold classes or numbers.
+    """
+    summary = summary_of(fit, chains)
+    data: Rankings = summary._data
+    table = pd.DataFrame() if labels is None else labels_of_assessors(labels, data.assessors)
+    context = _common_context(summary, data, table)
+    is_fit = isinstance(summary, Summary)
+    context |= _of_fit(summary) if isinstance(summary, Summary) else _of_ensemble(summary)
     environment = Environment(
-        loader=PackageLoader("pllbm", "report"), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("pllbm.report"), autoescape=True, undefined=StrictUndefined
     )
-    page = environment.get_template("page.html").render(
-        content,
-        version=__version__,
-        most=_MOST_LISTED,
-        abbreviated_list=abbreviated_list,
-        reading=str(fit.data).splitlines(),
-        findings=counts_in_words(content) + fit_in_words(content),
-        pictures={name: b64encode(png).decode() for name, png in pictures.items()},
-        members=list(assessors.groupby("cluster")),
-        rankings=dict(list(consensus.groupby("cluster"))),
-        block_members=list(blocks),
-        unsure=assessors[assessors["support"] < 0.9].nsmallest(10, "support"),
-        every_chain=summary.agreement()["every_chain"].tolist(),
-        checks=summary.predictive_check.groupby("statistic")["inside"].agg(["sum", "size"]),
-    )
-    write_text(page, path)
+    template = environment.get_template("fit.html" if is_fit else "ensemble.html")
+    write_text(template.render(context), path)
+
+
+def _common_context(
+    summary: Summary | EnsembleSummary, data: Rankings, label_table: pd.DataFrame
+) -> dict[str, Any]:
+    shown, assessors, items = outline(summary), summary.assessors, summary.items
+    labels, label_notes = label_columns(label_table)
+    root = root_branch(shown, data.items, labels)
+    pictures = {name: as_png(plot(summary, name)) for name in figures_of(summary)}
+    script = (files("pllbm.report") / "templates" / "page.js").read_text(encoding="utf-8")
+    in_cluster = [np.flatnonzero(shown.clusters == c + 1) for c in range(shown.clusters.max())]
+    return summary.to_dict() | {
+        "version": __version__,
+        "most": _MOST_LISTED,
+        "abbreviated_list": abbreviated_list,
+        "reading": str(data).splitlines(),
+        "division": main_division(root, summary.consensus),
+        "match": match_with_labels(shown.clusters, labels),
+        "pictures": {name: b64encode(png).decode() for name, png in pictures.items()},
+        "root": root,
+        "label_names": [column.name for column in labels],
+        "label_notes": label_notes,
+        "make_ups": [[c.make_up(rows) for c in labels] for rows in in_cluster[:_MOST_LISTED]],
+        "cluster_members": _by_support(assessors, "cluster", "assessor"),
+        "block_members": _by_support(items, "block", "item"),
+        "block_support": items.groupby("block")["support"].mean().tolist(),
+        "rankings": dict(list(summary.consensus.groupby("cluster"))),
+        "page_data": page_data(shown, assessors, items, labels),
+        "script": script,
+        # The page allows this one script alone, so that no name could ever run as one.
+        "script_sha256": b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    }
+
+
+def _by_support(table: pd.DataFrame, group: str, name: str) -> list[list[Any]]:
+    """Each group's names, the surest first."""
+    surest_first = table.sort_values("support", ascending=False, kind="stable")
+    return [names.tolist() for _, names in surest_first.groupby(group)[name]]
+
+
+def _of_fit(summary: Summary) -> dict[str, Any]:
+    content, every_chain = summary.to_dict(), summary.agreement()["every_chain"].tolist()
+    return {
+        "finding": groups_of_fit(content),
+        "trust": trust_in_fit(content, every_chain),
+        "figures_in_words": counts_in_words(content) + fit_in_words(content),
+        "every_chain": every_chain,
+        "checks": summary.predictive_check.groupby("statistic")["inside"].agg(["sum", "size"]),
+    }
+
+
+def _of_ensemble(summary: EnsembleSummary) -> dict[str, Any]:
+    content = summary.to_dict()
+    return {
+        "finding": " ".join(groups_in_words(content)),
+        "trust": content["notes"][0],
+        "figures_in_words": [out_of_bag_in_words(content)],
+        "cluster_table": summary.clusters,
+        "block_table": summary.blocks,
+        "stable_blocks": summary.stable_groups("items"),
+    }

@@ -3,19 +3,18 @@
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-from pllbm.posterior.summary import Summary
 from pllbm.system.files import atomic_write
 
 _SHEET_ROWS = 2**20 - 1
 
 
-def write_workbook(summary: Summary, path: Path) -> None:
+def write_workbook(tables: dict[str, pd.DataFrame], path: Path) -> None:
     book = Workbook(write_only=True)
-    for name in ("consensus", "assessors", "items", "strengths"):
-        table = getattr(summary, name)
+    for name, table in tables.items():
         for first in range(0, len(table), _SHEET_ROWS):
             sheet = book.create_sheet(name)
             sheet.append(list(table))

@@ -53,14 +53,10 @@ class ProgressDisplay:
             )
 
     def say(self, words: str) -> None:
-        if isinstance(self._audience, logging.Logger):
-            self._audience.info(words)
-        elif self._bars is not None:
+        if self._bars is not None:
             self._bars.console.out(words, highlight=False)
-        elif self._audience:
-            # A pipe that was closed is no reason to lose a run.
-            with suppress(OSError, ValueError):
-                print(words, file=sys.stderr, flush=True)
+        else:
+            say(self._audience, words)
 
     def note(self, number: int, position: Position) -> None:
         with self._lock:
@@ -77,7 +73,7 @@ class ProgressDisplay:
             if (is_due or (is_searching and not self._has_shown_search)) and not pace.is_finished:
                 self.say(self._line(now - self._began, left))
                 self._has_shown_search |= is_searching
-                self._next_line = now + _gap(now - self._began)
+                self._next_line = now + line_gap(now - self._began)
 
     def _line(self, elapsed: float, left: float | None) -> str:
         total = self._options.iterations
@@ -93,11 +89,20 @@ class ProgressDisplay:
         return f"After {in_time_units(elapsed)}: {chains}{ending}."
 
 
+def say(audience: Audience, words: str) -> None:
+    if isinstance(audience, logging.Logger):
+        audience.info(words)
+    elif audience:
+        # A pipe that was closed is no reason to lose a run.
+        with suppress(OSError, ValueError):
+            print(words, file=sys.stderr, flush=True)
+
+
 def _searching(pace: Pace) -> list[str]:
     return [] if pace.search_share is None else [f"searching ({pace.search_share:.0%})"]
 
 
-def _gap(elapsed: float) -> float:
+def line_gap(elapsed: float) -> float:
     """Lines come often at first, then each minute, and ever more seldom after the first hour."""
     return max(min(elapsed / 4, _USUAL_GAP_SECONDS), elapsed / 60, _LEAST_GAP_SECONDS)
 

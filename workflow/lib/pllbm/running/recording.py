@@ -50,11 +50,15 @@ def chain_header(data: Rankings, options: Options, start: Start, number: int) ->
         "chain": number,
         "data_sha256": digest(data),
         "options": {name: value for name, value in asdict(options).items() if name != "chains"},
-        "start": [
-            side if isinstance(side, int) else hashlib.sha256(side.astype("<i8").data).hexdigest()
-            for side in start
-        ],
+        "start": start_digest(start),
     }
+
+
+def start_digest(start: Start) -> list[int | str]:
+    return [
+        side if isinstance(side, int) else hashlib.sha256(side.astype("<i8").data).hexdigest()
+        for side in start
+    ]
 
 
 class Recording:

@@ -29,7 +29,12 @@ _SEARCH_REPORT_SECONDS = 0.5
 
 
 def run_chain(
-    data: PackedRankings, options: Options, start: Start | Position, chain: int, threads: int = 1
+    data: PackedRankings,
+    options: Options,
+    start: Start | Position,
+    chain: int,
+    threads: int = 1,
+    with_search: bool = True,
 ) -> Iterator[Step]:
     """The remaining steps of a chain. One that starts from a position skips what it has done.
 
@@ -40,7 +45,8 @@ def run_chain(
         threaded = ThreadedIteration(helpers, threads) if threads > 1 else None
         run = _ChainRun(data, options, start, chain, threaded)
         yield from run.sample_until(options.search_start)
-        yield from run.search()
+        if with_search:
+            yield from run.search()
         yield from run.sample_until(options.burn_in)
         run.tune()
         yield from run.sample_until(options.iterations)

@@ -9,6 +9,8 @@ from pllbm.system.errors import InputError, check_choice, whole_number
 TARGET_KEYS = ("max_iterations", "target_rhat", "target_ess")
 RHAT_LIMIT = 1.01
 ENOUGH_ESS = 400
+# Of an ensemble, by default.
+MEMBERS = 16
 # The search costs at most about this many burn-ins' worth of iterations, unless they are cheap.
 SEARCH_BUDGET = 2.0
 _LATEST_SEARCH_START = 200

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pllbm.genomics.aliases import read_aliases
 from pllbm.genomics.gene_sets import read_gmt, read_kegg_pairs
-from pllbm.genomics.samples import read_label_table
 from pllbm.readers.expression.matrix import Expression
+from pllbm.readers.labels import read_label_table
 from pllbm.sources.failures import MEND_URL, FetchError
 from pllbm.system.errors import InputError
 from pllbm.system.warnings_off import warnings_off

@@ -6,6 +6,7 @@ from typing import Any
 
 from pllbm.exhibits.catalogue import exhibits, find_exhibit
 from pllbm.exhibits.cohort_results import CohortResults
+from pllbm.exhibits.ensemble_results import ensemble_overview
 from pllbm.exhibits.tables import open_results
 from pllbm.exhibits.typeset import as_markdown
 from pllbm.genomics.enrichment import SIGNIFICANT
@@ -18,6 +19,8 @@ from pllbm.system.provenance import versions
 def write_overview(folder: Path, view: dict[str, Any], settings: dict[str, Any]) -> None:
     results = open_results(folder, view)
     parts = _of_cohort(results) if isinstance(results, CohortResults) else _of_simulation(results)
+    if settings.get("ensemble", {}).get("members"):
+        parts += ensemble_overview(folder, view["has_gene_sets"])
     for kind, suffix in (("figures", "png"), ("tables", "tsv")):
         listed = exhibits(view, kind).items()
         parts += [

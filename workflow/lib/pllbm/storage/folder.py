@@ -5,30 +5,26 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from pllbm.data.rankings import Rankings, digest, origin
 from pllbm.sampler.options import Options, checked_options
 from pllbm.storage.chain_file import Chain, Header, are_beginnings_of, upgraded_header
 from pllbm.storage.hdf5 import FORMAT_VERSION, READABLE, check_version
+from pllbm.storage.names import (
+    ENSEMBLE_MANIFEST,
+    ENSEMBLE_TABLES,
+    FIT_TABLES,
+    MANIFEST,
+    RANKINGS,
+    SHARED_FILES,
+)
 from pllbm.storage.rankings_file import load_rankings, store_rankings
 from pllbm.system.errors import InputError
 from pllbm.system.files import atomic_write, read_json, write_json
 from pllbm.system.phrases import abbreviated_list
 from pllbm.system.provenance import versions
 from pllbm.system.version import __version__
-
-MANIFEST = "fit.json"
-RANKINGS = "rankings.h5"
-SUMMARY_FILES = (
-    "summary.json",
-    "report.html",
-    "tables.xlsx",
-    *(
-        f"{name}.tsv"
-        for name in ("assessors", "items", "strengths", "counts", "agreement", "consensus")
-    ),
-)
 
 
 def chain_path(folder: Path, number: int) -> Path:
@@ -39,13 +35,23 @@ def check_destination(
     folder: Path, headers: list[Header], overwrite: bool, inputs: Iterable[Any] = ()
 ) -> None:
     """Refuse a folder that cannot be written, or where chains with these headers cost a result."""
+    chains = [chain_path(folder, number) for number in range(len(headers))]
+    check_paths(folder, chains, FIT_TABLES, inputs)
+    taken = [path for path in result_paths(folder, chains, FIT_TABLES) if path.exists()]
+    if taken and not overwrite and not _holds_a_beginning(folder, taken, headers):
+        refuse_other_results(folder, taken)
+
+
+def check_paths(
+    folder: Path, parts: list[Path], tables: Iterable[str], inputs: Iterable[Any]
+) -> None:
+    """Refuse results that could not be written, or that would replace their own inputs."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise InputError(f"{folder}: cannot hold a fit, as {nearest} is not a folder")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"{folder}: there is no permission to write in {nearest}")
-    paths = [folder / name for name in (MANIFEST, RANKINGS, *SUMMARY_FILES)]
-    paths += [chain_path(folder, number) for number in range(len(headers))]
+    paths = result_paths(folder, parts, tables)
     if folders := [path for path in paths if path.is_dir()]:
         raise InputError(f"{folders[0]}: a folder stands where the fit needs a file")
     sources = {Path(source).resolve() for source in inputs if isinstance(source, str | os.PathLike)}
@@ -53,16 +59,44 @@ def check_destination(
         raise InputError(
             f"{clashes[0]} is an input, and a result would replace it; choose another folder"
         )
-    taken = [path.name for path in paths if path.exists()]
-    if taken and not overwrite and not _holds_a_beginning(folder, taken, headers):
-        raise InputError(
-            f"{folder} holds other results ({abbreviated_list(taken, 3)}); "
-            "choose another folder, or replace them with --overwrite (overwrite=True in Python)"
-        )
 
 
-def _holds_a_beginning(folder: Path, taken: list[str], headers: list[Header]) -> bool:
+def refuse_other_results(folder: Path, taken: list[Path]) -> NoReturn:
+    raise InputError(
+        f"{folder} holds other results ({abbreviated_list([path.name for path in taken], 3)}); "
+        "choose another folder, or replace them with --overwrite (overwrite=True in Python)"
+    )
+
+
+def result_paths(folder: Path, parts: Iterable[Path], tables: Iterable[str]) -> list[Path]:
+    """`parts` are the files of the chains, or of the members."""
+    names = [*SHARED_FILES, *(f"{table}.tsv" for table in tables)]
+    return [*(folder / name for name in names), *parts]
+
+
+def holds_ensemble(folder: Path) -> bool:
+    return (folder / ENSEMBLE_MANIFEST).is_file()
+
+
+def stored_results(folder: Path) -> list[Path]:
+    """All that belongs to the fit or the ensemble that is stored there, if any is."""
+    paths = []
+    if (folder / MANIFEST).is_file():
+        chains = [chain_path(folder, number) for number in range(len(_stored_headers(folder)))]
+        paths += result_paths(folder, chains, FIT_TABLES)
+    if holds_ensemble(folder):
+        paths += result_paths(folder, folder.glob("member_[0-9]*.h5"), ENSEMBLE_TABLES)
+    return paths
+
+
+def remove_all_but(paths: list[Path], kept: list[Path]) -> None:
+    for path in set(paths) - set(kept):
+        path.unlink(missing_ok=True)
+
+
+def _holds_a_beginning(folder: Path, paths: list[Path], headers: list[Header]) -> bool:
     """A save that was cut short leaves some of the fit's files, and no manifest."""
+    taken = [path.name for path in paths]
     if MANIFEST in taken:
         return are_beginnings_of(_stored_headers(folder), headers)
     wanted = {chain_path(folder, number).name: header for number, header in enumerate(headers)}
@@ -80,26 +114,30 @@ def _holds_a_beginning(folder: Path, taken: list[str], headers: list[Header]) ->
 
 def write_fit(folder: Path, data: Rankings, options: Options, chains: list[Chain]) -> None:
     """Every file is written in full before any takes the place of an earlier one."""
-    earlier = _stored_headers(folder)
+    is_new = _stored_headers(folder) != [chain.header for chain in chains] or holds_ensemble(folder)
+    earlier = stored_results(folder) if is_new else []
+    paths = [chain_path(folder, number) for number in range(len(chains))]
     with ExitStack() as files:
         # This is opened first so that it is renamed last: it marks the fit as complete.
         write_manifest(files.enter_context(atomic_write(folder / MANIFEST)), data, options, chains)
         store_rankings(data, files.enter_context(atomic_write(folder / RANKINGS)))
-        for number, chain in enumerate(chains):
-            files.enter_context(chain.storing(chain_path(folder, number)))
-    if earlier and earlier != [chain.header for chain in chains]:
-        stale = [chain_path(folder, number) for number in range(len(chains), len(earlier))]
-        for path in stale + [folder / name for name in SUMMARY_FILES]:
-            path.unlink(missing_ok=True)
+        for chain, path in zip(chains, paths, strict=True):
+            files.enter_context(chain.storing(path))
+    remove_all_but(earlier, [folder / MANIFEST, folder / RANKINGS, *paths])
 
 
-def write_manifest(path: Path, data: Rankings, options: Options, chains: list[Chain]) -> None:
-    manifest = {
+def common_manifest(data: Rankings) -> dict[str, Any]:
+    return {
         "format_version": FORMAT_VERSION,
         "pllbm_version": __version__,
         "data_sha256": digest(data),
         "input_sha256": origin(data).sha256,
         "versions": versions(),
+    }
+
+
+def write_manifest(path: Path, data: Rankings, options: Options, chains: list[Chain]) -> None:
+    manifest = common_manifest(data) | {
         "sampled_with": [chain.versions | {"code_sha256": chain.code} for chain in chains],
         "options": asdict(options),
         "starts": [chain.header["start"] for chain in chains],

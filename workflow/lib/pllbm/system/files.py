@@ -116,14 +116,13 @@ def write_table(table: "pd.DataFrame", path: str | Path) -> None:
     write_text(safe.to_csv(sep="\t", index=False, float_format="%.10g", lineterminator="\n"), path)
 
 
-def read_stored_table(path: str | Path) -> "pd.DataFrame":
+def read_stored_table(path: str | Path, as_text: bool = False) -> "pd.DataFrame":
     """A table from `write_table`. A name such as NA or 007 stays as it was."""
     import pandas as pd
 
     names = ("assessor", "item", "gene", "label", "collection", "gene_set")
-    table = pd.read_table(
-        path, dtype=dict.fromkeys(names, str), keep_default_na=False, na_values=[""]
-    )
+    kinds = str if as_text else dict.fromkeys(names, str)
+    table = pd.read_table(path, dtype=kinds, keep_default_na=False, na_values=[""])
     return _edited_text(table, f"^'(?={_FORMULA})", "")
 
 

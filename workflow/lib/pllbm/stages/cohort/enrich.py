@@ -1,14 +1,19 @@
 """The stages that score each cluster's genes and test the gene sets."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from pllbm.bootstrap.draws import placed_draws
+from pllbm.data.rankings import Name
 from pllbm.genomics.enrichment import enrichment
 from pllbm.genomics.gene_sets import GeneSet
 from pllbm.genomics.midranks import gene_scores
-from pllbm.storage.chain_file import spaced_draws
+from pllbm.numerics.arrays import Floats
+from pllbm.storage.chain_file import Draw, spaced_draws
+from pllbm.storage.ensemble_folder import read_ensemble
 from pllbm.storage.folder import read_fit
 from pllbm.system.files import atomic_write, read_json, read_stored_table, write_table, write_text
 
@@ -16,29 +21,49 @@ from pllbm.system.files import atomic_write, read_json, read_stored_table, write
 def score_genes(fit: Path, scores: Path, by_chain: Path, ranked_lists: Path) -> None:
     """`scores` use the same draws as the fit's summary. `by_chain` has every chain's own."""
     data, _, chains = read_fit(fit)
-    clusters = read_stored_table(fit / "assessors.tsv")["cluster"].to_numpy() - 1
-    each = np.array([gene_scores(clusters, spaced_draws([chain])) for chain in chains])
-    with atomic_write(by_chain) as partial:
+    each = _score_parts(fit, (spaced_draws([chain]) for chain in chains), by_chain)
+    used = each[read_json(fit / "summary.json")["chains_used"]]
+    _write_scores(used.mean(axis=0), data.items, scores, ranked_lists)
+
+
+def score_genes_of_ensemble(
+    folder: Path, scores: Path, by_member: Path, ranked_lists: Path
+) -> None:
+    """For the clusters of the cut that its summary describes."""
+    data, _, members = read_ensemble(folder)
+    each = _score_parts(folder, map(placed_draws, members), by_member)
+    _write_scores(each.mean(axis=0), data.items, scores, ranked_lists)
+
+
+def _score_parts(folder: Path, parts: Iterable[Iterable[Draw]], midranks: Path) -> Floats:
+    """The `GeneScores` of each chain's draws, or of each member's."""
+    clusters = read_stored_table(folder / "assessors.tsv")["cluster"].to_numpy() - 1
+    each = np.array([gene_scores(clusters, draws) for draws in parts])
+    with atomic_write(midranks) as partial:
         np.save(partial, each[:, 0])
-    midrank, in_top = each[read_json(fit / "summary.json")["chains_used"]].mean(axis=0)
+    return each
+
+
+def _write_scores(means: Floats, genes: list[Name], scores: Path, ranked_lists: Path) -> None:
+    midrank, in_top = means
     table = pd.DataFrame(
         {
-            "cluster": np.repeat(np.arange(len(midrank)) + 1, len(data.items)),
-            "gene": data.items * len(midrank),
+            "cluster": np.repeat(np.arange(len(midrank)) + 1, len(genes)),
+            "gene": genes * len(midrank),
             "score": midrank.ravel(),
             "p_top": in_top.ravel(),
         }
     )
     write_table(table, scores)
-    for cluster, genes in table.groupby("cluster"):
+    for cluster, rows in table.groupby("cluster"):
         # GSEA reads no header, and refuses a hyphen in the file's name.
-        best_first = genes.sort_values("score", ascending=False, kind="stable").itertuples()
+        best_first = rows.sort_values("score", ascending=False, kind="stable").itertuples()
         lines = "".join(f"{row.gene}\t{row.score:.10g}\n" for row in best_first)
         write_text(lines, ranked_lists / f"cluster_{cluster}.rnk")
 
 
-def enrich_clusters(scores: Path, by_chain: Path, gene_sets: Path, output: Path) -> None:
+def enrich_clusters(scores: Path, by_part: Path, gene_sets: Path, output: Path, part: str) -> None:
     table = read_stored_table(scores)
     matrix = table["score"].to_numpy().reshape(table["cluster"].max(), -1)
     sets = [GeneSet(*fields) for fields in read_json(gene_sets)["sets"]]
-    write_table(enrichment(matrix, np.load(by_chain), sets), output)
+    write_table(enrichment(matrix, np.load(by_part), sets, part), output)

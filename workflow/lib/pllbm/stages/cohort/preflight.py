@@ -5,6 +5,7 @@ It is no rule of its own: chains that waited for one would be run again whenever
 
 from pathlib import Path
 
+from pllbm.bootstrap.recipe import member_recipe
 from pllbm.data.rankings import Rankings
 from pllbm.planning.cohort import Cohort
 from pllbm.sampler.start import chain_starts
@@ -20,6 +21,11 @@ def preflight(cohort: Cohort, data: Rankings) -> None:
             chain_starts(cohort.settings["fit"].get("init"), data, cohort.options(model))
     except InputError as error:
         raise InputError(f"configuration, cohorts.{cohort.name}.fit: {error}") from None
+    try:
+        if cohort.n_members:
+            member_recipe(data, cohort.member_settings)
+    except InputError as error:
+        raise InputError(f"configuration, cohorts.{cohort.name}.ensemble: {error}") from None
     # A file that is still on its way is checked when it comes.
     paths = [
         local_path(source) for source in cohort.gene_set_sources if not source_locations(source)

@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.data.rankings import Rankings, origin, packed
+from pllbm.data.rankings import Name, Rankings, origin, packed
 from pllbm.genomics.ranking import Selection, rank_samples, select_genes
-from pllbm.genomics.samples import read_labels, select_samples
-from pllbm.planning.cohort import READING_KEYS, ranking_sources
+from pllbm.genomics.samples import select_samples
+from pllbm.planning.cohort import READING_KEYS, label_columns, ranking_sources
 from pllbm.readers.expression.matrix import Expression
 from pllbm.readers.expression.names import sample_name
+from pllbm.readers.labels import read_label_columns, read_labels
 from pllbm.readers.read import read_rankings
 from pllbm.sources.locations import local_path
 from pllbm.sources.records import origins
@@ -38,18 +39,30 @@ def rank_cohort(
             logger.warning(
                 f"{len(unlabelled):,} samples have no label: {abbreviated_list(unlabelled)}"
             )
+    label_table = _label_table(settings["labels"], data.assessors, known)
     check(data)
     store_rankings(data, rankings)
-    names = data.assessors
-    write_table(
-        pd.DataFrame({"assessor": names, "label": [known.get(str(n)) for n in names]}), labels
-    )
+    write_table(label_table, labels)
     steps = str(data).splitlines() if "rankings" in settings else origin(data).notes
     files = list(map(local_path, ranking_sources(settings)))
     size = len(data), len(data.items), len(packed(data).ranked)
     record: dict[str, Any] = {"files": files, "sha256": file_digests(files), "size": size}
     record["downloads"] = origins(ranking_sources(settings))
     write_json(record | {"steps": steps, "warnings": warnings}, account)
+
+
+def _label_table(
+    settings: dict[str, Any], names: list[Name], known: dict[str, str]
+) -> pd.DataFrame:
+    table = pd.DataFrame({"assessor": names, "label": [known.get(str(name)) for name in names]})
+    if "file" in settings and (others := label_columns(settings)[1:]):
+        path = local_path(settings["file"])
+        for heading, labels in read_label_columns(
+            path, settings.get("sample_column"), others
+        ).items():
+            unique = f"{heading} (column)" if heading in table else heading
+            table[unique] = [labels.get(sample_name(str(name))) for name in names]
+    return table
 
 
 def _from_rankings(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:
@@ -93,7 +106,8 @@ def _labels(
 ) -> dict[str, str]:
     if "file" in settings:
         path = local_path(settings["file"])
-        labels = read_labels(path, settings.get("sample_column"), settings.get("label_column"))
+        column = next(iter(label_columns(settings)), None)
+        labels = read_labels(path, settings.get("sample_column"), column)
         if labels.keys().isdisjoint(samples):
             raise InputError(
                 f"{path}: none of its samples ({abbreviated_list(labels, 3)}) is in {source} "

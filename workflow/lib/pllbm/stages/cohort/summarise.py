@@ -10,7 +10,8 @@ from pllbm.posterior.summary import similarities
 from pllbm.sampler.options import checked_options
 from pllbm.stages.cohort.held_out import fitted_part
 from pllbm.storage.chain_file import Chain
-from pllbm.storage.folder import MANIFEST, RANKINGS, write_manifest
+from pllbm.storage.folder import write_manifest
+from pllbm.storage.names import MANIFEST, RANKINGS
 from pllbm.storage.rankings_file import load_rankings, store_rankings
 from pllbm.system.files import atomic_write, read_json, write_json, write_table
 

@@ -1,24 +1,28 @@
 """`pllbm.compare`."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pllbm.bootstrap.ensemble import Ensemble
 from pllbm.data.rankings import Rankings
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import waic_by_assessor
 from pllbm.system.errors import InputError
 
 
-def compare(fits: Mapping[str, Fit], held_out: Rankings | None = None) -> pd.DataFrame:
-    """Fits of the same rankings, by name, best first.
+def compare(fits: Mapping[str, Fit | Ensemble], held_out: Rankings | None = None) -> pd.DataFrame:
+    """Fits or ensembles of the same rankings, by name, best first.
 
     They are judged by the `nats` that a ranking costs: a `held_out` one if any are given, and
-    otherwise by WAIC, which flatters a model with many clusters. `excess` is over the best fit,
-    and `excess_se` is paired.
+    otherwise by WAIC, which flatters a model with many clusters, and which an ensemble lacks.
+    `excess` is over the best fit, and `excess_se` is paired.
     """
-    if not isinstance(fits, Mapping) or not all(isinstance(value, Fit) for value in fits.values()):
+    if not isinstance(fits, Mapping) or not all(
+        isinstance(value, Fit | Ensemble) for value in fits.values()
+    ):
         raise InputError("fits must map names to fits, as {'joint': fit, 'plain': other}")
     if len(fits) < 2:
         raise InputError("a comparison needs at least two fits")
@@ -26,15 +30,22 @@ def compare(fits: Mapping[str, Fit], held_out: Rankings | None = None) -> pd.Dat
     for name, fit in fits.items():
         if fit.data != fits[first].data:
             raise InputError(f"{first} and {name} are fits of different rankings")
-        summary = fit.summary()
-        if held_out is None:
-            costs.append(waic_by_assessor(summary) / 2)
-        else:
+        if held_out is not None:
             costs.append(-fit.predict(held_out)["log_density"].to_numpy())
-        sizes = summary.assessors["cluster"].max(), summary.items["block"].max()
-        rows.append((name, fit.options.model, *sizes, summary.verdict, summary.waic["waic"]))
+        elif isinstance(fit, Fit):
+            costs.append(waic_by_assessor(fit.summary()) / 2)
+        else:
+            raise InputError(f"{name} is an ensemble, which has no WAIC; give held-out rankings")
+        rows.append((name, fit.options.model, *_described(fit)))
     nats = np.mean(costs, axis=1)
     excess = pd.DataFrame(np.array(costs) - costs[nats.argmin()])
     table = pd.DataFrame(rows, columns=["fit", "model", "clusters", "blocks", "chains", "waic"])
     table = table.assign(nats=nats, excess=excess.mean(axis=1), excess_se=excess.sem(axis=1))
     return table.sort_values("nats", ignore_index=True)
+
+
+def _described(fit: Fit | Ensemble) -> tuple[Any, ...]:
+    sizes = fit.summary().assessors["cluster"].max(), fit.summary().items["block"].max()
+    if isinstance(fit, Ensemble):
+        return *sizes, "ensemble", np.nan
+    return *sizes, fit.summary().verdict, fit.summary().waic["waic"]

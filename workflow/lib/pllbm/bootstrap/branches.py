@@ -1,0 +1,144 @@
+"""A tree with the support of its branches: its cuts, and which of them are stable."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pllbm.bootstrap.consensus_tree import consensus_trees
+from pllbm.bootstrap.draws import usual_groups
+from pllbm.bootstrap.options import FEWEST_MEMBERS
+from pllbm.bootstrap.support import branch_support
+from pllbm.numerics.arrays import Floats, Ints, Mask
+from pllbm.numerics.trees import Tree
+from pllbm.posterior.point_estimate import numbered_by_size
+from pllbm.sampler.options import Options
+from pllbm.storage.member_file import Member
+from pllbm.system.errors import InputError, whole_number
+
+logger = logging.getLogger(__name__)
+
+STABLE_SUPPORT = 0.75
+# A stable level has at least this share of the entities in stable groups.
+_LEAST_COVERED = 0.9
+# A member that finds a branch also finds a part of it that is about this large.
+_NEARLY_ALL = 0.75
+
+
+class Cut(NamedTuple):
+    labels: Ints  # from 0, the largest group first
+    nodes: Ints  # of the tree, for each group
+
+
+@dataclass(frozen=True)
+class Branches:
+    margin: str
+    tree: Tree
+    leaves: Ints  # each entity's leaf
+    support: Floats  # for each node
+    is_stable: Mask
+    usual_groups: int  # in a member's draw
+    is_inferred: bool  # or held by the model
+
+    def cut(self, n_groups: int | None) -> Cut:
+        """By default, at the proposed level."""
+        if n_groups is None:
+            n_groups = self.proposed_level
+        if whole_number("the number of groups", n_groups, 1) > self.tree.n_leaves:
+            raise InputError(
+                f"the tree of {self.margin} has {self.tree.n_leaves:,} leaves, "
+                f"so it cannot be cut into {n_groups:,} groups"
+            )
+        if n_groups > self._n_separable:
+            logger.warning(
+                f"The members tell apart only {self._n_separable:,} groups of {self.margin}, "
+                f"so a cut into {n_groups:,} is arbitrary."
+            )
+        holders = self.tree.cut(n_groups)[self.leaves]
+        labels = numbered_by_size(holders)
+        return Cut(labels, holders[np.unique(labels, return_index=True)[1]])
+
+    @property
+    def proposed_level(self) -> int:
+        """The finest stable one, or one group if there is none."""
+        if not self.is_inferred:
+            return min(self.usual_groups, self.tree.n_leaves)
+        return int(max(self._levels["groups"][self._levels["stable"]], default=1))
+
+    def levels(self) -> pd.DataFrame:
+        return self._levels.assign(proposed=self._levels["groups"] == self.proposed_level)
+
+    def numbers(self, nodes: Ints) -> Ints:
+        """Users see branches numbered from 1, the root. It is also the way back to the nodes."""
+        return len(self.support) - np.asarray(nodes)
+
+    def table(self) -> pd.DataFrame:
+        parents = self.tree.parents()
+        columns = {
+            "branch": self.numbers(np.arange(len(parents))),
+            "parent": np.where(parents < 0, 0, self.numbers(parents)),
+            "size": self._sizes,
+            "height": np.concatenate([np.zeros(self.tree.n_leaves), self.tree.heights]),
+            "support": self.support,
+            "stable": self.is_stable,
+        }
+        return pd.DataFrame(columns)[::-1].reset_index(drop=True)
+
+    def distinct_stable(self) -> pd.DataFrame:
+        """The stable branches of two or more, but for any that is nearly all of one above it."""
+        parents, is_listed = self.tree.parents(), self.is_stable & (self._sizes > 1)
+        size_above = np.full(len(parents), np.inf)
+        for node in range(len(parents) - 2, -1, -1):
+            parent = parents[node]
+            size_above[node] = self._sizes[parent] if is_listed[parent] else size_above[parent]
+            is_listed[node] &= self._sizes[node] < _NEARLY_ALL * size_above[node]
+        return self.table()[is_listed[::-1]]
+
+    def entities(self, branches: Iterable[int]) -> list[Ints]:
+        starts = self.tree.starts(np.bincount(self.leaves))
+        order = np.argsort(starts[self.leaves], kind="stable")
+        nodes = self.numbers(np.fromiter(branches, int))
+        return [order[starts[node] : starts[node] + self._sizes[node]] for node in nodes]
+
+    @cached_property
+    def _sizes(self) -> Ints:
+        return np.asarray(self.tree.totals(np.bincount(self.leaves)))
+
+    @property
+    def _n_separable(self) -> int:
+        return int(np.sum(self.tree.heights > 0)) + 1
+
+    @cached_property
+    def _levels(self) -> pd.DataFrame:
+        """A level is stable if most entities are in stable groups, and so are its two newest."""
+        rows, root = [], len(self.support) - 1
+        is_group = np.arange(root + 1) == root
+        for n_groups in range(2, min(2 * self.usual_groups, self._n_separable) + 1):
+            split = root - (n_groups - 2)
+            newest = self.tree.children[split - self.tree.n_leaves]
+            is_group[split], is_group[newest] = False, True
+            support, shares = self.support[is_group], self._sizes[is_group] / len(self.leaves)
+            covered = shares @ self.is_stable[is_group]
+            is_stable = covered >= _LEAST_COVERED and self.is_stable[newest].all()
+            rows.append((n_groups, support.min(), shares @ support, covered, is_stable))
+        names = {"groups": int, "least_support": float, "mean_support": float}
+        names |= {"in_stable_groups": float, "stable": bool}
+        return pd.DataFrame(rows, columns=list(names)).astype(names)
+
+
+def find_branches(members: list[Member], options: Options, has_signal: bool) -> dict[str, Branches]:
+    """Without signal, or with too few members, nothing is stable. The root never is."""
+    found = {}
+    for margin, shape in consensus_trees(members).items():
+        support = branch_support(shape, members, margin)
+        is_stable = (support >= STABLE_SUPPORT) & (has_signal and len(members) >= FEWEST_MEMBERS)
+        # A part of a group that no member divides is only where a tie happened to be broken.
+        is_stable[shape.tree.children[shape.tree.heights == 0]] = is_stable[-1] = False
+        is_inferred = options.moves_assessors if margin == "assessors" else options.moves_items
+        usual = usual_groups(members, margin)
+        found[margin] = Branches(margin, *shape, support, is_stable, usual, is_inferred)
+    return found

@@ -1,0 +1,63 @@
+"""`pllbm.ensemble`."""
+
+from pathlib import Path
+from typing import Any
+
+from pllbm.bootstrap.ensemble import Ensemble
+from pllbm.bootstrap.recipe import member_recipe
+from pllbm.bootstrap.running import clear_waiting_rooms, members_on_disk, run_members, waiting_room
+from pllbm.data.rankings import Rankings, check_is_rankings, origin
+from pllbm.sampler.options import MEMBERS
+from pllbm.storage.ensemble_folder import check_ensemble_destination
+from pllbm.system.errors import whole_number
+from pllbm.system.locks import exclusive_lock
+
+
+def ensemble(
+    data: Rankings,
+    members: int = MEMBERS,
+    seed: int = 1,
+    threads: int | None = None,
+    out: str | Path | None = None,
+    *,
+    overwrite: bool = False,
+    progress: bool = True,
+    **options: Any,
+) -> Ensemble:
+    """Fit many bootstrap samples of the assessors, to find what would come back in new ones.
+
+    This is the bagged posterior of Huggins and Miller (arXiv 1912.07104). It is not the paper's
+    posterior, which `pllbm.fit` gives, and which is too sure of itself where the model is only
+    roughly right.
+
+    Args:
+        data: The rankings, from `read_rankings` or from a constructor of `Rankings`.
+        members: The number of short fits. Each draws as many assessors as there are, with
+            replacement.
+        seed: With a member's number, it decides that member, whatever `members` and `threads` are.
+        threads: The most cores to use; by default all.
+        out: A folder to save the ensemble in. The same call carries on if it was stopped, and
+            with more `members` it fits only the new ones.
+        overwrite: Replace other results in `out`, once these are done.
+        progress: Show how far it is and the time left, on the standard error stream.
+        **options: Those of `pllbm.fit`, for each member, but for the targets. By default a member
+            is one chain of 200 iterations, of which half are burn-in, and keeps about 20 draws.
+            It starts from many random groups, and makes no search for the best mode.
+    """
+    check_is_rankings(data)
+    numbers = list(range(whole_number("members", members, 1)))
+    recipe = member_recipe(data, options | {"seed": seed})
+    if out is None:
+        made = run_members(recipe, numbers, threads, progress)
+        return Ensemble(data, recipe.options, [made[number] for number in numbers])
+    folder = Path(out)
+    inputs = [*origin(data).sha256, options.get("clusters"), options.get("blocks")]
+    check_ensemble_destination(folder, list(map(recipe.header, numbers)), overwrite, inputs)
+    with exclusive_lock(folder / ".lock"):
+        made = members_on_disk(folder, recipe, len(numbers), any_code=not overwrite)
+        missing = [number for number in numbers if number not in made]
+        made |= run_members(recipe, missing, threads, progress, waiting_room(folder, recipe))
+        result = Ensemble(data, recipe.options, [made[number] for number in numbers])
+        result.save(folder, overwrite)
+        clear_waiting_rooms(folder)
+    return result

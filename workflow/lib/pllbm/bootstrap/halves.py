@@ -1,0 +1,50 @@
+"""Whether there are enough members: do two halves of them give the same answer?"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pllbm.bootstrap.consensus_tree import consensus_trees
+from pllbm.bootstrap.draws import partitions
+from pllbm.bootstrap.options import FEWEST_MEMBERS
+from pllbm.diagnostics.recovery import ari
+from pllbm.posterior.similarity import posterior_similarity
+from pllbm.storage.member_file import Member
+
+SURE = 0.95
+_LEAST_ARI = 0.8
+# Pairs are compared among at most this many entities.
+_MOST_COMPARED = 3000
+
+
+class Halves(NamedTuple):
+    groups: int
+    ari: float  # of the two halves' cuts into that many groups
+    sure_pairs: float  # in one half, on average
+    in_other_half: float  # the mean similarity of those pairs
+    status: str  # passed or failed, by the cuts; unchecked for a cut into one group
+
+
+def compare_halves(members: list[Member], levels: dict[str, int]) -> dict[str, Halves]:
+    """For each margin in `levels`, at that number of groups. It is empty if members are too few."""
+    if len(members) < FEWEST_MEMBERS:
+        return {}
+    halves, found = (members[::2], members[1::2]), {}
+    trees = [consensus_trees(half) for half in halves]
+    for margin, n_groups in levels.items():
+        cuts = [tree.cut(n_groups)[leaves] for tree, leaves in (both[margin] for both in trees)]
+        n_sure, in_other = _sure_pairs(halves, margin, len(cuts[0]))
+        agreement = ari(*cuts) if n_groups > 1 else np.nan
+        status = "unchecked" if n_groups == 1 else "passed" if agreement >= _LEAST_ARI else "failed"
+        found[margin] = Halves(n_groups, agreement, n_sure, in_other, status)
+    return found
+
+
+def _sure_pairs(
+    halves: tuple[list[Member], list[Member]], margin: str, n_entities: int
+) -> tuple[float, float]:
+    among = np.random.default_rng(0).permutation(n_entities)[:_MOST_COMPARED]
+    is_pair = np.tri(len(among), k=-1, dtype=bool)
+    one, other = (posterior_similarity(partitions(half, margin, among))[is_pair] for half in halves)
+    others = np.concatenate([other[one >= SURE], one[other >= SURE]])
+    return len(others) / 2, float(others.mean()) if len(others) else np.nan

@@ -1,0 +1,46 @@
+"""What all members of an ensemble share."""
+
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from pllbm.bootstrap.options import member_options, member_start
+from pllbm.data.rankings import Rankings, digest
+from pllbm.readers.groups import given_groups
+from pllbm.running.recording import start_digest
+from pllbm.sampler.option_table import OPTION_TABLE
+from pllbm.sampler.options import DEFAULTS, TARGET_KEYS, Options, model_holding
+from pllbm.sampler.start import Start, chain_starts
+from pllbm.storage.chain_file import Header
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
+
+
+class Recipe(NamedTuple):
+    """With a member's number, this decides its draws."""
+
+    data: Rankings
+    options: Options
+    starts: list[Start]  # one for each of a member's chains
+
+    def header(self, number: int) -> Header:
+        return {
+            "member": number,
+            "data_sha256": digest(self.data),
+            "options": asdict(self.options),
+            "starts": list(map(start_digest, self.starts)),
+        }
+
+
+def member_recipe(data: Rankings, given: dict[str, Any]) -> Recipe:
+    """From any of the keywords of `pllbm.fit` that decide the draws."""
+    for name in TARGET_KEYS:
+        if given.get(name) is not None:
+            raise InputError(f"{name} is not for an ensemble, whose members have a set length")
+    if unknown := given.keys() - {*OPTION_TABLE, "clusters", "blocks", "init"}:
+        raise InputError(f"there is no option called {abbreviated_list(sorted(unknown))}")
+    w = given_groups(given.get("clusters"), data.assessors, "clusters")
+    x = given_groups(given.get("blocks"), data.items, "blocks")
+    model = model_holding(given.get("model", DEFAULTS["model"]), w is not None, x is not None)
+    options, init = member_options(given, model=model), given.get("init")
+    init = member_start(len(data), len(data.items)) if init is None else init
+    return Recipe(data, options, chain_starts(init, data, options, (w, x)))

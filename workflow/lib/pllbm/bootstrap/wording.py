@@ -1,0 +1,76 @@
+"""An ensemble's summary in a few lines."""
+
+from typing import Any
+
+import pandas as pd
+
+from pllbm.bootstrap.options import FEWEST_MEMBERS
+from pllbm.posterior.wording import clusters_in_words
+from pllbm.system.phrases import pluralised
+
+NOT_THE_POSTERIOR = "This is a bootstrap ensemble, and not the posterior of one fit."
+
+
+def in_words(content: dict[str, Any], consensus: pd.DataFrame, data: str) -> str:
+    members = pluralised(content["members"], "member")
+    lines = [f"An ensemble of {members} of the {content['model']} model on {data}"]
+    lines += groups_in_words(content) + clusters_in_words(content["clusters"]["sizes"], consensus)
+    return "\n".join([*lines, out_of_bag_in_words(content), *content["notes"]])
+
+
+def groups_in_words(content: dict[str, Any]) -> list[str]:
+    return [
+        _margin_in_words(content[f"{group}s"], f"{content['data'][margin]:,} {margin}", group)
+        for margin, group in (("assessors", "cluster"), ("items", "block"))
+    ]
+
+
+def _margin_in_words(found: dict[str, Any], entities: str, group: str) -> str:
+    groups = pluralised(found["estimate"], group)
+    if not found["inferred"]:
+        return f"The model holds the {entities} in {groups}."
+    if found["estimate"] == found["proposed"] > 1 and found["stable"] == found["estimate"]:
+        return f"The {entities} fall into {groups}, all of them stable."
+    if found["estimate"] > 1:
+        how = "fall" if found["estimate"] == found["proposed"] else "are cut, as asked,"
+        return f"The {entities} {how} into {groups}, of which {found['stable']:,} are stable."
+    if found["proposed"] > 1:
+        return f"The {entities} are left as one {group}, as asked."
+    if found["stable_branches"]:
+        smaller = pluralised(found["stable_branches"], "smaller group")
+        return f"No division of all {entities} is stable, but the members agree on {smaller}."
+    return f"No group of the {entities} is stable."
+
+
+def out_of_bag_in_words(content: dict[str, Any]) -> str:
+    if pd.isna(content["gain"]["saved"]):
+        return "Every member drew every assessor, so none can be predicted out of bag."
+    words = "Gain over random rankings, out of bag: {saved:,.2f} of {random:,.2f} nats a ranking."
+    return words.format(**content["gain"])
+
+
+def verdict_in_words(
+    verdict: str, n_members: int, halves: dict[str, dict[str, Any]], beats_chance: bool
+) -> str:
+    if n_members < FEWEST_MEMBERS:
+        return f"With fewer than {FEWEST_MEMBERS} members, no group is called stable. Add more."
+    if not beats_chance:
+        return (
+            "The members predict the assessors that they did not draw no better than chance, "
+            "so no group is called stable."
+        )
+    stable = "A stable group is one that at least three in four members find."
+    if verdict == "unchecked":
+        return f"{stable} With no division to compare, the number of members is not checked."
+    if verdict == "enough":
+        return f"{stable} There are enough members: two halves of them give the same groups."
+    faults = [
+        f"{check['ari']:.2f} for the {margin}"
+        for margin, check in halves.items()
+        if check["status"] == "failed"
+    ]
+    return (
+        f"{stable} There are too few members: two halves of them agree with an adjusted Rand index "
+        f"of only {' and '.join(faults)}. Run it again with {2 * n_members} in the same folder, "
+        "which fits only the new ones."
+    )

@@ -1,0 +1,66 @@
+"""The first screen's plain sentences: what was found, and how far to trust it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pllbm.diagnostics.pooling import ENSEMBLE_ADVICE
+from pllbm.diagnostics.recovery import ari
+from pllbm.numerics.arrays import Ints
+from pllbm.report.branches import Branch
+from pllbm.report.make_up import Classes, Numbers
+from pllbm.system.phrases import abbreviated_list, pluralised
+
+
+def groups_of_fit(content: dict[str, Any]) -> str:
+    clusters, blocks = content["clusters"]["estimate"], content["blocks"]["estimate"]
+    assessors, items = content["data"]["assessors"], content["data"]["items"]
+    first = f"The {assessors:,} assessors fall into {pluralised(clusters, 'cluster')}"
+    if blocks == items:
+        return f"{first}, and each of the {items:,} items has a strength of its own."
+    return f"{first}, and the {items:,} items into {pluralised(blocks, 'block')} of equal strength."
+
+
+def trust_in_fit(content: dict[str, Any], every_chain: list[bool]) -> str:
+    if content["verdict"] == "disagree":
+        return (
+            "The chains disagree, so another run may give other groups. Every chain finds "
+            f"{sum(every_chain):,} of the {pluralised(len(every_chain), 'cluster')}. "
+            + ENSEMBLE_ADVICE
+        )
+    if content["verdict"] == "agree":
+        return (
+            "The chains agree, so another run should give the same groups. "
+            "New assessors may not: an ensemble tests that."
+        )
+    return "It is not known whether another run would give the same groups. Run two long chains."
+
+
+def main_division(root: Branch, consensus: pd.DataFrame) -> str:
+    if root.cluster:
+        return f"Their order of the items begins {', '.join(map(str, consensus['item'][:5]))}."
+    sides = [
+        pluralised(branch.size, "assessor")
+        + (" who favour " if branch.higher else "")
+        + abbreviated_list([contrast.item for contrast in branch.higher[:3]])
+        for branch in root.children
+    ]
+    return f"The main division is between {sides[0]}, and {sides[1]}."
+
+
+def match_with_labels(clusters: Ints, labels: list[Classes | Numbers]) -> str:
+    """Of the columns of classes, the one that the clusters follow most closely."""
+    matches = {
+        column.name: ari(clusters[is_known], column.codes[is_known])
+        for column in labels
+        if isinstance(column, Classes) and len(column.classes) > 1
+        for is_known in [column.codes >= 0]
+    }
+    if not matches or np.ptp(clusters) == 0:
+        return ""
+    name = max(matches, key=matches.__getitem__)
+    return (
+        f"The clusters match {name} with an adjusted Rand index of {matches[name]:.2f}, "
+        "where 1 is perfect and 0 is chance."
+    )

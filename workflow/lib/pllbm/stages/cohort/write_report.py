@@ -1,0 +1,16 @@
+"""The stage that writes the report of a cohort's fit, or of its ensemble."""
+
+from pathlib import Path
+
+from pllbm.bootstrap.loading import load
+from pllbm.report.page import write_report
+from pllbm.system.files import read_stored_table
+
+
+def report_cohort(
+    folder: Path, cut: dict[str, int], labels: Path, label_heading: str, page: Path
+) -> None:
+    """`cut` is empty for a fit."""
+    table = read_stored_table(labels, as_text=True).drop(columns="assessor")
+    summary = load(folder).summary(**cut)  # type: ignore[arg-type]
+    write_report(summary, page, labels=table.rename(columns={"label": label_heading}))

@@ -1,0 +1,100 @@
+rule sample_member:
+    input:
+        rankings=RANKINGS,
+        code=code_files("stages.cohort.sample_member"),
+    output:
+        member=update("results/{cohort}/ensemble/member_{member}.h5"),
+    log:
+        "results/{cohort}/logs/ensemble_member_{member}.log",
+    benchmark:
+        "results/{cohort}/logs/ensemble_member_{member}.benchmark.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **RESOURCES.for_member(),
+    params:
+        settings=lambda w: COHORTS[w.cohort].member_settings,
+    script:
+        "../scripts/ensemble/sample_member.py"
+
+
+rule summarise_ensemble:
+    input:
+        rankings=RANKINGS,
+        members=lambda w: member_files(COHORTS[w.cohort]),
+        code=code_files("stages.cohort.summarise_ensemble"),
+    output:
+        [update(f"results/{{cohort}}/ensemble/{table}.tsv") for table in ENSEMBLE_TABLES],
+        manifest=update("results/{cohort}/ensemble/ensemble.json"),
+        rankings=update("results/{cohort}/ensemble/rankings.h5"),
+        summary=update(ENSEMBLE_SUMMARY),
+    log:
+        "results/{cohort}/logs/ensemble_summarise.log",
+    benchmark:
+        "results/{cohort}/logs/ensemble_summarise.benchmark.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        **RESOURCES.for_ensemble(),
+    params:
+        about=lambda w: COHORTS[w.cohort].about,
+        cut=lambda w: COHORTS[w.cohort].ensemble_cut,
+    script:
+        "../scripts/ensemble/summarise_ensemble.py"
+
+
+rule write_ensemble_report:
+    input:
+        summary=ENSEMBLE_SUMMARY,
+        labels=LABELS,
+        templates=report_templates(),
+        code=code_files("stages.cohort.write_report"),
+    output:
+        page="results/{cohort}/ensemble/report.html",
+    log:
+        "results/{cohort}/logs/ensemble_report.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **RESOURCES.for_ensemble(),
+    params:
+        label=lambda w: COHORTS[w.cohort].label_heading,
+        cut=lambda w: COHORTS[w.cohort].ensemble_cut,
+    script:
+        "../scripts/cohort/write_report.py"
+
+
+rule score_ensemble_genes:
+    input:
+        summary=ENSEMBLE_SUMMARY,
+        code=code_files("stages.cohort.enrich"),
+    output:
+        scores="results/{cohort}/ensemble/enrichment/scores.tsv",
+        by_member="results/{cohort}/ensemble/enrichment/scores_by_member.npy",
+        ranked_lists=directory("results/{cohort}/ensemble/enrichment/rnk"),
+    log:
+        "results/{cohort}/logs/ensemble_score_genes.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **RESOURCES.for_ensemble(),
+    script:
+        "../scripts/ensemble/score_ensemble_genes.py"
+
+
+rule enrich_ensemble:
+    input:
+        scores="results/{cohort}/ensemble/enrichment/scores.tsv",
+        by_member="results/{cohort}/ensemble/enrichment/scores_by_member.npy",
+        gene_sets="results/{cohort}/data/gene_sets.json",
+        code=code_files("stages.cohort.enrich"),
+    output:
+        tests="results/{cohort}/ensemble/enrichment/tests.tsv",
+    log:
+        "results/{cohort}/logs/ensemble_enrich.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **RESOURCES.for_reading(),
+    script:
+        "../scripts/ensemble/enrich_ensemble.py"

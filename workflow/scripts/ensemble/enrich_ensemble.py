@@ -1,0 +1,14 @@
+from pathlib import Path
+
+from __main__ import snakemake
+from pllbm.stages.cohort.enrich import enrich_clusters
+from pllbm.stages.job import job
+
+with job(snakemake.log[0]):
+    enrich_clusters(
+        Path(snakemake.input.scores),
+        Path(snakemake.input.by_member),
+        Path(snakemake.input.gene_sets),
+        Path(snakemake.output.tests),
+        "member",
+    )
