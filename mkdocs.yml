@@ -14,6 +14,7 @@ nav:
   - Learn:
       - docs/concepts.md
       - docs/tutorial.md
+      - docs/ensemble.md
       - docs/paper.md
   - Use:
       - docs/install.md

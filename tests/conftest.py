@@ -15,6 +15,11 @@ def planted_fit():
     return pllbm.fit(planted()[0], iterations=1500, chains=2)
 
 
+@pytest.fixture(scope="session")
+def planted_ensemble():
+    return pllbm.ensemble(planted()[0], members=8, iterations=100)
+
+
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")

@@ -5,6 +5,7 @@ import re
 import signal
 import textwrap
 from collections import Counter
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,17 @@ from pllbm.planning.config import checked_config
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "data"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real data are not here")
+# Each is special to HTML, to matplotlib, to a spreadsheet or to a font.
+ODD_NAMES = [
+    "</script><script>document.title=1</script>",
+    r"$\\nosuch$",
+    "=1+1",
+    "007",
+    "'@x",
+    "NA",
+    "東京",
+    "a&b",
+]
 
 
 def heed_interrupts():
@@ -81,4 +93,15 @@ def same_draws(fit, other):
             np.array_equal(getattr(fit, n), getattr(other, n)) for n in ("w", "x", "log_likelihood")
         )
         and np.array_equal(fit.strengths(-1, -1), other.strengths(-1, -1))
+    )
+
+
+def same_members(members, others):
+    def arrays(member):
+        return [member.sample, member.placed, member.log_density, *chain(*member.draws)]
+
+    return len(members) == len(others) and all(
+        np.array_equal(one, other)
+        for pair in zip(members, others, strict=True)
+        for one, other in zip(*map(arrays, pair), strict=True)
     )

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import pllbm
+from pllbm.commands.app import app
+from support import same_members
 
 BALLOTS = "# NUMBER ALTERNATIVES: 4\n9: 1,2,3\n7: 4,3\n"
 
@@ -32,12 +34,36 @@ def test_fit_writes_what_python_would_have_drawn(tmp_path):
     assert "out holds other results" in refused.stderr
 
 
+def test_an_ensemble_is_fitted_grown_cut_and_used_from_the_shell(tmp_path, monkeypatch, capsys):
+    def shell(command):
+        app(command.split(), standalone_mode=False)
+        return capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.soi").write_text(BALLOTS)
+    (tmp_path / "who.csv").write_text("name,ward,age\n1,North,31\n16,South,58\n")
+    shell("fit a.soi --out out --ensemble 4 --shape 2")
+    said = shell("fit a.soi --out out --ensemble 5 --shape 2 --labels who.csv --label-column ward")
+    assert "Fitting 1 member of 200 iterations" in said.err
+    assert "An ensemble of 5 members" in said.out
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert ("North" in page, '"age"' in page) == (True, False)
+    stored = pllbm.load("out")
+    assert same_members(stored._members, pllbm.ensemble(stored.data, 5, shape=2)._members)
+    assert "p_2" in shell("predict out a.soi --n-clusters 2").out
+    with pytest.raises(pllbm.InputError, match="--chain is for a fit"):
+        shell("summarise out --chain 0")
+    with pytest.raises(pllbm.InputError, match=r"assessors\.tsv is an input"):
+        shell("summarise out --labels out/assessors.tsv")
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["b.soi", "--out", "out"], "b.soi: cannot be read"),
         (["a.soi", "--out", "a.soi/out"], "is not a folder"),
         (["a.soi", "--out", "out", "--init", "3"], "--init takes clusters and blocks"),
+        (["a.soi", "--out", "out", "--labels", "no.csv"], "no.csv: cannot be read"),
     ],
 )
 def test_a_mistake_gets_one_line_and_writes_nothing(tmp_path, arguments, message):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import pllbm
+from pllbm.commands.app import app
 from pllbm.readers import read
 from support import fenced
 
@@ -37,6 +38,13 @@ def test_the_concepts_page_finds_what_it_says(capsys):
     exec(shapes, names)
     n_blocks = np.loadtxt(capsys.readouterr().out.splitlines())[:, 1]
     assert n_blocks[0] > n_blocks[1] > n_blocks[2]
+
+
+@pytest.mark.thorough
+def test_the_ensembles_page_writes_a_report():
+    app(["simulate", "--out", "panel"], standalone_mode=False)
+    exec(fenced("docs/ensemble.md", "python")[0], {})
+    assert "into 2 clusters" in Path("two.html").read_text()
 
 
 def test_the_guides_reader_reads_its_format(monkeypatch):

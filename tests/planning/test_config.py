@@ -6,6 +6,7 @@ import yaml
 
 from pllbm import InputError
 from pllbm.exhibits.catalogue import exhibits
+from pllbm.planning.cohort import Cohort
 from pllbm.planning.config import checked_config
 from pllbm.sources.locations import local_path, source_locations
 from support import ROOT, shipped_config
@@ -26,6 +27,14 @@ def test_defaults_are_filled_in_and_numbers_in_text_are_read():
     assert cohort["fit"] == {"shape": 100, "iterations": 50, "init": [2, 3]}
 
 
+def test_members_take_the_fits_priors_but_not_its_lengths():
+    fit = {"shape": 50, "iterations": 9000, "chains": 2, "init": [2, 3], "target_ess": 900}
+    cohort = Cohort("mine", checked(fit=fit, ensemble={}, models=["item-only", "joint"]))
+    keys = ("model", "shape", "iterations", "chains", "init")
+    assert [cohort.member_settings[key] for key in keys] == ["item-only", 50, 200, 1, None]
+    assert (cohort.n_members, Cohort("mine", checked()).n_members) == (16, 0)
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -34,6 +43,7 @@ def test_defaults_are_filled_in_and_numbers_in_text_are_read():
         ({"expression": None}, "cohorts.mine: 'expression' is a required property"),
         ({"fit": {"gamma_x": 1}}, "cohorts.mine.fit: gamma_x must be a number strictly between"),
         ({"fit": {"init": [[1, 1]]}}, "cohorts.mine.fit: init lists 1 starts, but chains is 4"),
+        ({"ensemble": {"burn_in": 200}}, "cohorts.mine.ensemble: burn_in (200) must be less than"),
         ({"samples": {"pattern": "("}}, "cohorts.mine.samples.pattern: not a regular expression"),
         ({"rankings": "a.soi"}, "cohorts.mine.expression: a cohort that starts from rankings has"),
         (

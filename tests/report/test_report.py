@@ -1,4 +1,3 @@
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,26 +6,16 @@ from openpyxl import load_workbook
 import pllbm
 from pllbm.report.outputs import write_outputs
 from pllbm.system.files import read_stored_table
-from support import planted
+from support import ODD_NAMES, planted
 
 DATA, W, X, LOGS = planted()
-ODD = [
-    "<script>document.title=1</script>",
-    r"$\\nosuch$",
-    "=1+1",
-    "007",
-    "'@x",
-    "NA",
-    "東京",
-    "a&b",
-]
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    names = dict(zip(DATA.items, ODD + DATA.items[len(ODD) :], strict=True))
+    names = dict(zip(DATA.items, ODD_NAMES + DATA.items[len(ODD_NAMES) :], strict=True))
     orderings = [[names[item] for item in ordering] for ordering in DATA.orderings()]
-    assessors = ODD + DATA.assessors[len(ODD) :]
+    assessors = ODD_NAMES + DATA.assessors[len(ODD_NAMES) :]
     data = pllbm.Rankings.from_orderings(orderings, names.values(), assessors=assessors)
     folder = tmp_path_factory.mktemp("report")
     write_outputs(pllbm.fit(data, iterations=300, chains=2).summary(), folder)
@@ -35,12 +24,12 @@ def folder(tmp_path_factory):
 
 def test_names_stay_text_in_the_page_and_in_a_spreadsheet(folder):
     page = (folder / "report.html").read_text()
-    assert ODD[0] not in page
+    assert ODD_NAMES[0] not in page
     assert "&lt;script&gt;" in page
     assert "\n'=1+1\t" in (folder / "items.tsv").read_text()
-    assert read_stored_table(folder / "items.tsv")["item"].tolist()[: len(ODD)] == ODD
-    cells = load_workbook(folder / "tables.xlsx")["items"]["A"][1 : len(ODD) + 1]
-    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in ODD]
+    assert read_stored_table(folder / "items.tsv")["item"].tolist()[: len(ODD_NAMES)] == ODD_NAMES
+    cells = load_workbook(folder / "tables.xlsx")["items"]["A"][1 : len(ODD_NAMES) + 1]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in ODD_NAMES]
 
 
 def test_the_consensus_is_the_planted_order_with_each_blocks_places(planted_fit):
@@ -67,3 +56,14 @@ def test_the_predictive_check_notices_missing_clusters(planted_fit):
     table = pllbm.compare({"plain": plain, "joint": planted_fit})
     assert table["fit"].tolist() == ["joint", "plain"]
     assert table["excess"][1] > 5 * table["excess_se"][1]
+
+
+def test_the_page_says_which_kind_of_result_it_shows(folder, planted_ensemble, tmp_path):
+    write_outputs(planted_ensemble.summary(), tmp_path)
+    of_fit, of_ensemble = ((place / "report.html").read_text() for place in (folder, tmp_path))
+    assert "The posterior of the joint model" in of_fit
+    assert "It is not the posterior" in of_ensemble
+    assert "stable, in 8 of 8 members" in of_ensemble
+    assert "branches" in load_workbook(tmp_path / "tables.xlsx").sheetnames
+    with pytest.raises(pllbm.InputError, match="chains can be chosen only for a fit"):
+        pllbm.write_report(planted_ensemble, tmp_path / "other.html", chains=[0])

@@ -76,6 +76,8 @@ def test_many_small_cancellations_in_a_row_lose_nothing():
 def test_the_smallest_fits_get_a_report(edge, iterations, tmp_path):
     fit = pllbm.fit(pllbm.Rankings.from_orderings(EDGES[edge]), iterations=iterations, shape=0.01)
     assert "best first" in write_outputs(fit.summary(), tmp_path)
+    found = pllbm.ensemble(fit.data, members=4, iterations=iterations, shape=0.01)
+    assert "best first" in write_outputs(found.summary(), tmp_path)
 
 
 @pytest.mark.parametrize(("iterations", "said"), [(1, "more than one draw"), (50, "(p_WAIC ")])

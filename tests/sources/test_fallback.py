@@ -38,6 +38,7 @@ SMALL = {
     "genes": {"most_variable": 30},
     "models": ["joint"],
     "held_out": {"share": 0},
+    "ensemble": None,
     "fit": {"iterations": 20, "burn_in": 5, "chains": 1},
 }
 

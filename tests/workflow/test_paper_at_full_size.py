@@ -83,6 +83,7 @@ def run(shared_project, server, files, expression):
             shutil.rmtree(folder, ignore_errors=True)
         (results / "README.md").unlink(missing_ok=True)
         settings["fit"] = {"iterations": ITERATIONS, "burn_in": ITERATIONS // 5}
+        settings["ensemble"] = {"members": 2, "iterations": ITERATIONS}
         shared_project.run(target, paper_cohort=cohort, cohorts={cohort: settings})
         return results, f"{server.url}/{host}"
 

@@ -81,7 +81,7 @@ def test_paper_runs_from_each_source(project, server, cohort):
     )
     assert "download" not in project.planned()
     small = {"depth": 9, "genes": {"most_variable": 25}, "models": ["joint"]}
-    small["held_out"] = {"share": 0}
+    small |= {"held_out": {"share": 0}, "ensemble": {"members": 2, "iterations": 10}}
     small["fit"] = {"iterations": 20, "burn_in": 5, "chains": 1}
     tables = [f"results/{cohort}/tables/gene_set_libraries.tsv"]
     assert "overview" in project.planned("paper", paper_cohort=cohort)
@@ -98,6 +98,7 @@ def test_paper_runs_from_each_source(project, server, cohort):
         readme = (results / "README.md").read_text()
         assert "the 25 most variable" in readme
         assert "not its exact data" in readme
+        assert "2 short fits" in readme
         comparison = pd.read_table(results / "tables" / "comparison.tsv", index_col="quantity")
         assert comparison.loc["genes", ["published", "ours", "verdict"]].tolist() == [
             1247,

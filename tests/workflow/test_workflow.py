@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import pllbm
+from support import same_members
 
 pytestmark = pytest.mark.xdist_group("demo")
 FIT = {"iterations": 300, "chains": 2}
@@ -57,6 +58,37 @@ def test_the_demo_finds_what_was_planted_and_says_that_it_is_simulated(finished)
     assert json.loads((results / "fits/joint/summary.json").read_text())["cohort"]["simulated"]
     record = json.loads((results / "provenance.json").read_text())
     assert (len(record["input_sha256"]), record["configuration"]["fit"]["chains"]) == (4, 2)
+
+
+@pytest.mark.thorough
+def test_a_cohorts_ensemble_is_pythons_and_grows_by_a_job_for_each_member(project):
+    def with_ensemble(**settings):
+        only = {"models": ["joint"], "held_out": {"share": 0}, "fit": FIT | {"shape": 4}}
+        return demo(ensemble={"members": 4, "iterations": 60} | settings, **only)
+
+    project.run("cohorts", **with_ensemble())
+    results = project.folder / "results" / "demo"
+    stored = pllbm.load(results / "ensemble")
+    in_python = pllbm.ensemble(stored.data, 4, shape=4, iterations=60)
+    assert same_members(stored._members, in_python._members)
+    best = pd.read_table(results / "ensemble/enrichment/tests.tsv").groupby("cluster").first()
+    assert best["gene_set"].str.startswith("Simulated programme").all()
+    assert best["gene_set"].is_unique
+    assert best["members_enriched"].tolist() == [4] * len(best)
+    assert "## What replicates" in (results / "README.md").read_text()
+    assert "SimA (100%)" in (results / "ensemble/report.html").read_text()
+    assert project.planned("cohorts", **with_ensemble(members=6))["sample_member"] == 2
+    recut = project.planned("cohorts", **with_ensemble(n_clusters=2))
+    assert {"enrich_ensemble", "sample_member", "sample_chain"} & set(recut) == {"enrich_ensemble"}
+
+
+def test_an_ensemble_adds_a_job_for_each_member_and_refits_nothing(finished):
+    jobs = finished.planned(**demo(ensemble={"members": 5}))
+    assert (jobs["sample_member"], jobs["enrich_ensemble"], jobs.get("sample_chain")) == (
+        5,
+        1,
+        None,
+    )
 
 
 def test_a_ranked_list_is_two_columns_best_first(finished):

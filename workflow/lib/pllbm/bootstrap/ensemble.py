@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.bootstrap.branches import Branches, find_branches
 from pllbm.bootstrap.draws import MARGINS, partitions
 from pllbm.bootstrap.out_of_bag import beats_chance
 from pllbm.bootstrap.summary import EnsembleSummary
+from pllbm.bootstrap.trees.branches import Branches, find_branches
 from pllbm.data.rankings import Rankings, describe
 from pllbm.posterior.prediction import predict
 from pllbm.posterior.similarity import posterior_similarity

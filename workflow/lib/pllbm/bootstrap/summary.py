@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.bootstrap.branches import Branches
 from pllbm.bootstrap.draws import MARGINS, placed_draws
-from pllbm.bootstrap.halves import compare_halves
 from pllbm.bootstrap.out_of_bag import beats_chance, gain_over_chance, out_of_bag
-from pllbm.bootstrap.support import entity_support
+from pllbm.bootstrap.trees.branches import Branches
+from pllbm.bootstrap.trees.halves import compare_halves
+from pllbm.bootstrap.trees.support import entity_support
 from pllbm.bootstrap.wording import NOT_THE_POSTERIOR, in_words, verdict_in_words
 from pllbm.data.rankings import Rankings, describe
 from pllbm.posterior.consensus import affordable_consensus_draws, consensus

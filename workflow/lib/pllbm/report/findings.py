@@ -23,16 +23,16 @@ def groups_of_fit(content: dict[str, Any]) -> str:
 
 
 def trust_in_fit(content: dict[str, Any], every_chain: list[bool]) -> str:
+    found = f"Every chain is sure of {sum(every_chain):,} of the {len(every_chain):,} clusters. "
+    found = found if len(every_chain) > 1 else ""
     if content["verdict"] == "disagree":
         return (
-            "The chains disagree, so another run may give other groups. Every chain finds "
-            f"{sum(every_chain):,} of the {pluralised(len(every_chain), 'cluster')}. "
-            + ENSEMBLE_ADVICE
+            f"The chains disagree, so another run may give other groups. {found}{ENSEMBLE_ADVICE}"
         )
     if content["verdict"] == "agree":
         return (
-            "The chains agree, so another run should give the same groups. "
-            "New assessors may not: an ensemble tests that."
+            f"The chains agree, so another run should give the same answer. {found}"
+            "Whether new assessors would is for an ensemble to say."
         )
     return "It is not known whether another run would give the same groups. Run two long chains."
 
@@ -61,6 +61,6 @@ def match_with_labels(clusters: Ints, labels: list[Classes | Numbers]) -> str:
         return ""
     name = max(matches, key=matches.__getitem__)
     return (
-        f"The clusters match {name} with an adjusted Rand index of {matches[name]:.2f}, "
+        f"The clusters match the column {name} with an adjusted Rand index of {matches[name]:.2f}, "
         "where 1 is perfect and 0 is chance."
     )

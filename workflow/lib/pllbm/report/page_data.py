@@ -1,11 +1,12 @@
 """What the page's script needs: the map's cells, and a row for every assessor and item."""
 
 from base64 import b64encode
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pllbm.diagnostics.recovery import contingency
 from pllbm.plots.tree_map import map_box
 from pllbm.report.make_up import Classes, Numbers
 from pllbm.report.outline import Outline
@@ -14,36 +15,39 @@ from pllbm.report.outline import Outline
 _LEVELS = 127
 
 
+class Column(NamedTuple):
+    heading: str
+    cells: list[Any]
+    role: str = ""  # a "share" is shown to two places, and a "cluster" as a link to its branch
+
+
 def page_data(
     shown: Outline, assessors: pd.DataFrame, items: pd.DataFrame, labels: list[Classes | Numbers]
 ) -> dict[str, Any]:
-    tables = {
-        "assessors": {
-            "Assessor": assessors["assessor"].astype(str).tolist(),
-            "Cluster": assessors["cluster"].tolist(),
-            "Support": assessors["support"].round(2).tolist(),
-        }.items(),
-        "items": {
-            "Item": items["item"].astype(str).tolist(),
-            "Block": items["block"].tolist(),
-            "Support": items["support"].round(2).tolist(),
-            **_extreme_clusters(shown),
-        }.items(),
-    }
-    columns = {name: list(table) for name, table in tables.items()}
-    columns["assessors"] += [(column.name, column.cells()) for column in labels]
-    return {"tables": columns, "map": _map(shown)}
+    of_assessors = [
+        Column("Assessor", assessors["assessor"].astype(str).tolist()),
+        Column("Cluster", assessors["cluster"].tolist(), "cluster"),
+        Column("Support", assessors["support"].round(2).tolist(), "share"),
+        *(Column(column.name, column.cells()) for column in labels),
+    ]
+    of_items = [
+        Column("Item", items["item"].astype(str).tolist()),
+        Column("Block", items["block"].tolist()),
+        Column("Support", items["support"].round(2).tolist(), "share"),
+        *_extreme_clusters(shown),
+    ]
+    return {"tables": {"assessors": of_assessors, "items": of_items}, "map": _map(shown)}
 
 
-def _extreme_clusters(shown: Outline) -> dict[str, list[int]]:
+def _extreme_clusters(shown: Outline) -> list[Column]:
     if shown.clusters.max() == 1:
-        return {}
-    counts = pd.crosstab(shown.clusters, shown.assessors.leaves).to_numpy()
+        return []
+    counts = contingency(shown.clusters - 1, shown.assessors.leaves)
     means = counts / counts.sum(axis=1, keepdims=True) @ shown.log_strengths
-    return {
-        "Strongest in cluster": (means.argmax(axis=0) + 1).tolist(),
-        "Weakest in cluster": (means.argmin(axis=0) + 1).tolist(),
-    }
+    return [
+        Column("Strongest in cluster", (means.argmax(axis=0) + 1).tolist(), "cluster"),
+        Column("Weakest in cluster", (means.argmin(axis=0) + 1).tolist(), "cluster"),
+    ]
 
 
 def _map(shown: Outline) -> dict[str, Any]:

@@ -62,10 +62,10 @@ function listEveryone(kind, columns) {
   let shown = ROWS_SHOWN;
 
   function cell(column, row) {
-    const [heading, cells] = columns[column];
+    const [, cells, role] = columns[column];
     const made = element("td", cells[row] ?? "", classOf(column));
-    if (heading === "Support") made.textContent = cells[row].toFixed(2);
-    if (/^Cluster$|est in cluster$/.test(heading)) {
+    if (role === "share") made.textContent = cells[row].toFixed(2);
+    if (role === "cluster") {
       const link = element("a", cells[row]);
       link.href = `#cluster-${cells[row]}`;
       made.replaceChildren(link);
@@ -153,7 +153,7 @@ function describe({ row, column }) {
   const strength = Math.exp(cells[row * map.columnItems.length + column] * map.step);
   return [
     names[item] + (hasBlocks ? `, in block ${blocks[item]}` : ""),
-    `${isPart ? "Part of cluster" : "Cluster"} ${cluster} (${size} assessors)`,
+    `${isPart ? "Part of cluster" : "Cluster"} ${cluster} (n = ${size})`,
     `Strength about ${Number(strength.toPrecision(2))}`,
   ].join("\n");
 }

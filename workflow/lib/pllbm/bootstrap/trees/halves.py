@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pllbm.bootstrap.consensus_tree import consensus_trees
 from pllbm.bootstrap.draws import partitions
 from pllbm.bootstrap.options import FEWEST_MEMBERS
+from pllbm.bootstrap.trees.consensus_tree import consensus_trees
 from pllbm.diagnostics.recovery import ari
 from pllbm.posterior.similarity import posterior_similarity
 from pllbm.storage.member_file import Member

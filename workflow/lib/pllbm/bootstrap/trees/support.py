@@ -10,8 +10,8 @@ would not do for items, as blocks of single items add up to anything.
 
 import numpy as np
 
-from pllbm.bootstrap.consensus_tree import EntityTree
 from pllbm.bootstrap.draws import label_rows, placed_draws
+from pllbm.bootstrap.trees.consensus_tree import EntityTree
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import kernel
 from pllbm.numerics.linkage import ward_tree

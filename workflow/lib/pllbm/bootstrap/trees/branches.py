@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pllbm.bootstrap.consensus_tree import consensus_trees
 from pllbm.bootstrap.draws import usual_groups
 from pllbm.bootstrap.options import FEWEST_MEMBERS
-from pllbm.bootstrap.support import branch_support
+from pllbm.bootstrap.trees.consensus_tree import consensus_trees
+from pllbm.bootstrap.trees.support import branch_support
 from pllbm.numerics.arrays import Floats, Ints, Mask
 from pllbm.numerics.trees import Tree
 from pllbm.posterior.point_estimate import numbered_by_size
