@@ -128,6 +128,9 @@ def test_groups_that_are_held_stay_as_given_even_if_tiny():
     found = short(clusters=given, blocks=X)
     assert found.options == replace(short(members=1).options, model="fixed", assessor_proposals=1)
     assert (ari(found.cut("assessors"), given), ari(found.cut("items"), X)) == (1, 1)
+    clusters = found.summary().clusters
+    assert (clusters["support"].isna().all(), clusters["stable"].any()) == (True, False)
+    assert "As asked, the 60 assessors are cut into 2 clusters." in repr(found.summary(2))
 
 
 @pytest.mark.parametrize(

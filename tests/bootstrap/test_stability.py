@@ -77,7 +77,7 @@ def test_on_random_rankings_no_group_is_stable(n_assessors, n_items, depth):
     summary = pllbm.ensemble(data, members=8, iterations=60).summary()
     assert not summary.branches["stable"].any()
     assert (len(summary.clusters), len(summary.blocks)) == (1, 1)
-    assert "no better than chance" in summary.notes[0]
+    assert "not shown to predict new assessors better than chance" in summary.notes[0]
 
 
 def test_assessors_with_one_taste_are_not_divided():
@@ -134,6 +134,9 @@ def test_a_cut_that_is_impossible_is_refused_and_an_arbitrary_one_is_flagged(
         planted_ensemble.cut("clusters", 2)
     assert planted_ensemble.cut("assessors", 59).nunique() == 59
     assert "a cut into 59 is arbitrary" in caplog.text
+    summary = planted_ensemble.summary(59)
+    assert summary.halves["status"][0] == "unchecked"
+    assert "The cut of the assessors is arbitrary" in summary.notes[0]
 
 
 def test_a_groups_consensus_is_its_planted_order(planted_ensemble):
@@ -144,8 +147,15 @@ def test_a_groups_consensus_is_its_planted_order(planted_ensemble):
     assert table["rank"].between(table["rank_low"], table["rank_high"]).all()
 
 
+def test_the_worths_of_a_group_with_two_tastes_are_its_shares_of_first_places():
+    logs = np.outer([1, -1], [4.0, 0, 0, 0, 0, -4])
+    data = simulate_rankings(np.arange(200) % 2, np.arange(6), logs, 6, np.random.default_rng(0))
+    table = pllbm.ensemble(data, 4, shape=1, iterations=40).summary(1).consensus.set_index("item")
+    np.testing.assert_allclose(table["worth"][data.items], (data.to_frame() == 1).mean(), atol=0.05)
+
+
 def test_assessors_beyond_the_trees_leaves_join_their_most_similar(planted_ensemble, monkeypatch):
-    monkeypatch.setattr(consensus_tree, "_MOST_LEAVES", 15)
+    monkeypatch.setattr(consensus_tree, "MOST_LEAVES", 15)
     found = pllbm.Ensemble(DATA, planted_ensemble.options, planted_ensemble._members)
     assert ari(found.cut("assessors"), W) == 1
     assert found.summary().assessors["branch"].nunique() == 15

@@ -71,12 +71,20 @@ def test_a_stopped_run_carries_on_and_more_members_cost_only_the_new_ones(tmp_pa
 def test_other_results_are_replaced_only_when_asked(tmp_path, change):
     short(out=tmp_path).summary().save(tmp_path)
     before = files(tmp_path)
-    with pytest.raises(pllbm.InputError, match="holds other results"):
+    with pytest.raises(pllbm.InputError, match=r"holds (other results|this ensemble with more)"):
         short(out=tmp_path, **change)
     assert files(tmp_path) == before
     found = short(out=tmp_path, overwrite=True, **change)
     members = {f"member_{number}.h5" for number in range(len(found))}
     assert set(files(tmp_path)) == {"ensemble.json", "rankings.h5", *members}
+
+
+def test_members_of_a_stopped_run_outlast_a_smaller_one(tmp_path, made):
+    with pytest.raises(KeyboardInterrupt):
+        short(members=3, out=tmp_path)
+    short(members=1, out=tmp_path)
+    short(members=3, out=tmp_path)
+    assert made == [0, 1, 2, 2]
 
 
 def test_a_replacement_that_is_stopped_costs_nothing(tmp_path, made):

@@ -50,6 +50,9 @@ def test_an_ensemble_is_fitted_grown_cut_and_used_from_the_shell(tmp_path, monke
     assert ("North" in page, '"age"' in page) == (True, False)
     stored = pllbm.load("out")
     assert same_members(stored._members, pllbm.ensemble(stored.data, 5, shape=2)._members)
+    with pytest.raises(pllbm.InputError, match="n_blocks can be at most 4 here"):
+        shell("fit a.soi --out out --ensemble 4 --n-blocks 5 --overwrite")
+    assert len(pllbm.load("out")) == 5
     assert "p_2" in shell("predict out a.soi --n-clusters 2").out
     with pytest.raises(pllbm.InputError, match="--chain is for a fit"):
         shell("summarise out --chain 0")

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import pllbm
-from pllbm.readers.labels import labels_of_assessors
 from pllbm.report.branches import root_branch
+from pllbm.report.labels import labels_of_assessors
 from pllbm.report.make_up import Classes, Numbers, label_columns
 from pllbm.report.outline import outline
 from support import planted
@@ -34,6 +34,7 @@ def test_a_file_is_matched_by_name_and_not_by_order(tmp_path):
         pd.Series(["z", "y", "x"], [3, 2, 1]),
         pd.DataFrame({"label": ["x", "y", "z"]}),
         pd.DataFrame({"label": ["x", "y", "z"]}, pd.RangeIndex(1, 4)),
+        pd.DataFrame({"label": ["y", "z", "x"], "who": [2, 3, 1]}),
     ],
 )
 def test_labels_from_python_come_by_name_or_in_order(given):
@@ -47,11 +48,26 @@ def test_labels_from_python_come_by_name_or_in_order(given):
         ({"c": "x"}, r"none of its names \(c\) is an assessor \(a, b\)"),
         (pd.Series(["x", "y"], ["a", "a"]), "a has more than one row"),
         (3, "labels must be a file"),
+        (pd.Series({("a", 1): "x"}), "one level"),
     ],
 )
 def test_labels_that_cannot_be_matched_are_refused(given, message):
     with pytest.raises(pllbm.InputError, match=message):
         labels_of_assessors(given, ["a", "b"])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",kind\n0,x\n1,y\n2,z\n", "numbered from 0 and the assessors are not"),
+        ("1,x\n2,y\n3,z\n", "line 1: this should be a header"),
+        ("who,kind\n1,\n2,NA\n", "every label is blank"),
+    ],
+)
+def test_a_file_that_would_be_misread_is_refused(tmp_path, text, message):
+    (path := tmp_path / "labels.csv").write_text(text)
+    with pytest.raises(pllbm.InputError, match=message):
+        labels_of_assessors(path, ["1", "2", "3"])
 
 
 def test_a_column_is_of_classes_or_of_numbers():
@@ -66,9 +82,10 @@ def test_a_column_is_of_classes_or_of_numbers():
 
 def test_a_column_that_is_left_out_is_named():
     table = pd.DataFrame({"id": list("abcdefghijklmn")} | {f"c{n}": "x" for n in range(9)})
-    columns, notes = label_columns(table)
+    columns, notes = label_columns(table.assign(income=["5,670", "765"] * 7, blank=None))
     assert len(columns) == 8
-    assert ("id is left out" in notes[0], "and not c8" in notes[1]) == (True, True)
+    assert [note.split()[0] for note in notes[:3]] == ["id", "income", "blank"]
+    assert "and not c8" in notes[3]
 
 
 @pytest.mark.parametrize("result", ["planted_fit", "planted_ensemble"])

@@ -5,7 +5,7 @@ from typing import Any
 
 from pllbm.bootstrap.ensemble import Ensemble
 from pllbm.bootstrap.recipe import member_recipe
-from pllbm.bootstrap.running import clear_waiting_rooms, members_on_disk, run_members, waiting_room
+from pllbm.bootstrap.running import clear_waiting_room, members_on_disk, run_members, waiting_room
 from pllbm.data.rankings import Rankings, check_is_rankings, origin
 from pllbm.sampler.options import MEMBERS
 from pllbm.storage.ensemble_folder import check_ensemble_destination
@@ -59,5 +59,5 @@ def ensemble(
         made |= run_members(recipe, missing, threads, progress, waiting_room(folder, recipe))
         result = Ensemble(data, recipe.options, [made[number] for number in numbers])
         result.save(folder, overwrite)
-        clear_waiting_rooms(folder)
+        clear_waiting_room(folder, recipe, len(numbers))
     return result

@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from pllbm.sampler.options import Options, options_from_settings
-from pllbm.system.errors import whole_number
+from pllbm.system.errors import InputError, whole_number
 
 MEMBER_ITERATIONS = 200
 # Fewer members agree too easily for a group to be called stable.
 FEWEST_MEMBERS = 4
+# With more assessors, a sample are their tree's leaves, and each other joins its most similar.
+MOST_LEAVES = 3000
 # More draws of one member add little to those of the others.
 _DRAWS_KEPT = 20
 # A cohort's members share its fit's priors and moves, but none of these.
@@ -25,6 +27,13 @@ def member_options(settings: dict[str, Any], **more: Any) -> Options:
     if "thin" in given:
         return options
     return replace(options, thin=max((options.iterations - options.burn_in) // _DRAWS_KEPT, 1))
+
+
+def check_cut(cut: dict[str, int], n_assessors: int, n_items: int) -> None:
+    """So that a cut that the trees cannot have is refused before the members are fitted."""
+    for name, most in (("n_clusters", min(n_assessors, MOST_LEAVES)), ("n_blocks", n_items)):
+        if cut.get(name, 1) > most:
+            raise InputError(f"{name} can be at most {most:,} here, not {cut[name]:,}")
 
 
 def member_start(n_assessors: int, n_items: int) -> tuple[int, int]:

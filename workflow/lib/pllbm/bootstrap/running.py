@@ -3,9 +3,9 @@
 import hashlib
 import json
 import logging
-import shutil
 import threading
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 
@@ -28,9 +28,13 @@ def waiting_room(folder: Path, recipe: Recipe) -> Path:
     return folder / f".members-{name}"
 
 
-def clear_waiting_rooms(folder: Path) -> None:
-    for room in folder.glob(".members-*"):
-        shutil.rmtree(room, ignore_errors=True)
+def clear_waiting_room(folder: Path, recipe: Recipe, count: int) -> None:
+    """Of the first `count` members, now stored. Any others are of a run that may yet carry on."""
+    room = waiting_room(folder, recipe)
+    for number in range(count):
+        member_path(room, number).unlink(missing_ok=True)
+    with suppress(OSError):
+        room.rmdir()
 
 
 def members_on_disk(folder: Path, recipe: Recipe, count: int, any_code: bool) -> dict[int, Member]:

@@ -110,6 +110,8 @@ class EnsembleSummary:
         """The verdict in words, and what kind of result this is."""
         has_signal = beats_chance(self._data, self._members)
         verdict = verdict_in_words(self.verdict, len(self._members), self._halves, has_signal)
+        for margin in self._arbitrary_cuts:
+            verdict += f" The cut of the {margin} is arbitrary: it parts some that no member does."
         return [verdict, NOT_THE_POSTERIOR]
 
     def stable_groups(self, margin: str) -> pd.DataFrame:
@@ -156,8 +158,14 @@ class EnsembleSummary:
         levels = {
             m: len(cut.nodes) for m, cut in self._cuts.items() if self._branches[m].is_inferred
         }
-        checks = compare_halves(self._members, levels)
+        checks = compare_halves(self._members, levels, self._arbitrary_cuts)
         return {margin: check._asdict() for margin, check in checks.items()}
+
+    @property
+    def _arbitrary_cuts(self) -> list[str]:
+        return [
+            m for m, cut in self._cuts.items() if len(cut.nodes) > self._branches[m].n_separable
+        ]
 
     def _entities(self, margin: str) -> pd.DataFrame:
         names, labels, branches = MARGINS[margin], self._cuts[margin].labels, self._branches[margin]

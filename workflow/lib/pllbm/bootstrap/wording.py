@@ -1,5 +1,6 @@
 """An ensemble's summary in a few lines."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -20,26 +21,33 @@ def in_words(content: dict[str, Any], consensus: pd.DataFrame, data: str) -> str
 
 def groups_in_words(content: dict[str, Any]) -> list[str]:
     return [
-        _margin_in_words(content[f"{group}s"], f"{content['data'][margin]:,} {margin}", group)
-        for margin, group in (("assessors", "cluster"), ("items", "block"))
+        _margin_in_words(
+            content[f"{group}s"], pluralised(content["data"][f"{entity}s"], entity), group
+        )
+        for entity, group in (("assessor", "cluster"), ("item", "block"))
     ]
 
 
 def _margin_in_words(found: dict[str, Any], entities: str, group: str) -> str:
-    groups = pluralised(found["estimate"], group)
+    groups, n_stable = pluralised(found["estimate"], group), found["stable"]
+    stable = (
+        "all of them stable" if n_stable == found["estimate"] else f"{n_stable:,} of them stable"
+    )
+    if found["estimate"] != found["proposed"]:
+        is_judged = found["inferred"] and found["estimate"] > 1
+        return (
+            f"As asked, the {entities} are cut into {groups}{f', {stable}' if is_judged else ''}."
+        )
     if not found["inferred"]:
         return f"The model holds the {entities} in {groups}."
-    if found["estimate"] == found["proposed"] > 1 and found["stable"] == found["estimate"]:
-        return f"The {entities} fall into {groups}, all of them stable."
     if found["estimate"] > 1:
-        how = "fall" if found["estimate"] == found["proposed"] else "are cut, as asked,"
-        return f"The {entities} {how} into {groups}, of which {found['stable']:,} are stable."
-    if found["proposed"] > 1:
-        return f"The {entities} are left as one {group}, as asked."
+        return f"The {entities} fall into {groups}, {stable}."
+    if found["in_a_member"] == 1:
+        return f"Most members keep the {entities} in one {group}."
     if found["stable_branches"]:
         smaller = pluralised(found["stable_branches"], "smaller group")
         return f"No division of all {entities} is stable, but the members agree on {smaller}."
-    return f"No group of the {entities} is stable."
+    return f"No division of the {entities} is stable."
 
 
 def out_of_bag_in_words(content: dict[str, Any]) -> str:
@@ -56,21 +64,22 @@ def verdict_in_words(
         return f"With fewer than {FEWEST_MEMBERS} members, no group is called stable. Add more."
     if not beats_chance:
         return (
-            "The members predict the assessors that they did not draw no better than chance, "
+            "The members are not shown to predict new assessors better than chance, "
             "so no group is called stable."
         )
     stable = "A stable group is one that at least three in four members find."
     if verdict == "unchecked":
-        return f"{stable} With no division to compare, the number of members is not checked."
-    if verdict == "enough":
-        return f"{stable} There are enough members: two halves of them give the same groups."
-    faults = [
-        f"{check['ari']:.2f} for the {margin}"
+        return f"{stable} With no cut to compare, the number of members is not checked."
+    # Rounded down, so that a failure never shows as the pass mark.
+    indices = " and ".join(
+        f"{math.floor(100 * check['ari']) / 100:.2f} for the {margin}"
         for margin, check in halves.items()
-        if check["status"] == "failed"
-    ]
+        if check["status"] == ("passed" if verdict == "enough" else "failed")
+    )
+    agree = "the cuts from two halves of them have an adjusted Rand index of"
+    if verdict == "enough":
+        return f"{stable} There are enough members: {agree} {indices}."
     return (
-        f"{stable} There are too few members: two halves of them agree with an adjusted Rand index "
-        f"of only {' and '.join(faults)}. Run it again with {2 * n_members} in the same folder, "
-        "which fits only the new ones."
+        f"{stable} There are too few members: {agree} only {indices}. "
+        f"Run it again with {2 * n_members} in the same folder, which fits only the new ones."
     )

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from pllbm.bootstrap.options import MEMBER_ITERATIONS
+from pllbm.bootstrap.options import MEMBER_ITERATIONS, check_cut
 from pllbm.commands.flags import (
     AssessorColumn,
     CountColumn,
@@ -75,7 +75,8 @@ def fit(
     """Find clusters of assessors and blocks of items, and write a report.
 
     It first prints how it read the file. Check that the first ranking is the right way round.
-    If it is stopped, the same command carries on. With more --iterations, it extends the fit.
+    If it is stopped, the same command carries on. With more --iterations it extends a fit, and with
+    a larger --ensemble it adds members.
 
     \b
     Ballots, where unranked means worse:   pllbm fit ballots.soi --out ballots
@@ -93,6 +94,7 @@ def fit(
     flags["init"] = _parse_init(init or [])
     cut = cut_as_flagged(context.params, ensemble is not None)
     data = read_as_flagged(file, context.params)
+    check_cut(cut, len(data), len(data.items))
     label_table = labels_as_flagged(data, context.params)
     check_labels_are_kept(labels, out)
     summary: Any

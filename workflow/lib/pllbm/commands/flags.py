@@ -70,7 +70,7 @@ def with_declared_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def labels_as_flagged(data: Any, flags: dict[str, Any]) -> Any:
     """A row of labels for each assessor, or None."""
-    from pllbm.readers.labels import labels_of_assessors
+    from pllbm.report.labels import labels_of_assessors
 
     if flags["labels"] is None:
         if flags["label_column"]:

@@ -22,15 +22,15 @@ def affordable_consensus_draws(clusters: Ints, items: list[Name]) -> int:
 def consensus(
     items: list[Name], clusters: Ints, draws: Iterable[Draw], n_draws: int
 ) -> pd.DataFrame:
-    """In each draw, a cluster has the mean of its members' log-strengths."""
+    """In each draw, a cluster has the mean of its members' worths."""
     n_clusters, n_items = int(clusters.max()) + 1, len(items)
     worths, firsts, lasts = np.empty((3, n_draws, n_clusters, n_items), np.float32)
     for at, draw in enumerate(draws):
         counts = contingency(clusters, draw.w)
-        draw = draw._replace(log_strengths=counts @ draw.log_strengths / counts.sum(1)[:, None])
-        sizes, order = np.bincount(draw.x), np.argsort(-draw.log_strengths, axis=1)
+        means = counts @ block_worths(draw) / counts.sum(axis=1, keepdims=True)
+        sizes, order = np.bincount(draw.x), np.argsort(-means, axis=1)
         ends = np.take_along_axis(sizes[order].cumsum(axis=1), order.argsort(axis=1), axis=1)
-        worths[at], lasts[at] = block_worths(draw)[:, draw.x], ends[:, draw.x]
+        worths[at], lasts[at] = means[:, draw.x], ends[:, draw.x]
         firsts[at] = lasts[at] - sizes[draw.x] + 1
     table = pd.DataFrame(
         {
@@ -48,5 +48,6 @@ def consensus(
 
 def block_worths(draw: Draw) -> Floats:
     """Clusters by blocks: the chance that a given item of the block is ranked first of all."""
-    strengths = np.exp(draw.log_strengths - draw.log_strengths.max(axis=1, keepdims=True))
+    logs = draw.log_strengths.astype(float)
+    strengths = np.exp(logs - logs.max(axis=1, keepdims=True))
     return np.asarray(strengths / (strengths * np.bincount(draw.x)).sum(axis=1, keepdims=True))

@@ -20,7 +20,10 @@ def posterior_similarity(draws: Partitions) -> Floats:
     for first in range(0, len(draws.weights), _DRAWS_AT_ONCE):
         batch = slice(first, first + _DRAWS_AT_ONCE)
         _add_agreements(draws.labels[:, batch].copy(), draws.weights[batch], lower)
-    return np.minimum(lower + lower.T + np.eye(len(lower)), 1.0)
+    # In place, as each copy is large.
+    for entity, row in enumerate(lower):
+        row[entity], lower[:entity, entity] = 1.0, row[:entity]
+    return np.minimum(lower, 1.0, out=lower)
 
 
 @kernel

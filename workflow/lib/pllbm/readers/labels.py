@@ -1,20 +1,14 @@
 """Tables of what is known of the assessors. Labels describe clusters, and no model sees them."""
 
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from pllbm.data.rankings import Name
 from pllbm.readers.expression.names import sample_name
 from pllbm.readers.r_data import read_any_table
 from pllbm.readers.table import Row
-from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 
-_NO_LABEL = ("", "NA", "N/A", "#N/A", "NaN")
+NO_LABEL = ("", "NA", "N/A", "#N/A", "NaN")
 
 # For each heading, the labels by assessor. One with no label is left out.
 LabelColumns = dict[str, dict[str, str]]
@@ -57,7 +51,7 @@ def read_label_columns(
         sample = sample_name(row.cell(samples_at))
         for name, at in places.items():
             labels, label = columns[name], row.cell(at)
-            if sample and label not in _NO_LABEL and labels.setdefault(sample, label) != label:
+            if sample and label not in NO_LABEL and labels.setdefault(sample, label) != label:
                 raise row.error(f"{sample} is labelled both {labels[sample]!r} and {label!r}")
     return columns
 
@@ -68,37 +62,3 @@ def _column(header: Row, name: str) -> int:
     return header.column(
         next((spelling for spelling in spellings if spelling in header.cells), name)
     )
-
-
-def labels_of_assessors(
-    given: Any, assessors: list[Name], wanted: Sequence[str] | None = None
-) -> pd.DataFrame:
-    """A row for each assessor, in order, from a file or from what `write_report` takes."""
-    source = str(given) if isinstance(given, str | os.PathLike) else "labels"
-    if isinstance(given, str | os.PathLike):
-        table = pd.DataFrame(read_label_columns(source, None, wanted), dtype=object)
-    elif isinstance(given, pd.DataFrame):
-        table = given
-    elif isinstance(given, Iterable):
-        column = pd.Series(given if isinstance(given, Mapping | pd.Series) else list(given))
-        table = column.to_frame("label" if column.name is None else column.name)
-    else:
-        raise InputError(f"labels must be a file, a data frame or a list, not {given!r}")
-    if isinstance(table.index, pd.RangeIndex) and table.index.start == 0 and len(table):
-        if len(table) != len(assessors):
-            raise InputError(
-                f"labels has {len(table):,} rows for {len(assessors):,} assessors; "
-                "give one for each, or index it by their names"
-            )
-        return table.rename(columns=str)
-    names = [sample_name(str(name)) for name in assessors]
-    table = table.rename(index=lambda name: sample_name(str(name)), columns=str)
-    if table.index.has_duplicates:
-        repeated = table.index[table.index.duplicated()]
-        raise InputError(f"{source}: {abbreviated_list(repeated, 3)} has more than one row")
-    if not table.index.isin(names).any():
-        raise InputError(
-            f"{source}: none of its names ({abbreviated_list(table.index, 3)}) is an assessor "
-            f"({abbreviated_list(assessors, 3)}); the first column must hold those names"
-        )
-    return table.reindex(names).reset_index(drop=True)

@@ -50,17 +50,17 @@ def main_division(root: Branch, consensus: pd.DataFrame) -> str:
 
 
 def match_with_labels(clusters: Ints, labels: list[Classes | Numbers]) -> str:
-    """Of the columns of classes, the one that the clusters follow most closely."""
+    """Of the columns of classes that most assessors have, the one nearest to the clusters."""
     matches = {
         column.name: ari(clusters[is_known], column.codes[is_known])
         for column in labels
         if isinstance(column, Classes) and len(column.classes) > 1
-        for is_known in [column.codes >= 0]
+        if (is_known := column.codes >= 0).mean() > 0.5
     }
     if not matches or np.ptp(clusters) == 0:
         return ""
     name = max(matches, key=matches.__getitem__)
     return (
-        f"The clusters match the column {name} with an adjusted Rand index of {matches[name]:.2f}, "
-        "where 1 is perfect and 0 is chance."
+        f"Against the column {name}, the clusters have an adjusted Rand index of "
+        f"{matches[name]:.2f}, where 1 is perfect and 0 is chance."
     )

@@ -15,6 +15,7 @@ _MOST_CODES = 12
 # A column of numbers may have some text in it, such as "[Not Available]".
 _LEAST_NUMERIC_SHARE = 0.8
 _CLASSES_NAMED = 3
+_THOUSANDS = r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"
 
 
 class Share(NamedTuple):
@@ -71,9 +72,15 @@ def label_columns(labels: pd.DataFrame) -> tuple[list[Classes | Numbers], list[s
     for name, cells in labels.items():
         texts = cells.dropna().map(_as_text)
         numbers = texts.map(as_number).astype(float).replace([np.inf, -np.inf], np.nan).dropna()
+        with_commas = texts[texts.str.contains(",")] if len(texts) else texts
         if texts.empty:
-            continue
-        if _are_measurements(cells, numbers):
+            notes.append(f"{name} is left out, as it is blank for every assessor.")
+        elif len(with_commas) and with_commas.str.fullmatch(_THOUSANDS).all():
+            notes.append(
+                f"{name} is left out, as the comma in {with_commas.iloc[0]} may mark decimals or "
+                "thousands. Write its numbers without one."
+            )
+        elif _are_measurements(cells, numbers):
             columns.append(Numbers(name, numbers.reindex(cells.index).to_numpy()))
             if len(others := texts.drop(numbers.index).unique()):
                 notes.append(f"In {name}, text counts as missing: {abbreviated_list(others)}.")

@@ -5,7 +5,7 @@ from typing import Any
 
 from pllbm.bootstrap.summary import EnsembleSummary
 from pllbm.posterior.summary import Summary
-from pllbm.report.page import write_report
+from pllbm.report.page import write_page
 from pllbm.report.workbook import write_workbook
 from pllbm.storage.folder import check_paths
 from pllbm.storage.names import ENSEMBLE_TABLES, FIT_TABLES
@@ -25,5 +25,5 @@ def write_outputs(summary: Summary | EnsembleSummary, folder: Path, labels: Any 
     names = _FIT_SHEETS if isinstance(summary, Summary) else ENSEMBLE_TABLES
     summary.save(folder)
     write_workbook({name: getattr(summary, name) for name in names}, folder / "tables.xlsx")
-    write_report(summary, page, labels=labels)
+    write_page(summary, page, labels)
     return f"{summary}\nWritten to {folder}. Open {page} in a browser."

@@ -19,10 +19,10 @@ from pllbm.plots.style import as_png
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import Summary
 from pllbm.posterior.wording import counts_in_words, fit_in_words
-from pllbm.readers.labels import labels_of_assessors
 from pllbm.report.branches import root_branch
 from pllbm.report.figures import figures_of, plot, summary_of
 from pllbm.report.findings import groups_of_fit, main_division, match_with_labels, trust_in_fit
+from pllbm.report.labels import labels_of_assessors
 from pllbm.report.make_up import label_columns
 from pllbm.report.outline import outline
 from pllbm.report.page_data import page_data
@@ -52,9 +52,13 @@ def write_report(
             their order. A column may hold classes or numbers.
     """
     summary = summary_of(fit, chains)
-    data: Rankings = summary._data
-    table = pd.DataFrame() if labels is None else labels_of_assessors(labels, data.assessors)
-    context = _common_context(summary, data, table)
+    table = None if labels is None else labels_of_assessors(labels, summary._data.assessors)
+    write_page(summary, Path(path), table)
+
+
+def write_page(summary: Summary | EnsembleSummary, path: Path, labels: pd.DataFrame | None) -> None:
+    """`labels` has a row for each assessor, in order."""
+    context = _common_context(summary, summary._data, pd.DataFrame() if labels is None else labels)
     is_fit = isinstance(summary, Summary)
     context |= _of_fit(summary) if isinstance(summary, Summary) else _of_ensemble(summary)
     environment = Environment(

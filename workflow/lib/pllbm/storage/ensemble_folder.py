@@ -37,6 +37,12 @@ def check_ensemble_destination(
     check_paths(folder, members, ENSEMBLE_TABLES, inputs)
     taken = [path for path in result_paths(folder, members, ENSEMBLE_TABLES) if path.exists()]
     if taken and not overwrite and not _holds_first_members(folder, taken, headers):
+        if stored_member(member_path(folder, len(headers)), headers[0] | {"member": len(headers)}):
+            raise InputError(
+                f"{folder} holds this ensemble with more than {len(headers):,} members already; "
+                "ask for at least as many, or drop the rest with --overwrite "
+                "(overwrite=True in Python)"
+            )
         refuse_other_results(folder, taken)
 
 

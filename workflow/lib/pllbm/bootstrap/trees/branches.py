@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 
 STABLE_SUPPORT = 0.75
 # A stable level has at least this share of the entities in stable groups.
-_LEAST_COVERED = 0.9
+_LEAST_COVERED = 0.75
 # A member that finds a branch also finds a part of it that is about this large.
 _NEARLY_ALL = 0.75
 
@@ -53,9 +53,9 @@ class Branches:
                 f"the tree of {self.margin} has {self.tree.n_leaves:,} leaves, "
                 f"so it cannot be cut into {n_groups:,} groups"
             )
-        if n_groups > self._n_separable:
+        if n_groups > self.n_separable:
             logger.warning(
-                f"The members tell apart only {self._n_separable:,} groups of {self.margin}, "
+                f"The members tell apart only {self.n_separable:,} groups of {self.margin}, "
                 f"so a cut into {n_groups:,} is arbitrary."
             )
         holders = self.tree.cut(n_groups)[self.leaves]
@@ -64,10 +64,12 @@ class Branches:
 
     @property
     def proposed_level(self) -> int:
-        """The finest stable one, or one group if there is none."""
+        """The stable one whose stable groups most outnumber its others, or else one group."""
         if not self.is_inferred:
             return min(self.usual_groups, self.tree.n_leaves)
-        return int(max(self._levels["groups"][self._levels["stable"]], default=1))
+        levels = self._levels.query("stable")
+        lead = 2 * levels["stable_groups"] - levels["groups"]
+        return int(levels["groups"][lead.idxmax()]) if len(levels) else 1
 
     def levels(self) -> pd.DataFrame:
         return self._levels.assign(proposed=self._levels["groups"] == self.proposed_level)
@@ -109,7 +111,8 @@ class Branches:
         return np.asarray(self.tree.totals(np.bincount(self.leaves)))
 
     @property
-    def _n_separable(self) -> int:
+    def n_separable(self) -> int:
+        """A cut into more groups parts some that no member ever does."""
         return int(np.sum(self.tree.heights > 0)) + 1
 
     @cached_property
@@ -117,15 +120,16 @@ class Branches:
         """A level is stable if most entities are in stable groups, and so are its two newest."""
         rows, root = [], len(self.support) - 1
         is_group = np.arange(root + 1) == root
-        for n_groups in range(2, min(2 * self.usual_groups, self._n_separable) + 1):
+        for n_groups in range(2, min(2 * self.usual_groups, self.n_separable) + 1):
             split = root - (n_groups - 2)
             newest = self.tree.children[split - self.tree.n_leaves]
             is_group[split], is_group[newest] = False, True
             support, shares = self.support[is_group], self._sizes[is_group] / len(self.leaves)
             covered = shares @ self.is_stable[is_group]
             is_stable = covered >= _LEAST_COVERED and self.is_stable[newest].all()
-            rows.append((n_groups, support.min(), shares @ support, covered, is_stable))
-        names = {"groups": int, "least_support": float, "mean_support": float}
+            n_stable = self.is_stable[is_group].sum()
+            rows.append((n_groups, n_stable, support.min(), shares @ support, covered, is_stable))
+        names = {"groups": int, "stable_groups": int, "least_support": float, "mean_support": float}
         names |= {"in_stable_groups": float, "stable": bool}
         return pd.DataFrame(rows, columns=list(names)).astype(names)
 
@@ -135,10 +139,13 @@ def find_branches(members: list[Member], options: Options, has_signal: bool) -> 
     found = {}
     for margin, shape in consensus_trees(members).items():
         support = branch_support(shape, members, margin)
+        is_inferred = options.moves_assessors if margin == "assessors" else options.moves_items
+        if not is_inferred:
+            # Every member has the groups that were held, which is no evidence for them.
+            support[: shape.tree.n_leaves + np.sum(shape.tree.heights == 0)] = np.nan
         is_stable = (support >= STABLE_SUPPORT) & (has_signal and len(members) >= FEWEST_MEMBERS)
         # A part of a group that no member divides is only where a tie happened to be broken.
         is_stable[shape.tree.children[shape.tree.heights == 0]] = is_stable[-1] = False
-        is_inferred = options.moves_assessors if margin == "assessors" else options.moves_items
         usual = usual_groups(members, margin)
         found[margin] = Branches(margin, *shape, support, is_stable, usual, is_inferred)
     return found

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import solve
 
 from pllbm.bootstrap.draws import label_rows, mean_log_strengths, placed_draws, usual_groups
+from pllbm.bootstrap.options import MOST_LEAVES
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import kernel
 from pllbm.numerics.linkage import average_tree, ward_tree
@@ -14,8 +15,6 @@ from pllbm.posterior.overlaps import distinct_partitions
 from pllbm.posterior.similarity import posterior_similarity
 from pllbm.storage.member_file import Member
 
-# With more assessors, a random sample are the leaves, and each other one joins its most similar.
-_MOST_LEAVES = 3000
 # The chance that the walk takes another step, so that it makes twenty on average.
 _GOING_ON = 0.95
 # Groups that no member ever mixes are all equally far apart. This much of their difference in
@@ -47,7 +46,7 @@ def _assessor_tree(members: list[Member]) -> EntityTree:
     """By average linkage, on where a random walk through the similarities leads from each."""
     rows = label_rows(members, "assessors")
     n_assessors = rows.shape[1]
-    chosen = np.sort(np.random.default_rng(0).permutation(n_assessors)[:_MOST_LEAVES])
+    chosen = np.sort(np.random.default_rng(0).permutation(n_assessors)[:MOST_LEAVES])
     leaves: Ints = np.arange(n_assessors)
     if len(chosen) < n_assessors:
         distinct, copies = np.unique(rows.T, axis=0, return_inverse=True)
@@ -55,7 +54,8 @@ def _assessor_tree(members: list[Member]) -> EntityTree:
         leaves[chosen] = np.arange(len(chosen))
     similarity = posterior_similarity(distinct_partitions([rows[:, chosen]], rows.max() + 1))
     is_inseparable = similarity > 1 - 0.5 / len(rows)
-    distances = _walk_distances(similarity.astype(np.float32))
+    similarity = similarity.astype(np.float32)
+    distances = _walk_distances(similarity)
     distances += _WEIGHT_OF_STRENGTHS * _strength_distances(members, chosen)
     distances[is_inseparable] = 0.0
     return EntityTree(average_tree(distances, _SMALL_SHARE * len(chosen)), leaves)

@@ -22,10 +22,12 @@ class Halves(NamedTuple):
     ari: float  # of the two halves' cuts into that many groups
     sure_pairs: float  # in one half, on average
     in_other_half: float  # the mean similarity of those pairs
-    status: str  # passed or failed, by the cuts; unchecked for a cut into one group
+    status: str  # passed or failed, by the cuts; or unchecked
 
 
-def compare_halves(members: list[Member], levels: dict[str, int]) -> dict[str, Halves]:
+def compare_halves(
+    members: list[Member], levels: dict[str, int], arbitrary: list[str]
+) -> dict[str, Halves]:
     """For each margin in `levels`, at that number of groups. It is empty if members are too few."""
     if len(members) < FEWEST_MEMBERS:
         return {}
@@ -34,8 +36,11 @@ def compare_halves(members: list[Member], levels: dict[str, int]) -> dict[str, H
     for margin, n_groups in levels.items():
         cuts = [tree.cut(n_groups)[leaves] for tree, leaves in (both[margin] for both in trees)]
         n_sure, in_other = _sure_pairs(halves, margin, len(cuts[0]))
-        agreement = ari(*cuts) if n_groups > 1 else np.nan
-        status = "unchecked" if n_groups == 1 else "passed" if agreement >= _LEAST_ARI else "failed"
+        agreement, status = np.nan, "unchecked"
+        # Both halves would make these cuts alike, whatever their members found.
+        if 1 < n_groups < len(cuts[0]) and margin not in arbitrary:
+            agreement = ari(*cuts)
+            status = "passed" if agreement >= _LEAST_ARI else "failed"
         found[margin] = Halves(n_groups, agreement, n_sure, in_other, status)
     return found
 

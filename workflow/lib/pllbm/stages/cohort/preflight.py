@@ -5,6 +5,7 @@ It is no rule of its own: chains that waited for one would be run again whenever
 
 from pathlib import Path
 
+from pllbm.bootstrap.options import check_cut
 from pllbm.bootstrap.recipe import member_recipe
 from pllbm.data.rankings import Rankings
 from pllbm.planning.cohort import Cohort
@@ -24,6 +25,7 @@ def preflight(cohort: Cohort, data: Rankings) -> None:
     try:
         if cohort.n_members:
             member_recipe(data, cohort.member_settings)
+            check_cut(cohort.ensemble_cut, len(data), len(data.items))
     except InputError as error:
         raise InputError(f"configuration, cohorts.{cohort.name}.ensemble: {error}") from None
     # A file that is still on its way is checked when it comes.

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pllbm.bootstrap.loading import load
-from pllbm.report.page import write_report
+from pllbm.report.page import write_page
 from pllbm.system.files import read_stored_table
 
 
@@ -12,5 +12,6 @@ def report_cohort(
 ) -> None:
     """`cut` is empty for a fit."""
     table = read_stored_table(labels, as_text=True).drop(columns="assessor")
+    table = table.dropna(axis=1, how="all")
     summary = load(folder).summary(**cut)  # type: ignore[arg-type]
-    write_report(summary, page, labels=table.rename(columns={"label": label_heading}))
+    write_page(summary, page, table.rename(columns={"label": label_heading}))

@@ -1,0 +1,94 @@
+"""Matching a user's labels to the assessors: by name where they have names, or else in order."""
+
+import logging
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from pllbm.data.rankings import Name
+from pllbm.readers.expression.names import sample_name
+from pllbm.readers.labels import NO_LABEL, read_label_columns, read_label_table
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
+
+logger = logging.getLogger(__name__)
+
+
+def labels_of_assessors(
+    given: Any, assessors: list[Name], wanted: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """A row for each assessor, in order, from a file or from what `write_report` takes."""
+    names = _as_names(assessors)
+    if isinstance(given, str | os.PathLike):
+        return _by_name(_from_file(str(given), names, wanted), names, str(given))
+    table = _as_frame(given).rename(columns=str)
+    table = table.mask(table.astype(object).isin(NO_LABEL))
+    if not table.index.equals(pd.RangeIndex(len(table))) or isinstance(given, Mapping):
+        return _by_name(table, names, "labels")
+    if isinstance(given, pd.DataFrame) and (heading := _column_of_names(table, names)):
+        return _by_name(table.set_index(heading), names, "labels")
+    if len(table) != len(names):
+        raise InputError(
+            f"labels has {len(table):,} rows for {len(names):,} assessors; "
+            "give one for each, or index it by their names"
+        )
+    return table
+
+
+def _as_names(values: Iterable[object]) -> pd.Index:
+    return pd.Index([sample_name(str(value)) for value in values])
+
+
+def _from_file(path: str, names: pd.Index, wanted: Sequence[str] | None) -> pd.DataFrame:
+    header = read_label_table(path)[0]
+    table = pd.DataFrame(read_label_columns(path, None, wanted), dtype=object)
+    if (first := sample_name(header.cells[0])) in names and first not in table.index:
+        raise header.error(f"this should be a header, but {first} is an assessor; add one above it")
+    if table.empty:
+        raise InputError(f"{path}: every label is blank")
+    return table
+
+
+def _as_frame(given: Any) -> pd.DataFrame:
+    if not isinstance(given, Iterable):
+        raise InputError(f"labels must be a file, a data frame or a list, not {given!r}")
+    if not isinstance(given, pd.DataFrame):
+        column = pd.Series(given if isinstance(given, Mapping | pd.Series) else list(given))
+        given = column.to_frame("label" if column.name is None else column.name)
+    if given.index.nlevels > 1 or given.columns.has_duplicates:
+        raise InputError("labels needs one level of index, and a different name for each column")
+    return given
+
+
+def _column_of_names(table: pd.DataFrame, names: pd.Index) -> str | None:
+    """A column that is mostly assessors' names, once each, if others stand beside it."""
+    for heading, cells in table.items() if table.shape[1] > 1 else ():
+        values = _as_names(cells)
+        if values.is_unique and 2 * values.isin(names).sum() > min(len(values), len(names)):
+            return str(heading)
+    return None
+
+
+def _by_name(table: pd.DataFrame, names: pd.Index, source: str) -> pd.DataFrame:
+    table = table.set_axis(_as_names(table.index))
+    if table.index.has_duplicates:
+        repeated = table.index[table.index.duplicated()]
+        raise InputError(f"{source}: {abbreviated_list(repeated, 3)} has more than one row")
+    if not table.index.isin(names).any():
+        raise InputError(
+            f"{source}: none of its names ({abbreviated_list(table.index, 3)}) is an assessor "
+            f"({abbreviated_list(names, 3)}); the first column or the index must hold those names"
+        )
+    if "0" in table.index and "0" not in names and table.index.str.isdecimal().all():
+        raise InputError(
+            f"{source}: its rows are numbered from 0 and the assessors are not, so each would get "
+            f"another's label; name the rows as the assessors are ({abbreviated_list(names, 3)})"
+        )
+    if len(absent := names[~names.isin(table.index)]):
+        logger.warning(
+            f"{source}: there is no label for {len(absent):,} of the {len(names):,} assessors: "
+            f"{abbreviated_list(absent)}"
+        )
+    return table.reindex(names).reset_index(drop=True)
