@@ -97,9 +97,13 @@ def test_too_few_members_call_nothing_stable(planted_ensemble):
 
 def test_halves_that_cut_differently_ask_for_more_members(planted_ensemble):
     assert planted_ensemble.summary().halves["ari"].tolist() == [1, 1]
-    finer = planted_ensemble.summary(n_blocks=12)
-    assert finer.verdict == "too few"
-    assert "for the items. Run it again with 16" in finer.notes[0]
+    # Every second member is of the same assessors with their tastes shuffled.
+    shuffled = simulate_rankings(W[::-1], X, LOGS, 18, np.random.default_rng(0))
+    members = planted_ensemble._members.copy()
+    members[1::2] = pllbm.ensemble(shuffled, 4, iterations=100)._members
+    summary = pllbm.Ensemble(DATA, planted_ensemble.options, members).summary(3, 4)
+    assert (summary.verdict, summary.halves["status"].tolist()) == ("too few", ["failed", "passed"])
+    assert "for the assessors. Run it again with 16" in summary.notes[0]
 
 
 def test_the_tables_describe_one_tree(planted_ensemble):

@@ -5,11 +5,14 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numba
 import numpy as np
 import pytest
 
+from pllbm.numerics.compiled import kernel
+from pllbm.numerics.kernel_cache import can_be_compiled_ahead
 from pllbm.numerics.logarithm import sum_of_logs
 from pllbm.numerics.random_choices import exponentiate
 from pllbm.sampler.margin import build_margin, joined_score, tabulate_prior
@@ -57,6 +60,30 @@ def test_jobs_share_compiled_code_unless_it_is_stale_damaged_or_for_another_proc
 def test_a_job_runs_with_nowhere_to_keep_its_code(run, tmp_path, capfd):
     assert run(NUMBA_CACHE_DIR=str(tmp_path / "pllbm/cli.py/cache")) == [(0, 1)]
     assert "Set NUMBA_CACHE_DIR" in capfd.readouterr().err
+
+
+def test_a_kernel_is_compiled_ahead_only_if_that_would_save_the_work(tmp_path):
+    def double(value):
+        return 2 * value
+
+    first, second, homeless = (kernel(double) for _ in range(3))
+    first._cache.cache_path = second._cache.cache_path = tmp_path / "cache"
+    homeless._cache.cache_path = Path(__file__, "cache")
+    assert can_be_compiled_ahead(second)
+    first(1)
+    assert not any(map(can_be_compiled_ahead, (first, second, homeless, double)))
+
+
+@pytest.mark.thorough
+def test_a_first_fit_loads_the_sampler_that_another_process_compiled(tmp_path):
+    code = "import pllbm; from pllbm.sampler.segment import iterate_many"
+    code += "; pllbm.fit(pllbm.Rankings.from_orderings([[1, 2], [2]]), iterations=3)"
+    code += "; print(len(iterate_many.stats.cache_hits), len(iterate_many.stats.cache_misses))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", code], env=environment).split() == [
+        b"1",
+        b"0",
+    ]
 
 
 def test_the_hot_loops_use_vector_instructions():

@@ -11,6 +11,7 @@ from time import monotonic
 
 from pllbm.bootstrap.member import CODE, make_member
 from pllbm.bootstrap.recipe import Recipe
+from pllbm.running.compiling import compile_apart
 from pllbm.running.progress import Audience, line_gap, say
 from pllbm.running.time_left import in_time_units
 from pllbm.storage.ensemble_folder import member_path, stored_member
@@ -66,6 +67,7 @@ def run_members(
         return {}
     each = recipe.options.iterations * recipe.options.chains
     progress, stopping = _Progress(audience, len(numbers), each), threading.Event()
+    compile_apart(with_search=False)
 
     def on_iterations(count: int) -> None:
         if stopping.is_set():

@@ -45,7 +45,7 @@ class KernelCache:
         context.refresh()
         path = self._path(signature, context.codegen())
         if (content := _read(path)) is None:
-            _say("Compiling for this machine, which takes a minute or two. Later runs reuse it.")
+            announce_compiling()
             with suppress(OSError, NotImplementedError):
                 self._lock = FileLock(self.cache_path / f"{self._name}.lock", _PATIENCE)
                 self._lock.acquire()
@@ -75,6 +75,22 @@ class KernelCache:
         versions = sys.implementation.cache_tag, numba.__version__, np.__version__
         key = repr((signature, codegen.magic_tuple(), versions, _numba.config.BOUNDSCHECK))
         return self.cache_path / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
+
+
+def can_be_compiled_ahead(function: Any) -> bool:
+    """Whether a kernel is neither in memory nor on disk, and could be kept on disk."""
+    kept = getattr(function, "_cache", None)
+    if not isinstance(kept, KernelCache) or function.signatures:
+        return False
+    with suppress(OSError):
+        kept.cache_path.mkdir(parents=True, exist_ok=True)
+    return os.access(kept.cache_path, os.W_OK) and not any(
+        kept.cache_path.glob(f"{function.__name__}-*")
+    )
+
+
+def announce_compiling() -> None:
+    _say("Compiling for this machine, which takes a minute or two. Later runs reuse it.")
 
 
 def _read(path: Path) -> bytes | None:

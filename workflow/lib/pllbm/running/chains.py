@@ -10,6 +10,7 @@ from pathlib import Path
 from pllbm.data.rankings import Rankings
 from pllbm.diagnostics.distances import partition_distances
 from pllbm.diagnostics.traces import diagnose_traces
+from pllbm.running.compiling import compile_apart
 from pllbm.running.disk_check import DiskCheck
 from pllbm.running.progress import Audience, ProgressDisplay
 from pllbm.running.recording import CODE, Recording, chain_header, stored_beginning
@@ -127,6 +128,7 @@ def run_chains(
     disk.refuse_if_short()
     display, stopping = ProgressDisplay(progress, options, done, at_once), threading.Event()
     display.say(disk.needs_in_words(at_once))
+    compile_apart(with_search=options.search_start > 0)
 
     def run(recording: Recording) -> Chain:
         def on_step(step: Step) -> None:

@@ -45,7 +45,7 @@ def run_segment(
     latent = buffers.pop() if buffers else empty_latent(data)
     w, x = np.empty((length, len(state.w)), np.int32), np.empty((length, len(state.x)), np.int32)
     log_likelihood, tally = np.empty(length), np.zeros((2, 2, 2), np.int64)
-    loop = interpreted(_iterate_many, iterate=threaded.iterate) if threaded else _iterate_many
+    loop = interpreted(iterate_many, iterate=threaded.iterate) if threaded else iterate_many
     matrices, state, latent = loop(data, state, latent, schedule, tally, rng, w, x, log_likelihood)
     if buffers is not None:
         buffers.append(latent)
@@ -59,7 +59,7 @@ def run_segment(
 
 
 @kernel
-def _iterate_many(
+def iterate_many(
     data: PackedRankings,
     state: State,
     latent: Latent,

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve
+from scipy.linalg import inv
 
 from pllbm.bootstrap.draws import label_rows, mean_log_strengths, placed_draws, usual_groups
 from pllbm.bootstrap.options import MOST_LEAVES
@@ -56,7 +56,8 @@ def _assessor_tree(members: list[Member]) -> EntityTree:
     is_inseparable = similarity > 1 - 0.5 / len(rows)
     similarity = similarity.astype(np.float32)
     distances = _walk_distances(similarity)
-    distances += _WEIGHT_OF_STRENGTHS * _strength_distances(members, chosen)
+    del similarity
+    distances += _strength_distances(members, chosen)
     distances[is_inseparable] = 0.0
     return EntityTree(average_tree(distances, _SMALL_SHARE * len(chosen)), leaves)
 
@@ -66,27 +67,32 @@ def _walk_distances(similarity: Floats) -> Floats:
 
     N is the similarity, divided by the roots of its row and column sums, and g is `_GOING_ON`.
     Members cut a broad group in different places. The walk crosses those cuts, where the similarity
-    itself would leave the tree to chance.
+    itself would leave the tree to chance. `similarity` is overwritten.
     """
-    scales = 1 / np.sqrt(similarity.sum(axis=1))
-    steps = similarity * scales[:, None] * scales
-    identity = np.eye(len(steps), dtype=steps.dtype)
-    visits = solve(identity - _GOING_ON * steps, steps, assume_a="pos", overwrite_a=True)
-    visits /= np.linalg.norm(visits, axis=1, keepdims=True)
+    # The sum is the inverse of I - g N, less I. It is made in place, as each matrix is large.
+    scales, diagonal = 1 / np.sqrt(similarity.sum(axis=1)), np.diag_indices(len(similarity))
+    similarity *= scales
+    similarity *= -_GOING_ON * scales[:, None]
+    similarity[diagonal] += 1
+    visits = inv(similarity.T, overwrite_a=True)
+    visits[diagonal] -= 1
+    visits /= np.sqrt(np.einsum("ij,ij->i", visits, visits))[:, None]
     # Arithmetic on the subnormal numbers that tiny products give is very slow.
-    visits[np.abs(visits) < 1e-12] = 0.0
-    return np.asarray(np.maximum(1 - visits @ visits.T, 0))
+    visits[visits < 1e-12] = 0.0
+    cosines = visits @ visits.T
+    return np.asarray(np.subtract(1, cosines.clip(max=1, out=cosines), out=cosines))
 
 
 def _strength_distances(members: list[Member], chosen: Ints) -> Floats:
-    """The squared distance between two assessors' log-strengths, as a share of the largest."""
+    """The squared distance between two assessors' log-strengths, the largest at its weight."""
     total = np.zeros((len(chosen), len(chosen)), np.float32)
     for member in members:
         draw = placed_draws(member)[-1]
         profiles = draw.log_strengths * np.sqrt(np.bincount(draw.x))
         between = np.array([np.sum((profiles - row) ** 2, axis=1) for row in profiles], np.float32)
         total += between[:, draw.w[chosen]][draw.w[chosen]]
-    return total / (total.max() or 1.0)
+    total *= _WEIGHT_OF_STRENGTHS / (total.max() or 1.0)
+    return total
 
 
 @kernel

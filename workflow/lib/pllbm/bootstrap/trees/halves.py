@@ -50,6 +50,9 @@ def _sure_pairs(
 ) -> tuple[float, float]:
     among = np.random.default_rng(0).permutation(n_entities)[:_MOST_COMPARED]
     is_pair = np.tri(len(among), k=-1, dtype=bool)
-    one, other = (posterior_similarity(partitions(half, margin, among))[is_pair] for half in halves)
+    one, other = (
+        posterior_similarity(partitions(half, margin, among))[is_pair].astype(np.float32)
+        for half in halves
+    )
     others = np.concatenate([other[one >= SURE], one[other >= SURE]])
     return len(others) / 2, float(others.mean()) if len(others) else np.nan
