@@ -118,7 +118,7 @@ def test_the_map_names_the_cell_under_the_pointer(page, report):
 
 
 def test_anyone_is_found_by_name_and_leads_to_its_branch(page, report):
-    page.click("text=Fold all")
+    page.click("text='Fold all'")
     assert page.locator(".branch[open]").count() == 0
     for table, frame in (("#items", report[0].items), ("#assessors", report[0].assessors)):
         for name, group, *_ in frame.iloc[[*range(len(ODD_NAMES)), -1]].to_numpy():

@@ -26,6 +26,11 @@ def test_a_file_is_matched_by_name_and_not_by_order(tmp_path):
     assert list(labels_of_assessors(path, ["a"], ["age"])) == ["age"]
 
 
+def test_the_names_may_be_in_any_column_of_a_file(tmp_path):
+    (path := tmp_path / "labels.csv").write_text("stage,who\n3,1.0\n9,2.0\n1,3.0\n")
+    assert labels_of_assessors(path, [1, 2, 3]).to_dict("list") == {"stage": ["3", "9", "1"]}
+
+
 @pytest.mark.parametrize(
     "given",
     [

@@ -2,9 +2,11 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pllbm.data.rankings import Name
@@ -38,13 +40,18 @@ def labels_of_assessors(
 
 
 def _as_names(values: Iterable[object]) -> pd.Index:
-    return pd.Index([sample_name(str(value)) for value in values])
+    """A spreadsheet may have saved 7 as 7.0."""
+    return pd.Index([re.sub(r"^([0-9]+)\.0$", r"\1", sample_name(str(one))) for one in values])
 
 
 def _from_file(path: str, names: pd.Index, wanted: Sequence[str] | None) -> pd.DataFrame:
-    header = read_label_table(path)[0]
-    table = pd.DataFrame(read_label_columns(path, None, wanted), dtype=object)
-    if (first := sample_name(header.cells[0])) in names and first not in table.index:
+    """The names are in the first of the columns that name the most assessors."""
+    header, rows = read_label_table(path)
+    columns = pd.DataFrame([row.cells for row in rows]).reindex(columns=range(len(header.cells)))
+    at = int(np.argmax([names.isin(_as_names(cells)).sum() for _, cells in columns.items()]))
+    heading = header.cells[at] if at else None
+    table = pd.DataFrame(read_label_columns(path, heading, wanted), dtype=object)
+    if (first := sample_name(header.cells[at])) in names and first not in _as_names(columns[at]):
         raise header.error(f"this should be a header, but {first} is an assessor; add one above it")
     if table.empty:
         raise InputError(f"{path}: every label is blank")
@@ -79,7 +86,7 @@ def _by_name(table: pd.DataFrame, names: pd.Index, source: str) -> pd.DataFrame:
     if not table.index.isin(names).any():
         raise InputError(
             f"{source}: none of its names ({abbreviated_list(table.index, 3)}) is an assessor "
-            f"({abbreviated_list(names, 3)}); the first column or the index must hold those names"
+            f"({abbreviated_list(names, 3)}); a column or the index must hold those names"
         )
     if "0" in table.index and "0" not in names and table.index.str.isdecimal().all():
         raise InputError(

@@ -15,6 +15,7 @@ _MOST_CODES = 12
 # A column of numbers may have some text in it, such as "[Not Available]".
 _LEAST_NUMERIC_SHARE = 0.8
 _CLASSES_NAMED = 3
+_MISSING = ("n/a", "na", "nan", "null", "NULL", "#DIV/0!", "#VALUE!")
 _THOUSANDS = r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"
 
 
@@ -71,6 +72,7 @@ def label_columns(labels: pd.DataFrame) -> tuple[list[Classes | Numbers], list[s
     notes = []
     for name, cells in labels.items():
         texts = cells.dropna().map(_as_text)
+        texts = texts[~texts.isin(_MISSING)]
         numbers = texts.map(as_number).astype(float).replace([np.inf, -np.inf], np.nan).dropna()
         with_commas = texts[texts.str.contains(",")] if len(texts) else texts
         if texts.empty:

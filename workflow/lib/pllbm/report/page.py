@@ -47,9 +47,9 @@ def write_report(
         fit: A fit or an ensemble, or a summary of either, such as one at another cut.
         path: The file to write.
         chains: For a fit, as in `Fit.summary`.
-        labels: What is known of the assessors, to show each group's make-up. It is a file whose
-            first column has their names; a data frame, series or mapping by name; or a list in
-            their order. A column may hold classes or numbers.
+        labels: What is known of the assessors, to show each group's make-up. It is a file or
+            a data frame with a column of their names; a data frame, series or mapping indexed by
+            them; or a list in their order. A column may hold classes or numbers.
     """
     summary = summary_of(fit, chains)
     table = None if labels is None else labels_of_assessors(labels, summary._data.assessors)
