@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pllbm.bootstrap.draws import MARGINS, partitions
-from pllbm.bootstrap.out_of_bag import beats_chance
+from pllbm.bootstrap.out_of_bag import beats_chance, gain_over_chance
 from pllbm.bootstrap.summary import EnsembleSummary
 from pllbm.bootstrap.trees.branches import Branches, find_branches
 from pllbm.data.rankings import Rankings, describe
@@ -86,4 +86,5 @@ class Ensemble:
 
     @cached_property
     def _branches(self) -> dict[str, Branches]:
-        return find_branches(self._members, self.options, beats_chance(self.data, self._members))
+        has_signal = beats_chance(gain_over_chance(self.data, self._members))
+        return find_branches(self._members, self.options, has_signal)

@@ -27,7 +27,6 @@ def gain_over_chance(data: Rankings, members: list[Member]) -> dict[str, float]:
     return {**costs.mean().to_dict(), "saved_se": float(costs["saved"].sem())}
 
 
-def beats_chance(data: Rankings, members: list[Member]) -> bool:
+def beats_chance(gain: dict[str, float]) -> bool:
     """Members share most of their assessors, so they can agree on noise. That predicts nothing."""
-    gain = gain_over_chance(data, members)
     return gain["saved"] > 2 * gain["saved_se"]

@@ -108,7 +108,7 @@ class EnsembleSummary:
     @property
     def notes(self) -> list[str]:
         """The verdict in words, and what kind of result this is."""
-        has_signal = beats_chance(self._data, self._members)
+        has_signal = beats_chance(self.gain)
         verdict = verdict_in_words(self.verdict, len(self._members), self._halves, has_signal)
         for margin in self._arbitrary_cuts:
             verdict += f" The cut of the {margin} is arbitrary: it parts some that no member does."

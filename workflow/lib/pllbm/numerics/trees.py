@@ -39,6 +39,10 @@ class Tree(NamedTuple):
             starts[left], starts[right] = starts[node], starts[node] + totals[left]
         return np.asarray(starts)
 
+    def order(self, leaves: Ints) -> Ints:
+        """The entities from left to right, given each one's leaf. Every node is a run of them."""
+        return np.argsort(self.starts(np.bincount(leaves))[leaves], kind="stable")
+
     def cut(self, n_groups: int) -> Ints:
         """The node that holds each leaf, once the highest joins are undone."""
         holders = np.arange(2 * self.n_leaves - 1)

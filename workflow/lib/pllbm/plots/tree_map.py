@@ -28,7 +28,7 @@ class MapSide(NamedTuple):
 
     def order(self) -> Ints:
         """The entities, as they stand along the map."""
-        return np.argsort(self.tree.starts(np.bincount(self.leaves))[self.leaves], kind="stable")
+        return self.tree.order(self.leaves)
 
 
 def map_box(n_items: int) -> tuple[float, float, float, float]:

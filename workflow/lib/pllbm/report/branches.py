@@ -51,7 +51,7 @@ def root_branch(shown: Outline, items: list[Name], labels: list[Classes | Number
         # The root is the first join to be undone.
         turn, children = len(sizes) - node, []
         if turn < min(_MOST_LEAVES, tree.n_leaves):
-            left, right = sorted(tree.children[node - tree.n_leaves], key=starts.__getitem__)
+            left, right = tree.children[node - tree.n_leaves]
             children = [branch(left, right), branch(right, left)]
         difference = means[node] - means[neighbour]
         return Branch(

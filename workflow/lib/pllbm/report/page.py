@@ -59,13 +59,15 @@ def write_report(
 def write_page(summary: Summary | EnsembleSummary, path: Path, labels: pd.DataFrame | None) -> None:
     """`labels` has a row for each assessor, in order."""
     context = _common_context(summary, summary._data, pd.DataFrame() if labels is None else labels)
-    is_fit = isinstance(summary, Summary)
-    context |= _of_fit(summary) if isinstance(summary, Summary) else _of_ensemble(summary)
+    content = summary.to_dict()
+    if isinstance(summary, Summary):
+        template, of_kind = "fit.html", _of_fit(summary, content)
+    else:
+        template, of_kind = "ensemble.html", _of_ensemble(summary, content)
     environment = Environment(
         loader=PackageLoader("pllbm.report"), autoescape=True, undefined=StrictUndefined
     )
-    template = environment.get_template("fit.html" if is_fit else "ensemble.html")
-    write_text(template.render(context), path)
+    write_text(environment.get_template(template).render(content | context | of_kind), path)
 
 
 def _common_context(
@@ -77,7 +79,7 @@ def _common_context(
     pictures = {name: as_png(plot(summary, name)) for name in figures_of(summary)}
     script = (files("pllbm.report") / "templates" / "page.js").read_text(encoding="utf-8")
     in_cluster = [np.flatnonzero(shown.clusters == c + 1) for c in range(shown.clusters.max())]
-    return summary.to_dict() | {
+    return {
         "version": __version__,
         "most": _MOST_LISTED,
         "abbreviated_list": abbreviated_list,
@@ -106,8 +108,8 @@ def _by_support(table: pd.DataFrame, group: str, name: str) -> list[list[Any]]:
     return [names.tolist() for _, names in surest_first.groupby(group)[name]]
 
 
-def _of_fit(summary: Summary) -> dict[str, Any]:
-    content, every_chain = summary.to_dict(), summary.agreement()["every_chain"].tolist()
+def _of_fit(summary: Summary, content: dict[str, Any]) -> dict[str, Any]:
+    every_chain = summary.agreement()["every_chain"].tolist()
     return {
         "finding": groups_of_fit(content),
         "trust": trust_in_fit(content, every_chain),
@@ -117,8 +119,7 @@ def _of_fit(summary: Summary) -> dict[str, Any]:
     }
 
 
-def _of_ensemble(summary: EnsembleSummary) -> dict[str, Any]:
-    content = summary.to_dict()
+def _of_ensemble(summary: EnsembleSummary, content: dict[str, Any]) -> dict[str, Any]:
     return {
         "finding": " ".join(groups_in_words(content)),
         "trust": content["notes"][0],

@@ -102,7 +102,7 @@ class Branches:
 
     def entities(self, branches: Iterable[int]) -> list[Ints]:
         starts = self.tree.starts(np.bincount(self.leaves))
-        order = np.argsort(starts[self.leaves], kind="stable")
+        order = self.tree.order(self.leaves)
         nodes = self.numbers(np.fromiter(branches, int))
         return [order[starts[node] : starts[node] + self._sizes[node]] for node in nodes]
 

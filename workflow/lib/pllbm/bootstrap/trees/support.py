@@ -28,7 +28,7 @@ def branch_support(shape: EntityTree, members: list[Member], margin: str) -> Flo
     """For each node, by the last draw of each member."""
     tree, widths = shape.tree, np.bincount(shape.leaves)
     starts, sizes = tree.starts(widths), tree.totals(widths)
-    order = np.argsort(starts[shape.leaves], kind="stable")
+    order = tree.order(shape.leaves)
     lefts = np.concatenate([widths, sizes[tree.children[:, 0]]])
     smaller_side, found = np.minimum(sizes, len(order) - sizes), np.zeros(len(sizes))
     for member in members:
