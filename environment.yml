@@ -21,6 +21,7 @@ dependencies:
   - scipy>=1.13
   - snakemake>=9.27
   - snakemake-executor-plugin-slurm>=2.8
+  - threadpoolctl>=3.5
   - typer>=0.16
   - urllib3>=1.26
   - xarray>=2024.11

@@ -6,8 +6,8 @@ import pytest
 
 import pllbm
 from pllbm.draws.summary import view_of
+from pllbm.readers.matching import labels_of_assessors
 from pllbm.report.branches import root_branch
-from pllbm.report.labels import labels_of_assessors
 from pllbm.report.make_up import Classes, Numbers, label_columns
 from support import planted
 

@@ -18,6 +18,7 @@ dependencies:
   - requests>=2.32
   - rich>=13.7
   - scipy>=1.13
+  - threadpoolctl>=3.5
   - typer>=0.16
   - urllib3>=1.26
   - xarray>=2024.11

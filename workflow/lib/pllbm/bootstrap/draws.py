@@ -7,13 +7,13 @@ from pllbm.bootstrap.out_of_bag import beats_chance, gain_over_chance
 from pllbm.bootstrap.placed import label_rows, placed_draws
 from pllbm.bootstrap.trees.branches import Branches, find_branches
 from pllbm.data.rankings import Rankings
-from pllbm.draws.protocol import Cut, Draws
+from pllbm.draws.protocol import PLACING_DRAWS, Cut, Draws
 from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Ints
 from pllbm.sampler.options import Options
 from pllbm.sampler.start import GroupNames
 from pllbm.storage.kinds import EnsembleFolder
-from pllbm.storage.member_file import Member
+from pllbm.storage.member_file import Member, fitted_assessors
 
 
 class MemberDraws(Draws):
@@ -52,7 +52,11 @@ class MemberDraws(Draws):
         return (member.draws[-1] for member in self.members)
 
     def for_prediction(self) -> Iterator[tuple[State, Ints]]:
-        return ((draw, member.sample) for member in self.members for draw in member.draws)
+        family = self.options.family
+        each = -(-PLACING_DRAWS // len(self.members)) if family.assessors_vary else 0
+        for member in self.members:
+            fitted = fitted_assessors(member.sample, family)
+            yield from ((draw, fitted) for draw in member.draws[-each:])
 
     def _cut(self, margin: str, n_groups: int | None) -> Cut:
         branches = self.branches[margin]

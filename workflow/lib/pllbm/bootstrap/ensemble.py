@@ -50,13 +50,14 @@ class Ensemble(Result):
         n_clusters: int | None = None,
         *,
         same_assessors: bool = False,
+        assessor_covariates: Any = None,
     ) -> pd.DataFrame:
         """A row for each new assessor, with the members' predictive densities averaged.
 
-        The columns and `same_assessors` are as in `Fit.predict`. The clusters are those of
+        The columns and the keywords are as in `Fit.predict`. The clusters are those of
         `cut("assessors", n_clusters)`.
         """
-        return predict(self._draws, new_rankings, n_clusters, same_assessors)
+        return predict(self._draws, new_rankings, n_clusters, same_assessors, assessor_covariates)
 
     def __len__(self) -> int:
         return len(self._members)

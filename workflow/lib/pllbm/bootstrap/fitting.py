@@ -13,6 +13,7 @@ from pllbm.bootstrap.running import (
 )
 from pllbm.data.rankings import Rankings, check_is_rankings, origin
 from pllbm.sampler.options import MEMBERS, MOST_CHAINS
+from pllbm.sampler.start import FILE_KEYWORDS, with_covariates_for
 from pllbm.storage.kinds import EnsembleFolder
 from pllbm.system.errors import whole_number
 from pllbm.system.locks import exclusive_lock
@@ -52,11 +53,13 @@ def ensemble(
     check_is_rankings(data)
     numbers = list(range(whole_number("members", members, 1, MOST_CHAINS)))
     recipe = member_recipe(data, options | {"seed": seed})
+    data = with_covariates_for(recipe.options.model, data, options)
+    recipe = recipe._replace(data=data)
     if out is None:
         made = run_members(recipe, numbers, threads, progress)
         return Ensemble(data, recipe.options, [made[number] for number in numbers], recipe.names)
     folder = Path(out)
-    inputs = [*origin(data).sha256, options.get("clusters"), options.get("blocks")]
+    inputs = [*origin(data).sha256, *map(options.get, FILE_KEYWORDS)]
     EnsembleFolder(folder).check_destination(list(map(recipe.header, numbers)), overwrite, inputs)
     with exclusive_lock(folder / ".lock"):
         made = members_on_disk(folder, recipe, len(numbers), any_code=not overwrite)

@@ -7,16 +7,17 @@ from numpy.random import Generator
 from scipy.special import logsumexp
 
 from pllbm.bootstrap.recipe import Recipe
-from pllbm.data.packed import PackedRankings, distinct_rankings, take_assessors
-from pllbm.data.rankings import packed
-from pllbm.draws.prediction import log_joint_of_draw
+from pllbm.data.packed import distinct_rankings, take_assessors
+from pllbm.data.rankings import Rankings, designs, packed
+from pllbm.draws.individuals import place_new
 from pllbm.model.parameters import State, select
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.sampler.chain import run_chain
 from pllbm.sampler.choice import choose_sampler
+from pllbm.sampler.interface import Sampler
 from pllbm.sampler.options import Options
 from pllbm.sampler.position import Position
-from pllbm.storage.member_file import Member
+from pllbm.storage.member_file import Member, fitted_assessors
 from pllbm.system.dependencies import source_digest
 
 CODE = source_digest(__file__)
@@ -24,24 +25,44 @@ CODE = source_digest(__file__)
 
 def make_member(recipe: Recipe, number: int, on_step: Callable[[Position], None]) -> Member:
     """Fit one member. `on_step` is told how far all its chains have come, and may raise to stop."""
-    options, rankings = recipe.options, packed(recipe.data)
+    options = recipe.options
     # A chain's key is one number, so this one of two is no chain's.
     rng = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(number, 0)))
     sample = _resample(recipe, rng)
-    sampler = choose_sampler(take_assessors(rankings, sample), options, with_labels=True)
+    sampler, fitted = _sampler_for(recipe, sample), fitted_assessors(sample, options.family)
     draws: list[State] = []
     for turn, (w, x) in enumerate(recipe.starts):
-        start, chain = (w if isinstance(w, int) else w[sample], x), number * options.chains + turn
+        start, chain = (w if isinstance(w, int) else w[fitted], x), number * options.chains + turn
         for segment, at in run_chain(sampler, start, chain, with_search=False):
             if segment and (kept := options.keeps(segment.iterations(at.done))).any():
                 draws += options.family.unstack(
                     select(options.family.parameters, segment.arrays, kept)
                 )
             on_step(at._replace(done=turn * options.iterations + at.done))
-    placed, log_density = _place_everyone(rankings, draws, options, rng)
+    placed, log_density, positions = _place_everyone(recipe.data, draws, options, rng)
     if (held := _held_clusters(recipe)) is not None:
-        placed[:] = np.asarray([_by_label(held[sample], draw.w)[held] for draw in draws])
-    return Member(recipe.header(number), CODE, sample, draws, placed, log_density)
+        placed[:] = np.asarray([_by_label(held[fitted], draw.w)[held] for draw in draws])
+    everyone = {"positions": positions, "assessor_design": designs(recipe.data).assessors[None]}
+    everyone = everyone if options.family.assessors_vary else {}
+    return Member(recipe.header(number), CODE, sample, draws, placed, log_density, everyone)
+
+
+def _sampler_for(recipe: Recipe, sample: Ints) -> Sampler:
+    """The sampler of a member. In the factor model, one drawn twice has its rankings twice.
+
+    Two assessors with the same rankings would pass for a cluster there. Its number of factors is
+    that of all the data, since a repeated ranking would pass for a factor too.
+    """
+    rankings, options, given = packed(recipe.data), recipe.options, designs(recipe.data)
+    drawn = take_assessors(rankings, sample)
+    if not options.family.assessors_vary:
+        return choose_sampler(drawn, options, with_labels=True)
+    distinct, firsts = np.unique(sample, return_index=True)
+    drawn = drawn._replace(firsts=drawn.firsts[np.append(firsts, len(sample))])
+    options = choose_sampler(rankings, options, designs=given).settled_options()
+    return choose_sampler(
+        drawn, options, designs=given._replace(assessors=given.assessors[distinct])
+    )
 
 
 def _held_clusters(recipe: Recipe) -> Ints | None:
@@ -63,23 +84,27 @@ def _resample(recipe: Recipe, rng: Generator) -> Ints:
 
 
 def _place_everyone(
-    rankings: PackedRankings, draws: list[State], options: Options, rng: Generator
-) -> tuple[Ints, Floats]:
-    """A cluster for each draw and assessor, by its probabilities, and each one's log density.
+    data: Rankings, draws: list[State], options: Options, rng: Generator
+) -> tuple[Ints, Floats, Floats]:
+    """Each draw's cluster for each assessor, each one's log density, and any drawn positions.
 
-    Assessors with the same rankings are placed together, so that no cut of the tree parts them.
+    Assessors who are alike in all that is known are placed together, so that no cut parts them.
     """
+    rankings, design = packed(data), designs(data).assessors
     firsts, copies = distinct_rankings(rankings)
-    distinct = take_assessors(rankings, firsts)
+    if design.size:
+        _, firsts, copies = np.unique(np.column_stack([copies, design]), True, True, axis=0)
+    distinct, design, positions = take_assessors(rankings, firsts), design[firsts], []
     placed, total = np.empty((len(draws), len(copies)), np.int32), np.full(len(firsts), -np.inf)
     for row, draw in zip(placed, draws, strict=True):
-        joint = log_joint_of_draw(distinct, draw, options, rng)
+        joint, at = place_new(distinct, design, draw, options, rng)
         total = np.logaddexp(total, logsumexp(joint, axis=0))
         # For an outlier, every seen cluster may have been dropped as negligible.
         if len(lost := np.flatnonzero(np.isneginf(joint[:-1]).all(axis=0))):
-            outliers = take_assessors(distinct, lost)
-            joint[:, lost] = log_joint_of_draw(outliers, draw, options, rng, allow_unseen=False)
+            outliers = take_assessors(distinct, lost), design[lost]
+            joint[:, lost] = place_new(*outliers, draw, options, rng, allow_unseen=False).log_joint
         # The largest of log probabilities plus Gumbel noise is a draw from them.
         seen = joint[:-1] + rng.gumbel(size=joint[:-1].shape)
         row[:] = seen.argmax(axis=0)[copies]
-    return placed, total[copies] - np.log(len(draws))
+        positions.append(at[copies].astype(np.float32))
+    return placed, total[copies] - np.log(len(draws)), np.array(positions)

@@ -14,12 +14,14 @@ def placed_draws(member: Member) -> list[State]:
     A cluster that nobody was placed in is left out.
     """
     draws = []
-    for draw, labels in zip(member.draws, member.placed, strict=True):
+    for at, (draw, labels) in enumerate(zip(member.draws, member.placed, strict=True)):
         occupied, w = np.unique(labels, return_inverse=True)
         _, x, logs = draw.as_block_model()
         means = (logs[occupied] @ (np.bincount(x) / len(x)).astype(logs.dtype))[:, None]
         changes = {"w": w.astype(np.int32)}
-        for name, axes, is_log_strength in draw.family.parameters:
+        for name, axes, is_log_strength, is_given in draw.family.parameters:
+            if name in member.of_everyone:
+                changes[name] = member.of_everyone[name][0 if is_given else at]
             if "clusters" in axes:
                 changes[name] = getattr(draw, name)[occupied] - means * is_log_strength
         draws.append(draw._replace(**changes))

@@ -9,9 +9,16 @@ from pllbm.sampler.options import (
     OPTION_TABLE,
     TARGET_KEYS,
     Options,
-    warn_of_unused_shape,
+    warn_of_unused,
 )
-from pllbm.sampler.start import GroupNames, Start, chain_starts, held_model, start_digest
+from pllbm.sampler.start import (
+    FILE_KEYWORDS,
+    GroupNames,
+    Start,
+    chain_starts,
+    held_model,
+    start_digest,
+)
 from pllbm.storage.hdf5 import Header
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
@@ -39,10 +46,10 @@ def member_recipe(data: Rankings, given: dict[str, Any]) -> Recipe:
     for name in TARGET_KEYS:
         if given.get(name) is not None:
             raise InputError(f"{name} is not for an ensemble, whose members have a set length")
-    if unknown := given.keys() - {*OPTION_TABLE, "clusters", "blocks", "init"}:
+    if unknown := given.keys() - {*OPTION_TABLE, *FILE_KEYWORDS, "init"}:
         raise InputError(f"there is no option called {abbreviated_list(sorted(unknown))}")
     model, held, names = held_model(data, given)
     options, init = member_options(given, model=model), given.get("init")
-    warn_of_unused_shape(options, given.get("shape"))
+    warn_of_unused(options, given)
     init = member_start(len(data), len(data.items)) if init is None else init
     return Recipe(data, options, chain_starts(init, data, options, held), names)

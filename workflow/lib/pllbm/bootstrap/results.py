@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pllbm.bootstrap.ensemble import Ensemble
-from pllbm.data.rankings import Rankings, packed
+from pllbm.data.rankings import Rankings, covariates, packed
 from pllbm.draws.prediction import as_rankings
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import waic_by_assessor
@@ -25,12 +25,18 @@ def load(folder: str | Path) -> Fit | Ensemble:
     return RESULTS[stored.kind](*stored.read())
 
 
-def compare(fits: Mapping[str, Fit | Ensemble], held_out: Rankings | None = None) -> pd.DataFrame:
+def compare(
+    fits: Mapping[str, Fit | Ensemble],
+    held_out: Rankings | None = None,
+    *,
+    assessor_covariates: Any = None,
+) -> pd.DataFrame:
     """Fits or ensembles of the same rankings, by name, best first.
 
     They are judged by the `nats` that a ranking costs: a `held_out` one if any are given, and
-    otherwise by WAIC, which flatters a model with many clusters, and which an ensemble lacks.
-    `excess` is over the best fit, and `excess_se` is paired.
+    otherwise by WAIC, which flatters a model with many clusters or factors, and which an ensemble
+    lacks. `excess` is over the best fit, and `excess_se` is paired. `assessor_covariates` are those
+    of the held-out assessors, for the fits that have any.
     """
     if not isinstance(fits, Mapping) or not all(
         isinstance(value, Fit | Ensemble) for value in fits.values()
@@ -44,7 +50,9 @@ def compare(fits: Mapping[str, Fit | Ensemble], held_out: Rankings | None = None
         if fit.data != fits[first].data:
             raise InputError(f"{first} and {name} are fits of different rankings")
         if held_out is not None:
-            costs.append(-fit.predict(held_out)["log_density"].to_numpy())
+            given = assessor_covariates if covariates(fit.data)["assessors"].codings else None
+            table = fit.predict(held_out, assessor_covariates=given)
+            costs.append(-table["log_density"].to_numpy())
         elif isinstance(fit, Fit):
             costs.append(waic_by_assessor(fit.summary()) / 2)
         else:

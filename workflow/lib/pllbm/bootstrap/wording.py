@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pllbm.bootstrap.options import FEWEST_MEMBERS
+from pllbm.draws.factors.wording import factors_in_words
 from pllbm.draws.wording import clusters_in_words, variation_in_words
 from pllbm.system.phrases import pluralised
 
@@ -17,7 +18,7 @@ def in_words(
 ) -> str:
     members = pluralised(content["members"], "member")
     lines = [f"An ensemble of {members} of the {content['model']} model on {data}"]
-    lines += groups_in_words(content) + variation_in_words(content)
+    lines += factors_in_words(content) + groups_in_words(content) + variation_in_words(content)
     lines += clusters_in_words(content["clusters"]["sizes"], consensus, departures)
     return "\n".join(
         [

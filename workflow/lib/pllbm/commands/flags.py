@@ -82,7 +82,7 @@ def _with_flags(command: Command, flags: list[inspect.Parameter]) -> Command:
 def labels_as_flagged(data: Any, flags: dict[str, Any]) -> Any:
     """A row of labels for each assessor, or None."""
     from pllbm.readers.labels import left_out_labels
-    from pllbm.report.labels import labels_of_assessors
+    from pllbm.readers.matching import labels_of_assessors
 
     if flags["labels"] is not None:
         return labels_of_assessors(flags["labels"], data.assessors, flags["label_column"])

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
+from copy import copy
 from numbers import Integral
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pllbm.data.account import Lines, Origin, account, describe_size
+from pllbm.data.covariates import Covariates, Designs
 from pllbm.data.frames import as_pandas, column_of_lists
 from pllbm.data.packed import (
     PackedRankings,
@@ -55,6 +57,7 @@ class Rankings:
             assessors = map(str, range(1, n_assessors + 1))
         self._packed, self._origin = packed, origin or Origin([], {})
         self._left_out, self._order, self._lines = left_out, order, lines
+        self._covariates = Covariates.none(n_assessors), Covariates.none(packed.n_items)
         self.items = distinct_names(items, "item")
         self.assessors = distinct_names(assessors, "assessor")
         if n_assessors == 0:
@@ -185,7 +188,10 @@ class Rankings:
         return len(self.assessors)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Rankings) and digest(self) == digest(other)
+        return (
+            isinstance(other, Rankings)
+            and _of_rankings(self).digest() == _of_rankings(other).digest()
+        )
 
     def __repr__(self) -> str:
         return f"<Rankings: {describe(self)}>"
@@ -259,14 +265,42 @@ def packed(data: Rankings) -> PackedRankings:
     return data._packed
 
 
+def covariates(data: Rankings) -> dict[str, Covariates]:
+    """The covariates of the "assessors" and of the "items". Only a fit's own data have any."""
+    return dict(zip(Designs._fields, data._covariates, strict=True))
+
+
+def designs(data: Rankings) -> Designs:
+    return Designs(*(of_margin.design for of_margin in data._covariates))
+
+
+def with_covariates(
+    data: Rankings, of_assessors: Covariates | None = None, of_items: Covariates | None = None
+) -> Rankings:
+    """The same rankings with these covariates, in place of any that they had."""
+    given = of_assessors or Covariates.none(len(data)), of_items or Covariates.none(len(data.items))
+    if any(of_margin.codings for of_margin in (*given, *data._covariates)):
+        data = copy(data)
+        data._covariates = given
+    return data
+
+
 def digest(data: Rankings) -> str:
-    """A SHA-256 of the names and the rankings. Stored fits hold it, so it must never change."""
+    """A SHA-256 of all that a model sees. Stored fits hold it, so it must never change."""
+    total = _of_rankings(data)
+    for margin, (codings, design) in covariates(data).items():
+        if codings:
+            total.update(json.dumps([margin, codings]).encode() + design.astype("<f8").tobytes())
+    return str(total.hexdigest())
+
+
+def _of_rankings(data: Rankings) -> Any:
     total = hashlib.sha256(json.dumps([data.items, data.assessors]).encode())
     total.update(packed(data).starts.astype("<i8").tobytes())
     total.update(packed(data).ranked.astype("<u4").tobytes())
     total.update(packed(data).tied.tobytes() + b"absent" * packed(data).absent)
     total.update(packed(data).firsts.astype("<i8").tobytes() * packed(data).has_several)
-    return total.hexdigest()
+    return total
 
 
 def describe(data: Rankings) -> str:

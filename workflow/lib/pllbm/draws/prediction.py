@@ -8,14 +8,12 @@ import pandas as pd
 
 from pllbm.data.packed import PackedRankings, ranking_assessors
 from pllbm.data.rankings import Name, Rankings, given_order, packed, place_of
+from pllbm.draws.individuals import log_likelihoods_of, place_new
 from pllbm.draws.overlaps import group_shares
 from pllbm.draws.protocol import PREDICTING_DRAWS, Draws
-from pllbm.model.every_cluster import log_joint_by_cluster
-from pllbm.model.parameters import BlockModel, State
-from pllbm.model.prior import gnedin_weights
-from pllbm.model.ties import observed_log_likelihoods
 from pllbm.numerics.arrays import Floats, Ints
-from pllbm.sampler.options import Options
+from pllbm.readers.covariates import design_of_new
+from pllbm.sampler.options import check_takes
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list, pluralised
 
@@ -28,9 +26,16 @@ def predict(
     new: Rankings | Iterable[Iterable[Any]],
     n_clusters: int | None,
     same_assessors: bool,
+    assessor_covariates: Any,
 ) -> pd.DataFrame:
     new, labels = as_rankings(new, source.data), source.cut("assessors", n_clusters).labels
-    table = (_of_known_assessors if same_assessors else _of_new_assessors)(source, new, labels)
+    if assessor_covariates is not None:
+        check_takes(source.options.model, "covariates")
+    if same_assessors:
+        table = _of_known_assessors(source, new, labels)
+    else:
+        design = design_of_new(assessor_covariates, new, source.data)
+        table = _of_new_assessors(source, new, design, labels)
     return source.with_names(table, "assessors", labels)
 
 
@@ -49,15 +54,13 @@ def _of_known_assessors(source: Draws, new: Rankings, labels: Ints) -> pd.DataFr
     each = rankings._replace(firsts=np.arange(rankings.n_rankings + 1))
     (n_draws, draws), total = source.whole(PREDICTING_DRAWS), np.full(len(assessors), -np.inf)
     for draw in draws:
-        w, x, logs = draw.as_block_model()
-        logs = np.subtract(logs, logs.max(axis=1, keepdims=True), dtype=float)
-        total = np.logaddexp(total, observed_log_likelihoods(each, w[assessors], x, logs))
+        total = np.logaddexp(total, log_likelihoods_of(each, draw, assessors))
     order = given_order(new)
     columns = {"assessor": new.ranked_by, "cluster": labels[assessors][order] + 1}
     return pd.DataFrame(columns | {"log_density": total[order] - np.log(n_draws)})
 
 
-def _of_new_assessors(source: Draws, new: Rankings, labels: Ints) -> pd.DataFrame:
+def _of_new_assessors(source: Draws, new: Rankings, design: Floats, labels: Ints) -> pd.DataFrame:
     """The density of each new assessor, taken alone, and its chance of each of these clusters.
 
     A drawn cluster counts for the clusters of its members.
@@ -66,19 +69,27 @@ def _of_new_assessors(source: Draws, new: Rankings, labels: Ints) -> pd.DataFram
     rankings, rng = _on_items(new, data), np.random.default_rng(options.seed)
     # Each assessor's totals are kept relative to the largest log density that it has had so far.
     totals, offsets = np.zeros((labels.max() + 2, len(new))), np.full(len(new), -np.inf)
-    n_draws = 0
+    n_draws, squares = 0, np.zeros(len(new))
     for draw, assessors in source.for_prediction():
-        joint, clusters = log_joint_of_draw(rankings, draw, options, rng), labels[assessors]
+        joint, clusters = (
+            place_new(rankings, design, draw, options, rng).log_joint,
+            labels[assessors],
+        )
         offsets, earlier = np.maximum(offsets, joint.max(axis=0)), offsets
         joint -= offsets
         weights = np.exp(joint, out=np.zeros(joint.shape), where=joint > _LEAST_LOG_WEIGHT)
         totals *= np.exp(earlier - offsets)
+        squares = squares * np.exp(2 * (earlier - offsets)) + weights.sum(axis=0) ** 2
         totals[0] += weights[-1]
         totals[1 : clusters.max() + 2] += group_shares(draw.w, clusters).T @ weights[:-1]
         n_draws += 1
     unseen, *seen = totals / totals.sum(axis=0)
     columns = {"assessor": new.assessors, "cluster": totals.argmax(axis=0)}
     columns |= {"log_density": offsets + np.log(totals.sum(axis=0) / n_draws)}
+    if options.family.assessors_vary:
+        # The relative standard error of a mean over the draws is that of its log.
+        spread = np.maximum(squares / totals.sum(axis=0) ** 2 - 1 / n_draws, 0.0)
+        columns |= {"log_density_se": np.sqrt(spread)}
     columns |= {"rankings": np.diff(rankings.firsts)} if rankings.has_several else {}
     columns |= {f"p_{number}": chances for number, chances in enumerate(seen, start=1)}
     return pd.DataFrame(columns | {"p_new": unseen})
@@ -91,30 +102,6 @@ def as_rankings(orderings: Any, data: Rankings) -> Rankings:
     as_numbers = [int(item) for item in data.items if isinstance(item, str) and item.isdecimal()]
     items = dict.fromkeys([*data.items, *as_numbers])
     return Rankings.from_orderings(orderings, list(items), data.unranked)
-
-
-def log_joint_of_draw(
-    new: PackedRankings,
-    draw: State,
-    options: Options,
-    rng: np.random.Generator,
-    allow_unseen: bool = True,
-) -> Floats:
-    """The log of p(cluster, ranking | draw). The last row is an unseen cluster from the prior."""
-    (_, x, logs), log_weights = clusters_of_a_new_assessor(draw, options, rng, allow_unseen)
-    return log_joint_by_cluster(new, x, logs, log_weights)
-
-
-def clusters_of_a_new_assessor(
-    draw: State, options: Options, rng: np.random.Generator, allow_unseen: bool = True
-) -> tuple[BlockModel, Floats]:
-    """The draw with a last row for an unseen cluster, and the log of each row's prior chance."""
-    w, x, seen = draw.as_block_model()
-    weights = gnedin_weights(np.bincount(w), options.gamma_w)
-    weights[-1] *= options.moves_assessors and allow_unseen
-    unseen = draw.family.new_cluster(draw, options.shape_in(draw), rng)
-    with np.errstate(divide="ignore"):
-        return BlockModel(w, x, np.vstack([seen, unseen])), np.log(weights / weights.sum())
 
 
 def places_among(names: list[Name], fitted: list[Name]) -> Ints:

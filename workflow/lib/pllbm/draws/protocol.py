@@ -23,6 +23,8 @@ from pllbm.system.errors import check_choice
 logger = logging.getLogger(__name__)
 
 PREDICTING_DRAWS = 1000
+# In the factor model, each draw must find every new assessor's position.
+PLACING_DRAWS = 64
 
 
 class Cut(NamedTuple):

@@ -36,6 +36,17 @@ class Result(ABC):
         """
         return self.summary().beats(by)
 
+    def positions(self, margin: str) -> pd.DataFrame:
+        """The factor model's "assessors" or "items", with a column for each factor.
+
+        `Summary.positions` says how the factors are scaled.
+        """
+        return self.summary().positions(margin)
+
+    def effects(self, reference: Name | None = None) -> pd.DataFrame:
+        """Each covariate's effect in its own units, as `Summary.effects` describes it."""
+        return self.summary().effects(reference)
+
     def cut(self, margin: str, n_groups: int | None = None) -> pd.Series:
         """A label for each of the "assessors" or "items", by name, in that many groups.
 

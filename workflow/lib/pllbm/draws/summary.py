@@ -12,6 +12,7 @@ import pandas as pd
 from pllbm.data.rankings import Name, digest, packed
 from pllbm.draws.consensus import consensus
 from pllbm.draws.departures import largest_departures, variation_shares
+from pllbm.draws.factors.summary import Factors
 from pllbm.draws.margins import MARGINS, check_cut
 from pllbm.draws.prediction import places_among
 from pllbm.draws.protocol import Cut, Draws
@@ -21,8 +22,12 @@ from pllbm.draws.worths.cautions import of_items_never_compared, of_the_prior
 from pllbm.draws.worths.intervals import Grouping, grouping_by, tiers, worths
 from pllbm.draws.worths.leaderboards import BOARD_TABLES, leader_in_words, leaderboards
 from pllbm.numerics.arrays import Floats
+from pllbm.storage.names import FACTOR_TABLES
 from pllbm.system.errors import InputError, check_choice
 from pllbm.system.phrases import abbreviated_list
+
+# The files hold each assessor's own worths if that makes at most this many rows.
+_MOST_OWN_SCORES = 100_000
 
 
 class BaseSummary(ABC):
@@ -77,10 +82,7 @@ class BaseSummary(ABC):
         below the item of rank 1. If the model has blocks, `tier` numbers them from the best.
         """
         items, blocks = self._data.items, self._cut("items").labels
-        place = None if reference is None else int(places_among([reference], items)[0])
-        if place == -1:
-            known = abbreviated_list(map(repr, items))
-            raise InputError(f"there is no item called {reference!r} to refer to, only {known}")
+        place = self._place_of(reference)
         if (by, place) not in self._worths:
             self._worths[by, place] = worths(self._grouping(by), items, place)
         table = self._worths[by, place].copy()
@@ -118,6 +120,25 @@ class BaseSummary(ABC):
         )
         return pd.DataFrame(np.vstack(chances), index, items.rename(None))
 
+    def positions(self, margin: str) -> pd.DataFrame:
+        """The factor model's "assessors" or "items": a row for each, a column for each factor.
+
+        The factors are uncorrelated, and in order of size. Assessors have mean 0 and variance 1 on
+        each. Two rows' product is how far that assessor's log-strength of that item departs from
+        what the mean assessor with its covariates would give.
+        """
+        return self._factors_for("positions").positions(margin)
+
+    def effects(self, reference: Name | None = None) -> pd.DataFrame:
+        """Each covariate's effect in the factor model: `mean`, `sd`, and `lower` to `upper` (95%).
+
+        It is the change in log-worth for one unit more of a number. For a category it is the change
+        from the first level, and `covariate` reads as "season=spring". An assessor's covariate has
+        a row for each `item`, against the `reference` item or else the mean of all. An item's
+        covariate has one row, with no item.
+        """
+        return self._factors_for("effects").effects(self._place_of(reference))
+
     def similarity(self, margin: str) -> pd.DataFrame:
         """The share of the draws in which two "assessors", or two "items", are in one group."""
         return self._draws.similarity(margin)
@@ -128,20 +149,24 @@ class BaseSummary(ABC):
             {"assessors": len(self._data), "items": len(self._data.items)},
             packed(self._data),
         )
-        return {
-            "kind": self._draws.Folder.kind.name,
-            "model": self._options.model,
-            "data": size | ({"rankings": data.n_rankings} if data.has_several else {}),
-            "data_sha256": digest(self._data),
-            "options": asdict(self._options),
-            "leader": self._leader,
-            "cautions": self._cautions,
-        } | self._findings()
+        return (
+            {
+                "kind": self._draws.Folder.kind.name,
+                "model": self._options.model,
+                "data": size | ({"rankings": data.n_rankings} if data.has_several else {}),
+                "data_sha256": digest(self._data),
+                "options": asdict(self._options),
+                "leader": self._leader,
+                "cautions": self._cautions,
+            }
+            | self._findings()
+            | ({} if self._factors is None else {"factors": self._factors.to_dict()})
+        )
 
     def save(self, folder: str | Path, overwrite: bool = False) -> None:
         """Write `summary.json` and the tables. Beside other stored draws, it needs `overwrite`."""
         stored = self._draws.Folder(folder)
-        tables = {name: self._table(name) for name in stored.kind.tables}
+        tables = {name: self._table(name) for name in stored.kind.tables} | self._factor_tables
         stored.write_summary(self.to_dict(), tables, self._draws.stored_parts, overwrite)
 
     @abstractmethod
@@ -159,6 +184,36 @@ class BaseSummary(ABC):
         if name in BOARD_TABLES:
             return BOARD_TABLES[name](self._boards)
         return table() if callable(table := getattr(self, name)) else table
+
+    def _place_of(self, reference: Name | None) -> int | None:
+        place = None if reference is None else int(places_among([reference], self._data.items)[0])
+        if place == -1:
+            known = abbreviated_list(map(repr, self._data.items))
+            raise InputError(f"there is no item called {reference!r} to refer to, only {known}")
+        return place
+
+    @cached_property
+    def _factors(self) -> Factors | None:
+        return Factors(self._draws) if self._options.family.assessors_vary else None
+
+    def _factors_for(self, what: str) -> Factors:
+        if self._factors is None:
+            model = self._options.model
+            raise InputError(f'the {model} model has no {what}; fit with model="factor" for them')
+        return self._factors
+
+    @cached_property
+    def _factor_tables(self) -> dict[str, pd.DataFrame]:
+        """Those of `FACTOR_TABLES` that the result has."""
+        if self._factors is None:
+            return {}
+        places = (self.positions(margin).reset_index() for margin in MARGINS if len(self._factors))
+        tables = dict(zip(FACTOR_TABLES, places, strict=False))
+        if len(effects := self.effects()):
+            tables[FACTOR_TABLES[2]] = effects
+        if len(self._factors) and len(self._data) * len(self._data.items) <= _MOST_OWN_SCORES:
+            tables[FACTOR_TABLES[3]] = self.worths(by="assessor")
+        return tables
 
     def _cut(self, margin: str) -> Cut:
         return self._draws.cut(margin, self._asked[margin])
@@ -215,8 +270,13 @@ def view_of(summary: BaseSummary) -> View:
     def sheets() -> dict[str, pd.DataFrame]:
         return {
             name: summary._table(name) for name in dict.fromkeys([*summary._sheets(), "worths"])
-        }
+        } | summary._factor_tables
 
     return View(
-        summary._draws.Folder.kind, summary._data, summary._outline, lambda: summary._boards, sheets
+        summary._draws.Folder.kind,
+        summary._data,
+        summary._outline,
+        lambda: summary._boards,
+        sheets,
+        summary._factors,
     )

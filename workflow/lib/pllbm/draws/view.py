@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from pllbm.data.rankings import Rankings
+from pllbm.draws.factors.summary import Factors
 from pllbm.numerics.arrays import Floats, Ints, Mask
 from pllbm.numerics.trees import Tree
 from pllbm.storage.names import Kind
@@ -49,3 +50,4 @@ class View(NamedTuple):
     outline: Callable[[], Outline]
     boards: Callable[[], list[Board]]
     sheets: Callable[[], dict[str, pd.DataFrame]]  # the workbook's tables
+    factors: Factors | None

@@ -10,8 +10,8 @@ from numpy.random import Generator
 from pllbm.model.parameters import LOG_STRENGTHS, SHAPES, Arrays, Parameter, Rows, State, W, X
 from pllbm.numerics.arrays import Floats, Ints
 
-# Storage and the ensemble know what to do with these. Those that vary in length come first.
-_AXES = ("clusters", "blocks", "items")
+# The length of the first two axes differs between draws. Any other's is the same in a whole chain.
+_VARYING = ("clusters", "blocks")
 
 
 @dataclass(frozen=True)
@@ -23,21 +23,27 @@ class Family:
     # Each shape that can be learned, with the words for what it governs. The first is the option
     # `shape`, which may be given only if there is no other.
     shapes: dict[str, str]
-    # A draw from the prior, given the labels, the first shape, and the shapes that are learned.
-    simulate: Callable[[Ints, Ints, float, Floats, Generator], State]
-    # An unseen cluster's row of `as_block_model`, drawn given a state and its first shape.
-    new_cluster: Callable[[Any, float, Generator], Floats]
     samplers: tuple[str, ...]  # folders of `sampler/`, of which the last must suit any data
+    # A draw from the prior, given the labels, the first shape, and the shapes that are learned.
+    simulate: Callable[[Ints, Ints, float, Floats, Generator], State] | None = None
+    # An unseen cluster's row of `as_block_model`, drawn given a state and its first shape.
+    new_cluster: Callable[[Any, float, Generator], Floats] | None = None
+    # Whether the assessors of a cluster may differ. Such a family takes covariates, and
+    # `draws/individuals.py` stands in for the two functions above.
+    assessors_vary: bool = False
     # Whether the items of a block may differ in strength. Their departures are then reported, and
     # the own parameters of many items are stored for only some draws.
     items_vary: bool = False
     sweep_opens_clusters: bool = True  # if not, only splits and merges change their number
     relative_cost: float = 1.0  # of moving the assessors, for the time that a job asks for
+    iterations: int = 4000  # the default length of a chain
+    unused_options: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for name, axes, _ in self.own:
-            if axes != tuple(axis for axis in _AXES if axis in axes):
-                raise ValueError(f"the axes of {name} must be some of {_AXES}, in that order")
+        for one in self.own:
+            leading = tuple(axis for axis in _VARYING if axis in one.axes)
+            if one.axes[: len(leading)] != leading:
+                raise ValueError(f"the axes of {one.name} must begin with {leading}, in that order")
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -56,7 +62,7 @@ class Family:
 
     def stack(self, states: Sequence[State]) -> dict[str, Any]:
         """The states as named arrays, without the shapes if none is learned."""
-        present = [one for one in self.parameters if np.size(getattr(states[0], one.name))]
+        present = [one for one in self.parameters if one != SHAPES or len(states[0].shapes)]
         return {one.name: one.stack([getattr(s, one.name) for s in states]) for one in present}
 
     def unstack(self, arrays: Arrays) -> list[State]:

@@ -10,6 +10,7 @@ from pllbm.model.family import Family
 _FAMILIES = {
     "blocks": "joint",
     "hierarchical": "hierarchical",
+    "factor": "factor",
 }
 # The paper's names for its models that hold the blocks, the clusters, or both.
 _HOLDING = {(True, False): "assessor-only", (False, True): "item-only", (False, False): "fixed"}

@@ -61,12 +61,15 @@ class Parameter(NamedTuple):
     name: str
     axes: tuple[str, ...]  # such as "clusters", "blocks", "assessors" and "items"
     is_log_strength: bool = False  # whether it shifts with its cluster's arbitrary scale
+    is_given: bool = False  # whether it is data, which a stack of draws holds only once
 
     @property
     def varying_axes(self) -> tuple[str, ...]:
         return tuple(axis for axis in self.axes if axis in _VARYING_AXES)
 
     def stack(self, of_draws: Sequence[Any]) -> Any:
+        if not self.varying_axes:
+            return np.stack(of_draws[:1] if self.is_given else of_draws)
         row = np.shape(of_draws[0])[len(self.varying_axes) :]
         return np.concatenate(of_draws, axis=None).reshape(-1, *row)
 
@@ -83,12 +86,12 @@ class Rows:
         lengths = [counts[f"n_{axis}"] for axis in parameter.varying_axes]
         self._shapes = np.reshape(lengths, (len(lengths), len(counts["n_clusters"]))).T
         self.lengths: Ints = self._shapes.prod(axis=1, dtype=np.int64)
-        self._starts = np.append(0, np.cumsum(self.lengths))
+        self._starts = np.append(0, np.cumsum(self.lengths)) * (not parameter.is_given)
 
     def unstack(self, stacked: Any, places: Ints) -> Iterator[Any]:
         """The arrays of the draws at `places`, which ascend. One slice of `stacked` is read now."""
         first = self._starts[places[0]]
-        rows = stacked[first : self._starts[places[-1] + 1]]
+        rows = stacked[first : self._starts[places[-1]] + self.lengths[places[-1]]]
         ranges = (self._starts[places] - first).tolist(), self.lengths[places].tolist()
         return (
             rows[start : start + length].reshape((*shape, *rows.shape[1:]))
@@ -100,7 +103,9 @@ def select(parameters: Iterable[Parameter], arrays: Arrays, is_chosen: Mask) -> 
     """The chosen draws' rows of each parameter in `arrays`, or nothing if no draw is chosen."""
     return {
         one.name: arrays[one.name][
-            slice(None) if is_chosen.all() else np.repeat(is_chosen, Rows(one, arrays).lengths)
+            slice(None)
+            if is_chosen.all() or one.is_given
+            else np.repeat(is_chosen, Rows(one, arrays).lengths)
         ]
         for one in parameters
         if one.name in arrays and is_chosen.any()

@@ -110,7 +110,7 @@ class Cohort:
         shapes = [shape for shape in (middle / 5, middle * 5) if 0.01 <= shape <= 1e6]
         levels = {"shape": shapes} | self.settings["sensitivity"]
         is_used = {
-            "shape": not options.family.always_learns_shapes,
+            "shape": "shape" not in options.family.unused_options,
             "gamma_w": options.moves_assessors,
             "gamma_x": options.moves_items,
         }

@@ -14,6 +14,7 @@ from pllbm.data.rankings import packed
 from pllbm.draws.overlaps import group_shares
 from pllbm.draws.point_estimate import numbered_by_size
 from pllbm.draws.protocol import Cut, Draws
+from pllbm.model.families.factor import FactorState
 from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Floats, Ints, Mask
 from pllbm.numerics.linkage import ward_tree
@@ -100,12 +101,24 @@ def _mean_log_strengths(draws: Iterable[State], margin: str) -> Floats:
     """A row for each assessor or item: its posterior means with a sample of the other margin."""
     total, count = np.zeros(()), 0
     for draw in draws:
+        if isinstance(draw, FactorState):
+            total, count = total + _own_log_strengths(draw, margin), count + 1
+            continue
         w, x, logs = draw.as_block_model()
         logs = logs - (logs @ np.bincount(x) / len(x))[:, None]
         if margin == "items":
             w, x, logs = x, w, logs.T
         total, count = total + logs[:, x[_sample(len(x))]][w], count + 1
     return total / count
+
+
+def _own_log_strengths(draw: FactorState, margin: str) -> Floats:
+    """The same for one draw of the factor model, at the mean covariates."""
+    own = draw.item_rows.shape[1]
+    rows, columns = draw.assessor_terms[:, :own], draw.item_terms[:, :own]
+    columns = columns - columns.mean(axis=0)
+    rows, columns = (columns, rows) if margin == "items" else (rows, columns)
+    return np.asarray(rows @ columns[_sample(len(columns))].T)
 
 
 def _bisect(points: Floats) -> tuple[float, Mask]:

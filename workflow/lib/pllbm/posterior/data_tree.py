@@ -7,9 +7,9 @@ import numpy as np
 
 from pllbm.data.rankings import Rankings, packed
 from pllbm.draws.consensus import block_worths
+from pllbm.draws.individuals import log_likelihoods_of
 from pllbm.model.parameters import BlockModel
 from pllbm.numerics.arrays import Floats
-from pllbm.posterior.waic import pointwise_log_likelihood
 from pllbm.storage.chain_file import Chain
 from pllbm.system.errors import whole_number
 
@@ -30,7 +30,7 @@ def as_data_tree(data: Rankings, chains: list[Chain], draws: int | None) -> Any:
             d.w,
             d.x,
             _mean_worths(d.as_block_model()),
-            pointwise_log_likelihood(packed(data), d),
+            log_likelihoods_of(packed(data), d),
         )
         for chain in chains
         for d in chain.draws(chosen)

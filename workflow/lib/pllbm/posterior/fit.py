@@ -71,7 +71,7 @@ class Fit(Result):
     def strengths(self, chain: int, draw: int) -> Floats:
         """One draw's strengths, clusters by blocks. Each row has geometric mean one.
 
-        In the hierarchical model, these are what the items of a block vary about.
+        In the hierarchical and factor models, these are what a cell's strengths vary about.
         """
         source = self._chains[chain]
         return np.exp(next(source.block_draws([range(len(source))[draw]])).log_strengths)
@@ -99,6 +99,7 @@ class Fit(Result):
         *,
         n_clusters: int | None = None,
         same_assessors: bool = False,
+        assessor_covariates: Any = None,
     ) -> pd.DataFrame:
         """A row for each new assessor, whose items are matched to the fit's by name.
 
@@ -109,8 +110,13 @@ class Fit(Result):
 
         With `same_assessors`, the rankings are further ones by the fit's assessors, matched by
         name. Each ranking then has a row, with its assessor's `cluster` and its own `log_density`.
+
+        A factor model sums out each new assessor's position by sampling, and `log_density_se` is
+        the error of that. If it has `assessor_covariates`, new assessors need them too.
         """
-        return predict(self._of_chains(chains), new_rankings, n_clusters, same_assessors)
+        return predict(
+            self._of_chains(chains), new_rankings, n_clusters, same_assessors, assessor_covariates
+        )
 
     def extend(self, iterations: int, threads: int | None = None, progress: bool = True) -> "Fit":
         """A new fit whose chains are `iterations` longer: it has the draws of a run that long."""
@@ -124,7 +130,7 @@ class Fit(Result):
 
         It is an xarray DataTree, or InferenceData if an ArviZ before 1.0 is installed.
         It holds `draws` evenly spaced draws of each chain: by default all, or as many as fit in
-        about 200 MB. Of a hierarchical fit, they are among those that keep each item's strength.
+        about 200 MB. In a large hierarchical or factor fit, only some draws keep all that it needs.
         """
         return as_data_tree(self.data, self._chains, draws)
 

@@ -13,9 +13,9 @@ from pllbm.sampler.options import (
     Target,
     options_from_settings,
     target_from_settings,
-    warn_of_unused_shape,
+    warn_of_unused,
 )
-from pllbm.sampler.start import chain_starts, held_model
+from pllbm.sampler.start import FILE_KEYWORDS, chain_starts, held_model, with_covariates_for
 from pllbm.storage.checkpoint import clear_checkpoints
 from pllbm.storage.kinds import FitFolder
 from pllbm.system.locks import exclusive_lock
@@ -27,11 +27,14 @@ def fit(
     *,
     clusters: Any = None,
     blocks: Any = None,
+    factors: int | None = None,
+    assessor_covariates: Any = None,
+    item_covariates: Any = None,
     sampler: str = "default",
     shape: float | str = 5.0,
     gamma_w: float = 0.5,
     gamma_x: float = 0.5,
-    iterations: int = 4000,
+    iterations: int | None = None,
     burn_in: int | None = None,
     thin: int = 1,
     max_iterations: int | None = None,
@@ -58,19 +61,27 @@ def fit(
     Args:
         data: The rankings, from `read_rankings` or from a constructor of `Rankings`.
         model: "joint"; "assessor-only", with each item its own block; "item-only", with one
-            cluster; "fixed", with both, which is the plain Plackett-Luce model; or
-            "hierarchical", which is the joint model with items that vary about their block.
+            cluster; "fixed", with both, which is the plain Plackett-Luce model;
+            "hierarchical", which is the joint model with items that vary about their block; or
+            "factor", in which assessors and items differ by degrees, and groups are clouds.
         clusters: Hold the clusters at known groups: a label for each assessor, in order or by
             name. A file has a header, and columns of names and of labels. Tables keep the labels
             in a column `cluster_name`.
         blocks: The same for the items' blocks.
+        factors: The factor model's number of factors; by default as many as the rankings show.
+            With 0 it is plain regression.
+        assessor_covariates: For the factor model, what is known of the assessors: a data frame
+            indexed by name, or a file. A column holds numbers or categories. Clusters are then
+            what the covariates leave unexplained, and `Fit.effects` gives their effects.
+        item_covariates: The same for the items.
         sampler: "paper" is the paper's Algorithm S1 and nothing more. "default" has the same
             posterior and finds it more surely. Its moves may change between releases.
         shape: The shape of the Gamma prior on strengths. A larger one shrinks them together.
             With "learn" it is inferred, as the hierarchical model's three shapes always are.
         gamma_w: The Gnedin prior's parameter for clusters, in (0, 1). A larger one favours fewer.
         gamma_x: The same for blocks.
-        iterations: The length of each chain, with its burn-in.
+        iterations: The length of each chain, with its burn-in; by default 4,000, or 1,000 in the
+            factor model.
         burn_in: The iterations to discard; by default 30%, or those of the fit being extended.
         thin: Keep only every `thin`-th iteration after the burn-in as a draw, to save disk. It
             does not change the chain, nor how long that takes.
@@ -102,7 +113,8 @@ def fit(
     check_is_rankings(data)
     model, held, names = held_model(data, given)
     options = options_from_settings(given, model=model)
-    warn_of_unused_shape(options, shape)
+    warn_of_unused(options, given)
+    data = with_covariates_for(model, data, given)
     target, starts = target_from_settings(given, options), chain_starts(init, data, options, held)
     if out is None:
         return Fit(
@@ -112,7 +124,9 @@ def fit(
     if burn_in is None and not overwrite:
         options = _with_stored_burn_in(options, target, folder)
     headers = [longest_header(data, options, one, n, target) for n, one in enumerate(starts)]
-    folder.check_destination(headers, overwrite, [*origin(data).sha256, clusters, blocks])
+    folder.check_destination(
+        headers, overwrite, [*origin(data).sha256, *map(given.get, FILE_KEYWORDS)]
+    )
     with exclusive_lock(folder.path / ".lock"):
         plan = plan_run(data, options, starts, target, folder.path, any_code=not overwrite)
         result = Fit(data, *run_plan(plan, threads, progress), names)

@@ -14,6 +14,7 @@ from pllbm.data.packed import (
     take_rankings,
 )
 from pllbm.data.rankings import Rankings, packed
+from pllbm.draws.individuals import model_of
 from pllbm.draws.overlaps import group_shares
 from pllbm.numerics.arrays import Floats, Ints, Mask
 from pllbm.storage.chain_file import Chain, whole_draws
@@ -36,8 +37,8 @@ def predictive_check(data: Rankings, chains: list[Chain], seed: int) -> pd.DataF
     is_listed = np.arange(n_items) < np.diff(sample.starts)[:, None]
     replicates = []
     for draw in whole_draws(chains, _REPLICATES):
-        w, x, log_strengths = draw.as_block_model()
-        utilities = log_strengths[w[assessors]][:, x] + rng.gumbel(size=available.shape)
+        w, x, log_strengths = model_of(draw, assessors)
+        utilities = log_strengths[w][:, x] + rng.gumbel(size=available.shape)
         ranked = np.argsort(np.where(available, -utilities, np.inf), axis=1)[is_listed]
         replicates.append(statistics(sample._replace(ranked=ranked), available))
     names = [("mean rank", item) for item in data.items]

@@ -13,7 +13,7 @@ from scipy.special import softmax
 from pllbm.data.packed import PackedRankings, take_assessors
 from pllbm.data.rankings import Name
 from pllbm.model.every_cluster import log_likelihoods_by_cluster
-from pllbm.model.parameters import State
+from pllbm.model.parameters import BlockModel, State
 from pllbm.numerics.arrays import Floats, Ints
 
 OVERLAP_DRAWS = 20
@@ -78,12 +78,15 @@ class Profiles:
         ]
         return pd.concat(tables, ignore_index=True)
 
-    def with_shares(self, _most: int) -> Iterator[tuple[State, Floats]]:
+    def with_shares(self, _most: int) -> Iterator[tuple[BlockModel, Floats]]:
         """Every matched draw, with the share of each profile that lies in each of its clusters."""
         for number, draw in enumerate(self._draws):
             is_own = self._of_draw == number
             parts = (self._nearest[is_own] == self._order[:, None]) * self._weights[is_own]
-            yield draw, parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
+            yield (
+                draw.as_block_model(),
+                parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300),
+            )
 
 
 def _matched(points: Floats, weights: Floats, of_draw: Ints, n_profiles: int) -> Ints:

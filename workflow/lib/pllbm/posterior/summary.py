@@ -268,6 +268,8 @@ class Summary(BaseSummary):
             return False
         draws = whole_draws(self._used, OVERLAP_DRAWS)
         is_one = not self._draws.estimate("assessors").labels.any()
+        if self._options.family.assessors_vary:
+            return is_one
         return is_one or assignable_share(packed(self._data), draws) < 0.5
 
     @cached_property

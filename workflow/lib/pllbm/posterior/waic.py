@@ -1,4 +1,4 @@
-"""WAIC with all of an assessor's rankings as the unit, conditional on its own cluster."""
+"""WAIC with all of an assessor's rankings as the unit, conditional on its own strengths."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from pllbm.data.packed import PackedRankings
-from pllbm.model.parameters import State
+from pllbm.draws.individuals import log_likelihoods_of
 from pllbm.model.ties import observed_log_likelihoods
 from pllbm.numerics.arrays import Floats
 from pllbm.storage.chain_file import Chain, whole_draws
@@ -21,12 +21,8 @@ class Waic(NamedTuple):
     draws: int
 
 
-def pointwise_log_likelihood(data: PackedRankings, draw: State) -> Floats:
-    return observed_log_likelihoods(data, *draw.as_block_model())
-
-
 def pointwise_matrix(data: PackedRankings, chains: list[Chain]) -> Floats:
-    return np.array([pointwise_log_likelihood(data, d) for d in whole_draws(chains, WAIC_DRAWS)])
+    return np.array([log_likelihoods_of(data, d) for d in whole_draws(chains, WAIC_DRAWS)])
 
 
 def random_nats(data: PackedRankings) -> float:

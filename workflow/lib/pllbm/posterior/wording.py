@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from pllbm.draws.factors.wording import factors_in_words
 from pllbm.draws.wording import CLUSTERS_SHOWN, ITEMS_SHOWN, clusters_in_words, variation_in_words
 from pllbm.model.models import MODELS
 from pllbm.posterior.alignment import Alignment
@@ -25,7 +26,7 @@ def in_words(
     content: dict[str, Any], consensus: pd.DataFrame, departures: pd.DataFrame, data: str
 ) -> str:
     lines = [f"The {content['model']} model on {data}", *profiles_in_words(content)]
-    lines += counts_in_words(content) + variation_in_words(content)
+    lines += factors_in_words(content) + counts_in_words(content) + variation_in_words(content)
     lines += clusters_in_words(content["clusters"]["sizes"], consensus, departures)
     return "\n".join(
         [*lines, *filter(None, [content["leader"]])] + fit_in_words(content) + content["notes"]
@@ -114,6 +115,8 @@ def _waic_in_words(content: dict[str, Any]) -> list[str]:
     are_apart = any(one["status"] == "failed" for one in content["partition_diagnostics"].values())
     if are_apart and len(content["chains_used"]) > 1:
         caveat = ". It may be far too low, as WAIC's penalty counts where the chains differ"
+    if content.get("factors", {}).get("count"):
+        caveat = ". It takes each assessor's position as known, so it overstates that for new ones"
     return [
         f"WAIC: {waic['waic']:,.1f} ({error}p_WAIC {waic['p_waic']:,.1f})",
         "Gain over random rankings: {saved:,.2f} of {random:,.2f} nats a ranking, by WAIC".format(

@@ -26,10 +26,10 @@ from pllbm.posterior.wording import (
     fit_in_words,
     listed_profiles,
 )
+from pllbm.readers.matching import labels_of_assessors
 from pllbm.report.branches import root_branch
 from pllbm.report.figures import drawn, figures_of, summary_of
 from pllbm.report.findings import groups_of_fit, main_division, match_with_labels, trust_in_fit
-from pllbm.report.labels import labels_of_assessors
 from pllbm.report.make_up import label_columns
 from pllbm.report.page_data import page_data
 from pllbm.system.files import write_text

@@ -32,9 +32,12 @@ class Groups(NamedTuple):
 def chain_bytes(size: Size, sampler: Sampler, options: Options, groups: Groups, done: int) -> float:
     """The size of a chain's file after `done` iterations."""
     # Parameters are in single precision, and each cluster's scale in double.
-    lengths = size._asdict() | groups._asdict()
-    own = sum(4 * math.prod(lengths[axis] for axis in one.axes) for one in options.family.own)
-    draw: float = groups.clusters * (4 * groups.blocks + 8) + own // item_thin(options, size.items)
+    lengths = size._asdict() | groups._asdict() | sampler.axis_lengths()
+    drawn = (one for one in options.family.own if not one.is_given)
+    own = sum(4 * math.prod(lengths[axis] for axis in one.axes) for one in drawn)
+    draw: float = groups.clusters * (4 * groups.blocks + 8) + own // item_thin(
+        options, size.assessors, size.items
+    )
     draw += label_bytes(size.items, groups.blocks) + sampler.cluster_bytes(groups.clusters)
     traces = _TRACE_BYTES + 8 * len(options.first_shapes)
     return float(options.draws_after(done) * draw + traces * done + _FILE_BYTES * (done > 0))
@@ -42,6 +45,10 @@ def chain_bytes(size: Size, sampler: Sampler, options: Options, groups: Groups, 
 
 def working_mb(size: Size, model: str) -> float:
     """What one chain needs while it runs."""
+    if MODELS[model].family.assessors_vary:
+        # It never holds a table of all assessors by all items, but its start samples one.
+        sampled = 24 * min(size.assessors * size.items, 8_000_000)
+        return 1e-6 * (12 * size.positions + 4000 * size.assessors + 8000 * size.items + sampled)
     # Real tumours put most genes in blocks of their own, but more items seldom add blocks.
     columns = size.items if MODELS[model].has_strength_for_each_item else min(size.items, 1000)
     return 1e-6 * (24 * size.positions + 40 * size.assessors * columns + 2000 * size.items)

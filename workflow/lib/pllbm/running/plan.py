@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pllbm.data.rankings import Rankings, digest, packed
+from pllbm.data.rankings import Rankings, designs, digest, packed
 from pllbm.sampler.choice import choose_sampler, sampler_named
 from pllbm.sampler.interface import Sampler
 from pllbm.sampler.options import Options, Target
@@ -129,7 +129,7 @@ def _sampler(data: Rankings, options: Options, start: Start | Chain) -> Sampler:
     """The sampler that a stored chain names, or else the one that suits the start."""
     if isinstance(start, Chain):
         return sampler_named(start.sampler)(packed(data), options, start.last_position().state.w)
-    return choose_sampler(packed(data), options, start[0])
+    return choose_sampler(packed(data), options, start[0], designs=designs(data))
 
 
 def _stored_beginning(path: Path, header: Header, any_code: bool) -> Chain | None:

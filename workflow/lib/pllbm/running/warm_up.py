@@ -11,7 +11,7 @@ from pllbm.model.parameters import State
 from pllbm.sampler.chain import run_chain
 from pllbm.sampler.choice import sampler_named
 from pllbm.sampler.interface import Sampler
-from pllbm.sampler.options import checked_options
+from pllbm.sampler.options import checked_options, suited_to
 
 _DATA = pack(np.array([0, 1, 2, 2, 1, 0] * 2), np.full(4, 3), 3)
 
@@ -35,6 +35,8 @@ def compile_score(name: str, model: str) -> None:
 def _tiny(name: str, model: str) -> tuple[Sampler, State]:
     """A sampler of the model's family with both margins moving, and a state for it."""
     whole = MODELS[model]._replace(moves_assessors=True, moves_items=True)
-    options = checked_options(model=whole.name, iterations=41, burn_in=40)
-    w, x = np.zeros(4, np.int32), np.zeros(3, np.int32)
-    return sampler_named(name)(_DATA, options), whole.family.flat_state(w, x, options.first_shapes)
+    options = checked_options(
+        **suited_to(whole.name, {"iterations": 41, "burn_in": 40, "factors": 1})
+    )
+    sampler = sampler_named(name)(_DATA, options)
+    return sampler, sampler.flat_state()

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from typing import Any, ClassVar, Self
 
+import numpy as np
 from numpy.random import Generator
 
+from pllbm.data.covariates import Designs
 from pllbm.data.packed import PackedRankings
 from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Ints
@@ -29,6 +31,7 @@ class Sampler(ABC):
     is_large: ClassVar[bool] = True  # whether it takes long to compile
     # If it counts assessors, the kind of each. Those of one kind can swap clusters.
     kinds: Ints | None = None
+    designs: Designs | None = None  # of the covariates, for a family that takes them
 
     def __init__(self, data: PackedRankings, options: Options, clusters: int | Ints = 1):
         """Plan for chains that start from these `clusters`: a number of them, or labels."""
@@ -41,6 +44,10 @@ class Sampler(ABC):
     @classmethod
     def makes_search(cls, data: PackedRankings) -> bool:
         return False
+
+    def settled_options(self) -> Options:
+        """The options with any value filled in that the sampler would choose from these data."""
+        return self.options
 
     @abstractmethod
     def prepare(self, at: Position | None, helpers: Executor, threads: int) -> None:
@@ -82,9 +89,18 @@ class Sampler(ABC):
     def main_kernel(self) -> Any:
         """The kernel that makes the iterations. If it is cached, the rest are assumed to be."""
 
+    def flat_state(self) -> State:
+        """A state with one cluster and one block, to compile with."""
+        w, x = (np.zeros(size, np.int32) for size in (self.data.n_assessors, self.data.n_items))
+        return self.options.family.flat_state(w, x, self.options.first_shapes)
+
     @abstractmethod
     def compile_last_moves(self, state: State, rng: Generator) -> None:
         """Compile the main kernel's last callees, so that a spare core can share the work."""
+
+    def axis_lengths(self) -> dict[str, int]:
+        """The most that any further axes of its family's parameters can measure."""
+        return {}
 
     def cluster_bytes(self, n_clusters: int) -> float:
         """The disk that a draw's clusters take."""

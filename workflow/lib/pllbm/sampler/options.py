@@ -34,6 +34,7 @@ MEMBERS = 16
 # The search costs at most about this many burn-ins' worth of iterations, unless they are cheap.
 SEARCH_BUDGET = 2.0
 _LATEST_SEARCH_START = 200
+MOST_FACTORS = 200
 
 _COUNT, _WHOLE = at_least(1, MOST_ITERATIONS), at_least(0, MOST_ITERATIONS)
 _SHARE = between(0, 1, strictly=True)
@@ -50,7 +51,14 @@ class Options:
         JOINT,
         one_of(*MODELS),
         "joint, assessor-only (no blocks), item-only (one cluster), fixed (both), "
-        "or hierarchical (joint, with items that vary within a block).",
+        "hierarchical (joint, with items that vary within a block), "
+        "or factor (assessors and items differ by degrees; it takes covariates).",
+    )
+    factors: int | None = row(
+        "Model",
+        None,
+        at_least(0, MOST_FACTORS),
+        "The factor model's number of factors; chosen from the data if unset. 0 is regression.",
     )
     sampler: str = row(
         "Moves", "default", one_of(*SAMPLERS), "default, or paper for Algorithm S1 alone."
@@ -67,7 +75,12 @@ class Options:
     gamma_x: float = row(
         "Model", 0.5, _SHARE, "Gnedin prior on blocks, in (0, 1); larger favours fewer."
     )
-    iterations: int = row("Chains", 4000, _COUNT, "The length of a chain, with its burn-in.")
+    iterations: int = row(
+        "Chains",
+        None,
+        _COUNT,
+        "The length of a chain, with its burn-in; if unset 4000, or 1000 for factor.",
+    )
     burn_in: int = row("Chains", None, _WHOLE, "Iterations to discard; 30% if unset.")
     thin: int = row("Chains", 1, _COUNT, "Keep one draw in this many, to save disk.")
     chains: int = row("Chains", 4, at_least(1, MOST_CHAINS), "Independent chains.")
@@ -154,6 +167,8 @@ def checked_options(**given: Any) -> Options:
     """The options with these values and the defaults for the rest, or an `InputError`."""
     values = given | {name: checked_option(name, (DEFAULTS | given)[name]) for name in DEFAULTS}
     model = MODELS[values["model"]]
+    values |= {name: DEFAULTS[name] for name in model.family.unused_options}
+    values["iterations"] = values["iterations"] or model.family.iterations
     if values["burn_in"] is None:
         values["burn_in"] = values["iterations"] * 3 // 10
     if model.family.always_learns_shapes:
@@ -168,7 +183,17 @@ def checked_options(**given: Any) -> Options:
     return options
 
 
+def check_takes(model: str, what: str) -> None:
+    """Refuse what only the factor model takes."""
+    if not MODELS[model].family.assessors_vary:
+        raise InputError(
+            f'the {model} model takes no {what}; use --model factor (model="factor" in Python)'
+        )
+
+
 def _check_together(options: Options) -> None:
+    if options.factors is not None:
+        check_takes(options.model, "factors")
     if options.burn_in >= options.iterations:
         raise InputError(
             f"burn_in ({options.burn_in}) must be less than iterations ({options.iterations}), "
@@ -197,19 +222,22 @@ def _check_together(options: Options) -> None:
 
 
 def suited_to(model: str, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings that several models share, with the default proposals if this one needs some."""
+    """Settings that several models share, with the default for any that this one would refuse."""
     has_none = settings.get("assessor_proposals") == 0
     needs_default = has_none and not MODELS[model].family.sweep_opens_clusters
-    return {**settings, "model": model} | ({"assessor_proposals": None} if needs_default else {})
+    unset = ["assessor_proposals"] * needs_default
+    unset += ["factors"] * (not MODELS[model].family.assessors_vary)
+    return {**settings, "model": model} | dict.fromkeys(unset)
 
 
-def warn_of_unused_shape(options: Options, given: Any) -> None:
-    """Warn of a shape that the model ignores. A cohort has none, as other models may use it."""
-    shape = LEARN if given is None else checked_option("shape", given)
-    if options.family.always_learns_shapes and shape not in (LEARN, DEFAULTS["shape"]):
-        logger.warning(
-            f"The {options.model} model learns its shapes, so shape={shape:g} is not used."
-        )
+def warn_of_unused(options: Options, given: Mapping[str, Any]) -> None:
+    """Warn of options that the model ignores. A cohort does not, as other models may use them."""
+    why = "learns its shapes" if options.family.always_learns_shapes else "has no such setting"
+    for name in options.family.unused_options:
+        value = DEFAULTS[name] if given.get(name) is None else checked_option(name, given[name])
+        if value not in (DEFAULTS[name], getattr(options, name)):
+            shown = f"{value:g}" if isinstance(value, float) else value
+            logger.warning(f"The {options.model} model {why}, so {name}={shown} is not used.")
 
 
 class Target(NamedTuple):

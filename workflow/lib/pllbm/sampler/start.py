@@ -12,8 +12,9 @@ from pllbm.data.rankings import Name, Rankings
 from pllbm.model.models import JOINT, MODELS
 from pllbm.model.simulate import shuffled_labels
 from pllbm.numerics.arrays import Ints
+from pllbm.readers.covariates import with_given_covariates
 from pllbm.readers.groups import given_groups
-from pllbm.sampler.options import Options, checked_option
+from pllbm.sampler.options import Options, check_takes, checked_option
 from pllbm.system.errors import InputError, whole_number
 
 # Each margin starts from a number of random groups, or from labels.
@@ -22,6 +23,8 @@ Held = tuple[Ints | None, Ints | None]
 # For each margin that the user holds, the names of its groups in order of first appearance.
 GroupNames = dict[str, list[Name]]
 
+# The keywords of `pllbm.fit` that may name a file.
+FILE_KEYWORDS = ("clusters", "blocks", "assessor_covariates", "item_covariates")
 # Iterations that fit the strengths to the starting partitions before those may move.
 SETTLING_ITERATIONS = 20
 _DISPERSED = ((3, 3), (15, 100), (1, 1), (30, 300))
@@ -35,6 +38,14 @@ def held_model(data: Rankings, given: Mapping[str, Any]) -> tuple[str, Held, Gro
     names = {"assessors": of_clusters, "items": of_blocks}
     left = model.holding(w is not None, x is not None)
     return left.name, (w, x), {margin: held for margin, held in names.items() if held}
+
+
+def with_covariates_for(model: str, data: Rankings, given: Mapping[str, Any]) -> Rankings:
+    """The rankings with just the `given` "assessor_covariates" and "item_covariates"."""
+    tables = given.get("assessor_covariates"), given.get("item_covariates")
+    if any(table is not None for table in tables):
+        check_takes(model, "covariates")
+    return with_given_covariates(data, *tables)
 
 
 def chain_starts(

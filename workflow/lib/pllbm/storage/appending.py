@@ -15,14 +15,17 @@ _CHUNK_VALUES = 2**15
 _LEAST_CHUNK_ROWS = 512
 # With this many items for each, iterations pass between two draws that keep the items' strengths.
 _ITEMS_AN_ITERATION, _LONGEST_ITEM_GAP = 16, 10
+_ASSESSORS_AN_ITERATION = 500
 
 
-def item_thin(options: Options, n_items: int) -> int:
+def item_thin(options: Options, n_assessors: int, n_items: int) -> int:
     """How many draws pass for each that keeps the family's own parameters, which can be large.
 
     The rule is part of the stored format, since a chain that is extended must go on by it.
     """
     gap = min(n_items // _ITEMS_AN_ITERATION, _LONGEST_ITEM_GAP) * options.family.items_vary
+    if options.family.assessors_vary:
+        gap = max(gap, min(n_assessors // _ASSESSORS_AN_ITERATION, _LONGEST_ITEM_GAP))
     return max(math.ceil(gap / options.thin), 1)
 
 
@@ -42,9 +45,12 @@ class PendingDraws:
         parts = {name: arrays[name] for name in (*TRACES, "shapes") if arrays[name].size}
         kept = options.keeps(iterations)
         parts |= select((W, X, LOG_STRENGTHS, LOG_SCALES, N_RUNS, RUNS), arrays, kept)
-        thin = self._attributes["item_thin"] = item_thin(options, arrays["x"].shape[1])
+        sizes = (arrays[name].shape[1] if name in arrays else 0 for name in ("w", "x"))
+        thin = self._attributes["item_thin"] = item_thin(options, *sizes)
         draws_before = (iterations - options.burn_in) // options.thin - 1
-        parts |= select(options.family.own, arrays, kept & (draws_before % thin == 0))
+        # The position at the end of the file holds what is given, or has no numbers.
+        own = (one for one in options.family.own if arrays[one.name].size and not one.is_given)
+        parts |= select(own, arrays, kept & (draws_before % thin == 0))
         for name, values in parts.items():
             self._parts.setdefault(name, []).append(values)
             self.nbytes += values.nbytes

@@ -9,6 +9,7 @@ import threading
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
@@ -61,7 +62,8 @@ class Chain:
             counts = {"n_runs": content["n_runs"][:]} if self._dealer else {}
             # The arrays that every draw has.
             self._of_blocks = (RUNS if self._dealer else W), X, LOG_STRENGTHS
-            stacked = (*self._of_blocks, *self._family.own)
+            self._own = tuple(one for one in self._family.own if one.name in content)
+            stacked = (*self._of_blocks, *self._own)
             widths = {one: math.prod(content[one.name].shape[1:]) for one in stacked}
         self.code, self.sampler = str(about["code_sha256"]), str(about["sampler"])
         self.seconds, self.rounds = float(about["seconds"]), int(about["rounds"])
@@ -74,7 +76,7 @@ class Chain:
         self.whole_draws = np.arange(0, len(self), self._item_thin)
         of_whole = {name: trace[self.whole_draws] for name, trace in self.traces.items()}
         self._rows = {one: Rows(one, self.traces | counts) for one in self._of_blocks}
-        self._rows |= {one: Rows(one, of_whole) for one in self._family.own}
+        self._rows |= {one: Rows(one, of_whole) for one in self._own}
         self._most_values = {one: widths[one] * self._rows[one].lengths.max() for one in stacked}
 
     @classmethod
@@ -155,8 +157,15 @@ class Chain:
             raise LookupError("a draw was stored without the items' own strengths")
         shapes = [self.traces[name][indices] for name in self._family.shapes if name in self.traces]
         learned = np.reshape(shapes, (len(shapes), len(indices))).T.copy()
-        for fields, of_draw in zip(self._fields(indices, self._family.own), learned, strict=True):
-            yield self._family.state(*fields[:3], of_draw, *fields[3:])
+        for fields, of_draw in zip(self._fields(indices, self._own), learned, strict=True):
+            own = {one.name: values for one, values in zip(self._own, fields[3:], strict=True)}
+            yield self._family.state(*fields[:3], of_draw, **own, **self._constants)
+
+    @cached_property
+    def _constants(self) -> dict[str, Any]:
+        """The family's parameters that are the same in every draw, and so are stored only once."""
+        names = [one.name for one in self._family.own if one not in self._own]
+        return {name: getattr(self.last_position().state, name) for name in names}
 
     def _fields(self, indices: Any, own: tuple[Parameter, ...]) -> Iterator[list[Any]]:
         """Each draw's `w`, `x` and log-strengths, and then these of the family's own parameters."""

@@ -72,7 +72,9 @@ def write_file(path: Path, header: Header, arrays: Mapping[str, Any], **attribut
 
 def write_arrays(content: h5py.File, arrays: Mapping[str, Any]) -> None:
     for name, values in arrays.items():
-        content.create_dataset(name, data=values, compression=1, shuffle=True, fletcher32=True)
+        # An array with no numbers can have no chunks.
+        packing = {"compression": 1, "shuffle": True, "fletcher32": True} if values.size else {}
+        content.create_dataset(name, data=values, **packing)
 
 
 def read_arrays(content: h5py.File) -> dict[str, Any]:

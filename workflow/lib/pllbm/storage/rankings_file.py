@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from pllbm.data.account import Origin
+from pllbm.data.covariates import Coding, Covariates
 from pllbm.data.packed import PackedRankings
-from pllbm.data.rankings import Rankings, given_order, origin, packed
+from pllbm.data.rankings import Rankings, covariates, given_order, origin, packed, with_covariates
 from pllbm.storage.hdf5 import read_arrays, read_header, reading, write_file
 from pllbm.storage.upgrade import upgraded_rankings_header
 from pllbm.system.files import atomic_write, open_binary
@@ -26,6 +27,9 @@ def store_rankings(data: Rankings, path: str | Path) -> None:
             "firsts": arrays.firsts,
             "order": np.arange(arrays.n_rankings)[given_order(data)],
         }
+    for margin, (codings, design) in covariates(data).items():
+        if codings:
+            header[f"{margin}_codings"], present[f"{margin}_design"] = codings, design
     with atomic_write(path) as partial:
         write_file(partial, header, {name: one for name, one in present.items() if len(one)})
 
@@ -38,4 +42,11 @@ def load_rankings(path: str | Path) -> Rankings:
     firsts = stored.get("firsts", np.arange(len(starts)))
     arrays = PackedRankings(ranked, starts, len(header["items"]), tied, header["absent"], firsts)
     names = header["items"], header["assessors"]
-    return Rankings(arrays, *names, Origin(*header["origin"]), order=stored.get("order"))
+    data = Rankings(arrays, *names, Origin(*header["origin"]), order=stored.get("order"))
+    given = (
+        Covariates([Coding(*one) for one in codings], stored[f"{margin}_design"])
+        if (codings := header.get(f"{margin}_codings"))
+        else None
+        for margin in covariates(data)
+    )
+    return with_covariates(data, *given)

@@ -5,7 +5,7 @@
 4  adds learned shapes, and a family's own parameters
 5  adds runs
 6  adds each chain's sampler, several rankings from one assessor and the names of held groups,
-   and names every array of a position
+   covariates and the factor model's arrays, and names every array of a position
 """
 
 from collections.abc import Mapping

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pllbm.draws.prediction import clusters_of_a_new_assessor
+from pllbm.draws.individuals import SAMPLED_ASSESSORS, kinds_of_a_new_assessor
 from pllbm.draws.protocol import PREDICTING_DRAWS, Draws
 from pllbm.draws.worths.intervals import Grouping
 from pllbm.model.likelihood import LEAST_LOG_STRENGTH
@@ -21,8 +21,8 @@ def beats_for_a_new_assessor(source: Draws, items: Ints) -> Floats:
 
     def weighted() -> Iterator[tuple[BlockModel, Floats]]:
         for draw in source.whole(_affordable(source, 1, len(items)))[1]:
-            model, log_weights = clusters_of_a_new_assessor(draw, source.options, rng)
-            yield model, np.exp(log_weights)[None]
+            model, shares = kinds_of_a_new_assessor(draw, source.options, rng)
+            yield model, shares[None]
 
     return _mean_chances(weighted(), [items])[0]
 
@@ -30,11 +30,13 @@ def beats_for_a_new_assessor(source: Draws, items: Ints) -> Floats:
 def beats_in_groups(source: Draws, grouping: Grouping, items: list[Ints]) -> list[Floats]:
     """The chances in each of the first groups, among the items that are listed for it."""
     draws = grouping.draws(_affordable(source, len(items), len(items[0])))
-    return _mean_chances(((draw.as_block_model(), shares) for draw, shares in draws), items)
+    return _mean_chances(draws, items)
 
 
 def _affordable(source: Draws, n_groups: int, n_items: int) -> int:
     n_clusters = len(next(source.far_apart()).log_strengths)
+    if source.options.family.assessors_vary:
+        n_clusters = n_groups * SAMPLED_ASSESSORS // 2
     pairs = 2 * max(n_groups, n_clusters) * (n_items**2 + _PAIRS_A_CLUSTER)
     return min(max(_MOST_PAIRS // pairs, _LEAST_DRAWS), PREDICTING_DRAWS)
 

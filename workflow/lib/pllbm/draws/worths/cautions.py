@@ -27,7 +27,9 @@ def of_the_prior(source: Draws, variance: Callable[[], float]) -> list[str]:
     which an estimate is shrunk.
     """
     options = source.options
-    if options.learns_shape or not _are_more_spread(source, _SMALLER_SHAPE * options.first_shape):
+    if options.learns_shape or not options.family.shapes:
+        return []
+    if not _are_more_spread(source, _SMALLER_SHAPE * options.first_shape):
         return []
     if variance() < _LEAST_PRIOR_SHARE * polygamma(1, options.first_shape):
         return []

@@ -5,7 +5,7 @@ items mean anything, so it is given against one item, or against the mean of all
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,10 @@ from scipy.stats import rankdata
 from pllbm.data.packed import position_assessors
 from pllbm.data.rankings import Name, packed
 from pllbm.diagnostics.recovery import contingency
+from pllbm.draws.individuals import SAMPLED_ASSESSORS, model_of
 from pllbm.draws.protocol import Draws
-from pllbm.model.parameters import State
+from pllbm.model.families.factor import group_means
+from pllbm.model.parameters import BlockModel
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.storage.chain_file import affordable_draws
 
@@ -29,7 +31,9 @@ class Grouping(NamedTuple):
     appearances: Ints  # groups by items: how many rankings list each
     # About so many draws at most, each with every group's shares in the drawn clusters. A group
     # that a draw lacks has no shares there.
-    draws: Callable[[int], Iterator[tuple[State, Floats]]]
+    draws: Callable[[int], Iterator[tuple[BlockModel, Floats]]]
+    # Where `draws` only samples the assessors, pairs whose product is each group's exact mean.
+    means: Callable[[int], Iterator[tuple[BlockModel, Floats]]] | None = None
 
 
 def grouping_by(source: Draws, labels: Ints) -> Grouping:
@@ -37,11 +41,27 @@ def grouping_by(source: Draws, labels: Ints) -> Grouping:
     cells = labels[position_assessors(data)] * np.int64(data.n_items) + data.ranked
     appearances = np.bincount(cells, minlength=len(sizes) * data.n_items).reshape(len(sizes), -1)
 
-    def draws(most: int) -> Iterator[tuple[State, Floats]]:
-        for draw in source.whole(min(most, affordable_draws(len(labels))))[1]:
-            yield draw, contingency(labels, draw.w) / sizes
+    def whole(most: int) -> Iterator[Any]:
+        return source.whole(min(most, affordable_draws(len(labels))))[1]
 
-    return Grouping(appearances, draws)
+    def of_clusters(most: int) -> Iterator[tuple[BlockModel, Floats]]:
+        return ((d.as_block_model(), contingency(labels, d.w) / sizes) for d in whole(most))
+
+    def of_samples(most: int) -> Iterator[tuple[BlockModel, Floats]]:
+        rng, members = np.random.default_rng(0), np.argsort(labels, kind="stable")
+        shares = np.eye(len(sizes)).repeat(SAMPLED_ASSESSORS, axis=1) / SAMPLED_ASSESSORS
+        for draw in whole(most):
+            ranks = rng.integers(sizes, size=(len(sizes), SAMPLED_ASSESSORS))
+            yield model_of(draw, members[sizes.cumsum(axis=0) - sizes + ranks].ravel()), shares
+
+    def of_terms(most: int) -> Iterator[tuple[BlockModel, Floats]]:
+        for draw in whole(most):
+            terms = BlockModel(draw.w, np.arange(data.n_items), draw.item_terms.T)
+            yield terms, group_means(draw.assessor_terms, labels)
+
+    if source.options.family.assessors_vary:
+        return Grouping(appearances, of_samples, of_terms)
+    return Grouping(appearances, of_clusters)
 
 
 def worths(grouping: Grouping, items: list[Name], reference: int | None) -> pd.DataFrame:
@@ -52,7 +72,10 @@ def worths(grouping: Grouping, items: list[Name], reference: int | None) -> pd.D
     batch = max(_MOST_VALUES // (n_draws * len(items)), 1)
     for first in range(0, n_groups, batch):
         logs = np.array(
-            [_log_worths(d, s[first : first + batch]) for d, s in grouping.draws(n_draws)]
+            [
+                _log_worths(d, s[first : first + batch])
+                for d, s in (grouping.means or grouping.draws)(n_draws)
+            ]
         )
         for group, of_group in enumerate(logs.swapaxes(0, 1), first):
             columns = _columns(of_group[~np.isnan(of_group[:, 0])], reference)
@@ -63,12 +86,21 @@ def worths(grouping: Grouping, items: list[Name], reference: int | None) -> pd.D
     )
 
 
-def _log_worths(draw: State, shares: Floats) -> Floats:
+def _log_worths(draw: BlockModel, shares: Floats) -> Floats:
     """The log-worths of groups by items, against their mean, or NaN for a group with no shares."""
-    _, x, logs = draw.as_block_model()
+    _, x, logs = draw
     by_item = (shares @ logs)[:, x]
     centred = by_item - by_item.mean(axis=1, keepdims=True)
     return np.where(shares.any(axis=1, keepdims=True), centred, np.nan)
+
+
+def interval(draws: Floats) -> dict[str, Any]:
+    """Each column's mean, standard deviation and 95% interval.
+
+    The quantiles are those that hold a further draw 95% of the time, however few the draws are.
+    """
+    lower, upper = np.quantile(draws, [_LOW, _HIGH], axis=0, method="weibull")
+    return {"mean": draws.mean(axis=0), "sd": draws.std(axis=0), "lower": lower, "upper": upper}
 
 
 def _columns(logs: Floats, reference: int | None) -> dict[str, Floats | Ints]:
@@ -77,12 +109,7 @@ def _columns(logs: Floats, reference: int | None) -> dict[str, Floats | Ints]:
     ranks = np.argsort(np.argsort(-means, kind="stable")) + 1
     firsts, lasts = (rankdata(-logs, end, axis=1) for end in ("min", "max"))
     shown = logs if reference is None else logs - logs[:, [reference]]
-    lower, upper = np.quantile(shown, [_LOW, _HIGH], axis=0)
-    return {
-        "mean": shown.mean(axis=0),
-        "sd": shown.std(axis=0),
-        "lower": lower,
-        "upper": upper,
+    return interval(shown) | {
         "rank": ranks,
         "rank_low": np.quantile(firsts, _LOW, axis=0, method="lower").astype(int),
         "rank_high": np.quantile(lasts, _HIGH, axis=0, method="higher").astype(int),

@@ -100,4 +100,5 @@ FAMILY = Family(
     sweep_opens_clusters=False,
     # It finds several times as many clusters as the paper's model.
     relative_cost=4,
+    unused_options=("shape",),
 )

@@ -1,4 +1,4 @@
-"""Matching a user's labels to the assessors: by name where they have names, or else in order."""
+"""Matching a user's table to assessors or items: by their names, or else in order."""
 
 import logging
 import os
@@ -23,18 +23,35 @@ def labels_of_assessors(
     given: Any, assessors: list[Name], wanted: Sequence[str] | None = None
 ) -> pd.DataFrame:
     """A row for each assessor, in order, from a file or from what `write_report` takes."""
-    names = _as_names(assessors)
+    return labels_of(given, assessors, wanted, "assessor", "labels")
+
+
+def labels_of(
+    given: Any, entities: list[Name], wanted: Sequence[str] | None, entity: str, option: str
+) -> pd.DataFrame:
+    """A row for each assessor or item. Messages call what was given by the name of its `option`."""
+    names = _as_names(entities).rename(entity)
     if isinstance(given, str | os.PathLike):
         return _by_name(_from_file(str(given), names, wanted), names, str(given))
-    table = _as_frame(as_pandas(given)).rename(columns=str)
+    table = _as_frame(as_pandas(given), option).rename(columns=str)
     table = table.mask(table.astype(object).isin(NO_LABEL))
-    if not table.index.equals(pd.RangeIndex(len(table))) or isinstance(given, Mapping):
-        return _by_name(table, names, "labels")
-    if isinstance(given, pd.DataFrame) and (heading := _column_of_names(table, names)):
-        return _by_name(table.set_index(heading), names, "labels")
+    # An index that counts from 0 holds names too, if those are the names.
+    has_index = isinstance(given, pd.DataFrame | pd.Series)
+    is_named = isinstance(given, Mapping) or (
+        has_index and names.isin(_as_names(table.index)).all()
+    )
+    is_counted = table.index.equals(pd.RangeIndex(len(table)))
+    if (
+        is_counted
+        and isinstance(given, pd.DataFrame)
+        and (heading := _column_of_names(table, names))
+    ):
+        return _by_name(table.set_index(heading), names, option)
+    if is_named or not is_counted:
+        return _by_name(table, names, option)
     if len(table) != len(names):
         raise InputError(
-            f"labels has {len(table):,} rows for {len(names):,} assessors; "
+            f"{option} has {len(table):,} rows for {len(names):,} {entity}s; "
             "give one for each, or index it by their names"
         )
     return table
@@ -53,20 +70,22 @@ def _from_file(path: str, names: pd.Index, wanted: Sequence[str] | None) -> pd.D
     heading = header.cells[at] if at else None
     table = pd.DataFrame(read_label_columns(path, heading, wanted, names), dtype=object)
     if (first := sample_name(header.cells[at])) in names and first not in _as_names(columns[at]):
-        raise header.error(f"this should be a header, but {first} is an assessor; add one above it")
+        raise header.error(
+            f"this should be a header, but {first} is an {names.name}; add one above it"
+        )
     if table.empty:
         raise InputError(f"{path}: every label is blank")
     return table
 
 
-def _as_frame(given: Any) -> pd.DataFrame:
+def _as_frame(given: Any, option: str) -> pd.DataFrame:
     if not isinstance(given, Iterable):
-        raise InputError(f"labels must be a file, a data frame or a list, not {given!r}")
+        raise InputError(f"{option} must be a file, a data frame or a list, not {given!r}")
     if not isinstance(given, pd.DataFrame):
         column = pd.Series(given if isinstance(given, Mapping | pd.Series) else list(given))
         given = column.to_frame("label" if column.name is None else column.name)
     if given.index.nlevels > 1 or given.columns.has_duplicates:
-        raise InputError("labels needs one level of index, and a different name for each column")
+        raise InputError(f"{option} needs one level of index, and a different name for each column")
     return given
 
 
@@ -86,17 +105,18 @@ def _by_name(table: pd.DataFrame, names: pd.Index, source: str) -> pd.DataFrame:
         raise InputError(f"{source}: {abbreviated_list(repeated, 3)} has more than one row")
     if not table.index.isin(names).any():
         raise InputError(
-            f"{source}: none of its names ({abbreviated_list(table.index, 3)}) is an assessor "
+            f"{source}: none of its names ({abbreviated_list(table.index, 3)}) is an {names.name} "
             f"({abbreviated_list(names, 3)}); a column or the index must hold those names"
         )
     if "0" in table.index and "0" not in names and table.index.str.isdecimal().all():
         raise InputError(
-            f"{source}: its rows are numbered from 0 and the assessors are not, so each would get "
-            f"another's label; name the rows as the assessors are ({abbreviated_list(names, 3)})"
+            f"{source}: its rows are numbered from 0 and the {names.name}s are not, so each would "
+            f"get another's label; name the rows as the {names.name}s are "
+            f"({abbreviated_list(names, 3)})"
         )
     if len(absent := names[~names.isin(table.index)]):
         logger.warning(
-            f"{source}: there is no label for {len(absent):,} of the {len(names):,} assessors: "
+            f"{source}: there is no label for {len(absent):,} of the {len(names):,} {names.name}s: "
             f"{abbreviated_list(absent)}"
         )
     return table.reindex(names).reset_index(drop=True)

@@ -1,0 +1,146 @@
+"""The covariates that a user gives, as a frame or a file, matched to the assessors or the items."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pllbm.data.covariates import Covariates, encode, encode_like
+from pllbm.data.rankings import Name, Rankings, covariates, with_covariates
+from pllbm.numerics.arrays import Floats
+from pllbm.readers.grid.row import Row
+from pllbm.readers.labels import left_out_labels
+from pllbm.readers.matching import labels_of
+from pllbm.readers.numbers import NumberReader, as_number
+from pllbm.system.errors import InputError
+from pllbm.system.phrases import abbreviated_list
+
+logger = logging.getLogger(__name__)
+
+# Up to this many whole numbers may be the codes of categories.
+_MOST_CODES = 12
+_LIKE_A_NUMBER = r"[-+<>~$€£]*\s*[0-9][0-9.,\s]*(?:[eE][-+]?[0-9]+)?\s*[%+]?"
+
+
+def with_given_covariates(data: Rankings, of_assessors: Any, of_items: Any) -> Rankings:
+    """The rankings with just these covariates, each as `pllbm.fit` takes them."""
+
+    def encoded(given: Any, names: list[Name], entity: str) -> Covariates:
+        if given is None:
+            return Covariates.none(len(names))
+        return encode(_with_types(_table(given, names, entity), _is_file(given)), entity)
+
+    return with_covariates(
+        data,
+        encoded(of_assessors, data.assessors, "assessor"),
+        encoded(of_items, data.items, "item"),
+    )
+
+
+def design_of_new(given: Any, new: Rankings, fitted: Rankings) -> Floats:
+    """The design of new assessors, whose covariates are coded as the fit's were."""
+    codings = covariates(fitted)["assessors"].codings
+    if given is None and codings:
+        raise InputError(
+            f"the fit has the covariates {abbreviated_list(repr(one.name) for one in codings)}, so "
+            "new assessors need them too: give assessor_covariates (--assessor-covariates)"
+        )
+    if given is None:
+        return np.empty((len(new), 0))
+    if not codings:
+        raise InputError("assessor_covariates were given, but the fit has none")
+    table = _table(given, new.assessors, "assessor")
+    numbers = [one.name for one in codings if not one.levels and one.name in table]
+    return encode_like(table.assign(**_with_types(table[numbers], True)), codings, "assessor")
+
+
+def covariates_as_named(data: Rankings, settings: Mapping[str, Any], labels: Any) -> dict[str, Any]:
+    """The keywords of `pllbm.fit` for the files and the columns that flags or a cohort name.
+
+    With no file of their own, the assessors' columns are in the rankings' file or in `labels`.
+    """
+    tables: dict[str, pd.DataFrame] = {}
+    if (file := settings.get("assessor_covariates")) or settings.get("covariate"):
+        tables["assessor"] = assessor_columns(data, file, settings.get("covariate"), labels)
+    if file := settings.get("item_covariates"):
+        tables["item"] = _table(file, data.items, "item", settings.get("item_covariate"))
+    elif settings.get("item_covariate"):
+        raise InputError("item_covariate names a column, but there is no file of item_covariates")
+    categories = settings.get("category") or ()
+    if stray := [name for name in categories if all(name not in t for t in tables.values())]:
+        raise InputError(f"category: {abbreviated_list(map(repr, stray))} is not a covariate")
+    for table in tables.values():
+        for name in table.columns.intersection(categories):
+            table[name] = table[name].astype("category")
+    return {f"{entity}_covariates": _with_types(table, True) for entity, table in tables.items()}
+
+
+def assessor_columns(data: Rankings, file: Any, wanted: Sequence[str] | None, labels: Any) -> Any:
+    """The `wanted` columns as text: of the file, or else of the rankings' own, or of the labels."""
+    if file:
+        return _table(file, data.assessors, "assessor", wanted)
+    own = [name for name in wanted or () if not labels or name in data.left_out]
+    parts = [left_out_labels(data, own).set_axis(data.assessors)] if own else []
+    if others := [name for name in wanted or () if name not in own]:
+        parts.append(_table(labels, data.assessors, "assessor", others))
+    return pd.concat(parts, axis=1)
+
+
+def _is_file(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _table(given: Any, names: list[Name], entity: str, wanted: Sequence[str] | None = None) -> Any:
+    if isinstance(given, Mapping) and all(
+        np.ndim(v) or isinstance(v, Mapping) for v in given.values()
+    ):
+        given = pd.DataFrame(given)
+    if isinstance(given, np.ndarray) and given.ndim == 2:
+        given = pd.DataFrame(given, names if len(given) == len(names) else None)
+    table = labels_of(given, names, wanted, entity, f"{entity}_covariates")
+    if table.shape[1] == 0:
+        raise InputError(f"{entity}_covariates has no columns")
+    return table.set_axis(pd.Index(names, dtype=object))
+
+
+def _with_types(table: pd.DataFrame, codes_are_numbers: bool) -> pd.DataFrame:
+    typed = {name: _typed(values, codes_are_numbers) for name, values in table.items()}
+    return pd.DataFrame(typed, table.index)
+
+
+def _typed(values: pd.Series, codes_are_numbers: bool) -> pd.Series:
+    """The column as numbers or as categories. A file cannot say that its digits are only codes."""
+    if values.dtype.kind in "mM":
+        raise InputError(
+            f"the covariate {values.name!r} holds times; give it as a number, such as days"
+        )
+    if pd.api.types.is_numeric_dtype(values) or isinstance(values.dtype, pd.CategoricalDtype):
+        return values
+    known = values.dropna().astype(object)
+    if known.map(lambda value: isinstance(value, Real | np.bool_)).all():
+        return values.astype(object).where(values.notna()).astype(float)
+    text = known.astype(str).str.strip()
+    parsed = list(map(as_number, text))
+    if None not in parsed:
+        (reader := NumberReader()).read(Row(f"the covariate {values.name!r}", []), list(text), [])
+        reader.finish()
+    numbers, is_text = pd.Series(parsed, text.index, float), [one is None for one in parsed]
+    are_codes = numbers.nunique() <= _MOST_CODES and (numbers.dropna() % 1 == 0).all()
+    if not any(is_text) and (codes_are_numbers or not are_codes):
+        if are_codes and numbers.nunique() > 2:
+            logger.warning(
+                f"The covariate {values.name!r} is taken as a number. If its {numbers.nunique()} "
+                f"values are only codes, add --category {values.name}."
+            )
+        return numbers.reindex(values.index).rename(values.name)
+    if any(is_text) and text.str.fullmatch(_LIKE_A_NUMBER).mean() > 0.5:
+        raise InputError(
+            f"the covariate {values.name!r} looks like numbers, but holds "
+            f"{abbreviated_list(map(repr, text[is_text].unique()), 3)}; mend those, or say "
+            f"that it is a category (--category {values.name}, or that dtype in Python)"
+        )
+    return values

@@ -1,0 +1,57 @@
+"""Climbing to a mode of the rows, with each margin as one cloud, for the start of a chain."""
+
+import numpy as np
+
+from pllbm.data.covariates import Designs
+from pllbm.model.factor.clouds import Normals
+from pllbm.model.families.factor import FactorState, expected_variances
+from pllbm.numerics.arrays import Floats
+from pllbm.sampler.factor.rows import Workspace, move_assessors, move_item_effects, move_items
+
+# Climbing stops once a round gains less than this many nats for each number that it fits.
+_LEAST_GAIN, _MOST_ROUNDS = 0.005, 60
+
+
+def state_with(loadings: Floats, designs: Designs) -> FactorState:
+    """One cluster and one block, in which all else than these loadings is zero or typical."""
+    (n_assessors, n_effects), (n_items, n_factors) = designs.assessors.shape, loadings.shape
+    of_clusters, of_blocks = expected_variances(n_factors)
+    return FactorState(
+        np.zeros(n_assessors, np.int32),
+        np.zeros(n_items, np.int32),
+        np.zeros((1, 1)),
+        np.empty(0),
+        np.zeros((n_assessors, n_factors)),
+        np.hstack([np.zeros((n_items, 1)), loadings]),
+        np.zeros((n_items, n_effects)),
+        np.zeros(designs.items.shape[1]),
+        np.diag(of_clusters),
+        np.diag(of_blocks),
+        designs.assessors,
+        designs.items,
+    )
+
+
+def climb(space: Workspace, state: FactorState) -> FactorState:
+    """Alternate Newton steps of the assessors and of the items. A row that fails steps less far."""
+    n_assessors, n_factors = state.positions.shape
+    clusters = Normals(np.zeros((1, n_factors)), np.eye(n_factors)[None])
+    variances = np.append(4.0, 4 * state.item_rows[:, 1:].var(axis=0))
+    blocks = Normals(np.zeros((1, 1 + n_factors)), np.diag(1 / variances)[None])
+    reaches, best = np.ones(n_assessors + len(state.x)), -np.inf
+    n_numbers = state.positions.size + state.item_terms.size
+    for _ in range(_MOST_ROUNDS):
+        positions, rose, sums = move_assessors(space, state, clusters, reaches[:n_assessors], None)
+        state = state._replace(positions=positions)
+        if sums.log_likelihood < best + _LEAST_GAIN * n_numbers:
+            break
+        best = sums.log_likelihood
+        state, items_rose, loads = move_items(
+            space, state, blocks, sums, reaches[n_assessors:], None
+        )
+        if state.item_effects.size:
+            state = move_item_effects(state, sums.chosen[:, 0], loads, None)
+        reaches = np.where(
+            np.append(rose, items_rose) != 0, np.minimum(1.5 * reaches, 1), reaches / 3
+        )
+    return state

@@ -1,0 +1,156 @@
+"""The factor model's sampler. Its work is BLAS's and a few kernels', so Python leads each round."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from pllbm.data.covariates import Designs
+from pllbm.data.packed import PackedRankings
+from pllbm.model.factor.clouds import log_evidences, tally_rows
+from pllbm.model.factor.passes import observed_fits, scan
+from pllbm.model.families.factor import FAMILY, FactorState
+from pllbm.model.parameters import LOG_STRENGTHS, W, X
+from pllbm.model.prior import log_gnedin
+from pllbm.numerics.arrays import Ints
+from pllbm.sampler.factor.climbing import state_with
+from pllbm.sampler.factor.dimension import MOST_CHOSEN
+from pllbm.sampler.factor.iteration import Moves, adapted, make_round, move_partition
+from pllbm.sampler.factor.rows import Workspace
+from pllbm.sampler.factor.start import first_guess, first_state
+from pllbm.sampler.interface import Sampler
+from pllbm.sampler.options import Options
+from pllbm.sampler.position import Position, Segment, centred_strengths
+from pllbm.sampler.start import Start
+from pllbm.system.cores import blas_on_one_thread
+
+_ADAPTING_RATE = 0.1
+# In the units of `work`: what a cell and a position cost, and Python's own part of a round.
+_WORK_A_CELL, _WORK_A_POSITION, _WORK_A_ROUND = 40, 60, 8_000_000
+# An iteration of small data makes several rounds, up to about this much work.
+_MOST_ROUNDS, _WORK_AN_ITERATION = 3, 36_000_000
+
+
+class FactorSampler(Sampler):
+    name, is_large = "factor", False
+
+    def settled_options(self) -> Options:
+        with blas_on_one_thread():
+            guess = first_guess(
+                self._workspace(self.data.ranked), self._designs, self.options.factors
+            )
+        return replace(self.options, factors=guess.positions.shape[1])
+
+    def prepare(self, at: Position | None, helpers: Executor, threads: int) -> None:
+        ranked = at.notes["tie_orders"] if at and len(self.data.tied) else self.data.ranked
+        self._space = self._workspace(ranked)._replace(each=helpers.map if threads > 1 else map)
+
+    def start(self, start: Start, rng: Generator) -> Position:
+        with blas_on_one_thread():
+            guess = first_guess(self._space, self._designs, self.options.factors)
+            state, reaches = first_state(self._space, guess, start, self._moves, rng)
+        rounds = min(max(_WORK_AN_ITERATION // self._work_a_round, 1), _MOST_ROUNDS)
+        return Position(0, state, rounds=rounds, notes=self._notes(reaches))
+
+    def advance(self, at: Position, length: int, rng: Generator) -> tuple[Position, Segment]:
+        state: Any = at.state
+        reaches, tally, draws, fits = at.notes["reaches"], np.zeros((2, 2, 2), np.int64), [], []
+        with blas_on_one_thread():
+            for done in range(at.done, at.done + length):
+                for turn in range(done * at.rounds, (done + 1) * at.rounds):
+                    made = make_round(self._space, state, self._moves, reaches, turn, tally, rng)
+                    state = made.state
+                    if done < self.options.burn_in:
+                        reaches = adapted(reaches, made.accepted, _ADAPTING_RATE)
+                draws.append(made.draw.with_cell_means())
+                fits.append(made.log_likelihood)
+        at = at._replace(state=state.with_cell_means(), notes=self._notes(reaches))
+        return at, Segment(_arrays(draws) | {"log_likelihood": np.array(fits)}, tally)
+
+    def work(self, at: Position) -> int:
+        return self._work_a_round * at.rounds
+
+    def tuned(self, at: Position) -> Position:
+        return at
+
+    @staticmethod
+    def score(data: PackedRankings, options: Options, draw: Any, rng: Generator) -> float:
+        """The log-likelihood, and what each partition gains over one cloud of the same rows.
+
+        The rows' own density would not do, as it depends on their arbitrary scale.
+        """
+        total = float(observed_fits(data, draw.assessor_terms, draw.item_terms).sum())
+        for rows, labels, typical, gamma in (
+            (draw.positions, draw.w, draw.cluster_covariance, options.gamma_w),
+            (draw.item_rows, draw.x, draw.block_covariance, options.gamma_x),
+        ):
+            apart, as_one = (
+                log_evidences(tally_rows(rows, g), typical) for g in (labels, 0 * labels)
+            )
+            total += apart.sum() - as_one.sum() + log_gnedin(labels, gamma)
+        return total
+
+    @property
+    def main_kernel(self) -> Any:
+        return scan
+
+    def flat_state(self) -> FactorState:
+        return state_with(np.zeros((self.data.n_items, 1)), self._designs)
+
+    def compile_last_moves(self, state: Any, rng: Generator) -> None:
+        tally, moves = np.zeros((2, 2), np.int64), Moves(0.5, 1, 1)
+        move_partition(state.item_rows, state.x, state.block_covariance, moves, tally, rng)
+
+    def axis_lengths(self) -> dict[str, int]:
+        n_factors = self.options.factors
+        n_factors = min(MOST_CHOSEN, self.data.n_items - 1) if n_factors is None else n_factors
+        of_assessors, of_items = (design.shape[1] for design in self._designs)
+        columns = {"assessor_columns": of_assessors, "item_columns": of_items}
+        return {"factors": n_factors, "level_and_factors": n_factors + 1} | columns
+
+    @property
+    def _designs(self) -> Designs:
+        sizes = self.data.n_assessors, self.data.n_items
+        return self.designs or Designs(*(np.empty((size, 0)) for size in sizes))
+
+    @property
+    def _moves(self) -> tuple[Moves, Moves]:
+        given = self.options
+        clusters = given.assessor_sweeps, given.assessor_proposals
+        blocks = given.item_sweeps, given.item_proposals
+        return (
+            Moves(given.gamma_w, *clusters * (given.moves_assessors and self.data.n_assessors > 1)),
+            Moves(given.gamma_x, *blocks * given.moves_items),
+        )
+
+    @property
+    def _work_a_round(self) -> int:
+        cells = self.data.n_assessors * self.data.n_items
+        return _WORK_A_CELL * cells + _WORK_A_POSITION * len(self.data.ranked) + _WORK_A_ROUND
+
+    def _workspace(self, ranked: Ints) -> Workspace:
+        # Ties are reordered in place, so a chain needs such rankings to itself.
+        data = self.data._replace(ranked=ranked.copy() if len(self.data.tied) else ranked)
+        return Workspace(data, np.empty(len(ranked)))
+
+    def _notes(self, reaches: Any) -> dict[str, Any]:
+        orders = self._space.data.ranked[: len(self.data.tied)].copy()
+        return {"reaches": reaches, "tie_orders": orders}
+
+
+def _arrays(draws: list[FactorState]) -> dict[str, Any]:
+    arrays = FAMILY.stack(draws)
+    arrays |= {
+        one.name: arrays[one.name].astype(np.float32) for one in FAMILY.own if not one.is_given
+    }
+    counts = {
+        "n_clusters": arrays[W.name].max(axis=1) + 1,
+        "n_blocks": arrays[X.name].max(axis=1) + 1,
+    }
+    strengths = centred_strengths(arrays[LOG_STRENGTHS.name], **counts)
+    return arrays | counts | strengths | {"shapes": np.empty((len(draws), 0))}
+
+
+SAMPLER = FactorSampler
