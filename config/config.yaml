@@ -123,7 +123,7 @@ cohorts:
     # With Ciriello's workbook at hand, use {list: resources/ng.2762-S2.xlsx}.
     genes: {most_variable: 1247}
     depth: 500
-    models: [joint, assessor-only, item-only, hierarchical]
+    models: [joint, assessor-only, item-only, hierarchical, factor]
     fit:
       shape: 50
       gamma_w: 0.5

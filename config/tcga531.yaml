@@ -6,7 +6,7 @@ cohorts:
     labels: {file: ../shared/data/tcga/samples.tsv}
     genes: {list: ../shared/data/tcga/genes_1247.txt}
     depth: 500
-    models: [joint, assessor-only, item-only, hierarchical]
+    models: [joint, assessor-only, item-only, hierarchical, factor]
     fit: {shape: 50, gamma_w: 0.5, gamma_x: 0.99, iterations: 10000, burn_in: 2000, chains: 2}
     ensemble: {members: 16}
     gene_sets:

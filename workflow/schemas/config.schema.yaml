@@ -95,8 +95,10 @@ properties:
             - paper size, assessor-only
             - paper size, item-only
             - paper size, hierarchical
+            - paper size, factor
             - simulation size
             - 10 x assessors
+            - 10 x assessors, factor
             - 10 x items
             - transcriptome
         default: *cases
@@ -212,6 +214,11 @@ properties:
               default: {}
               propertyNames: {type: string}
               additionalProperties: {type: string, default: ""}
+        assessor_covariates: *source
+        item_covariates: *source
+        covariate: &headings {type: [string, array], items: {type: string}, minItems: 1, uniqueItems: true}
+        item_covariate: *headings
+        category: *headings
         samples:
           type: object
           default: {}

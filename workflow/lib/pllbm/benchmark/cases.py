@@ -29,8 +29,10 @@ SIZES = {
     "paper size, assessor-only": PAPER._replace(model="assessor-only", clusters=12, blocks=1247),
     "paper size, item-only": PAPER._replace(model="item-only", clusters=1),
     "paper size, hierarchical": PAPER._replace(model="hierarchical"),
+    "paper size, factor": PAPER._replace(model="factor"),
     "simulation size": Size("joint", 120, 160, 64, 3, 4),
     "10 x assessors": PAPER._replace(assessors=26_170),
+    "10 x assessors, factor": PAPER._replace(model="factor", assessors=26_170),
     "10 x items": PAPER._replace(items=12_470),
     "transcriptome": PAPER._replace(assessors=11_000, items=20_000, depth=2000),
 }
@@ -55,8 +57,14 @@ def simulated_case(name: str, iterations: int) -> Case:
     if name == "simulation size":
         logs = log_strength_template(size.clusters, size.blocks, 0.7)
         priors = {"shape": 5.0, "gamma_w": 0.55, "gamma_x": 0.55}
-    data = simulate_rankings(w, x, logs, size.depth, rng)
     options = _options(size.model, iterations, priors)
+    if options.family.assessors_vary:
+        # With the most factors that are chosen unasked, as real tumours have.
+        positions = rng.normal(0, 1, (size.clusters, 30))[w] + rng.normal(0, 1, (len(w), 30))
+        logs = positions @ rng.normal(0, 0.15, (30, size.items))
+        data = simulate_rankings(np.arange(len(w)), np.arange(len(x)), logs, size.depth, rng)
+        return Case(name, data, options, chain_starts(None, data, options)[0])
+    data = simulate_rankings(w, x, logs, size.depth, rng)
     return Case(name, data, options, chain_starts((w, x), data, options)[0])
 
 
@@ -76,7 +84,7 @@ def hard_cohort() -> Rankings:
 def cohort_cases(name: str, data: Rankings, iterations: int) -> list[Case]:
     """A case for each model on real data, from many groups, as there is no truth to start at."""
     cases = []
-    for model in ("joint", "assessor-only", "item-only", "hierarchical"):
+    for model in ("joint", "assessor-only", "item-only", "hierarchical", "factor"):
         options = _options(model, iterations, TCGA_PRIORS)
         start = chain_starts((min(15, len(data)), min(100, len(data.items))), data, options)[0]
         cases.append(Case(f"{name}, {model}", data, options, start))

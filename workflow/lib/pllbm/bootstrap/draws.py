@@ -7,7 +7,7 @@ from pllbm.bootstrap.out_of_bag import beats_chance, gain_over_chance
 from pllbm.bootstrap.placed import label_rows, placed_draws
 from pllbm.bootstrap.trees.branches import Branches, find_branches
 from pllbm.data.rankings import Rankings
-from pllbm.draws.protocol import PLACING_DRAWS, Cut, Draws
+from pllbm.draws.protocol import Cut, Draws, placing_draws
 from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Ints
 from pllbm.sampler.options import Options
@@ -53,7 +53,11 @@ class MemberDraws(Draws):
 
     def for_prediction(self) -> Iterator[tuple[State, Ints]]:
         family = self.options.family
-        each = -(-PLACING_DRAWS // len(self.members)) if family.assessors_vary else 0
+        each = (
+            -(-placing_draws(len(self.data.items)) // len(self.members))
+            if family.assessors_vary
+            else 0
+        )
         for member in self.members:
             fitted = fitted_assessors(member.sample, family)
             yield from ((draw, fitted) for draw in member.draws[-each:])

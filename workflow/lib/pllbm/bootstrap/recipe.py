@@ -15,6 +15,7 @@ from pllbm.sampler.start import (
     FILE_KEYWORDS,
     GroupNames,
     Start,
+    as_seen_under,
     chain_starts,
     held_model,
     start_digest,
@@ -52,4 +53,6 @@ def member_recipe(data: Rankings, given: dict[str, Any]) -> Recipe:
     options, init = member_options(given, model=model), given.get("init")
     warn_of_unused(options, given)
     init = member_start(len(data), len(data.items)) if init is None else init
-    return Recipe(data, options, chain_starts(init, data, options, held), names)
+    return Recipe(
+        as_seen_under(options, data), options, chain_starts(init, data, options, held), names
+    )

@@ -10,6 +10,11 @@ from typer import Argument, Option
 
 from pllbm.bootstrap.options import MEMBER_ITERATIONS
 from pllbm.commands.flags import (
+    AssessorCovariates,
+    Categories,
+    CovariateColumns,
+    ItemCovariateColumns,
+    ItemCovariates,
     ItemsFile,
     LabelColumns,
     Labels,
@@ -17,6 +22,7 @@ from pllbm.commands.flags import (
     NClusters,
     Top,
     Unranked,
+    covariates_as_flagged,
     cut_as_flagged,
     labels_as_flagged,
     option,
@@ -25,6 +31,7 @@ from pllbm.commands.flags import (
     with_reading_options,
 )
 from pllbm.draws.margins import check_cut
+from pllbm.sampler.options import check_takes, checked_option
 from pllbm.system.errors import InputError
 
 
@@ -44,6 +51,11 @@ def fit(
     blocks: Annotated[
         Path | None, option("Model", "Hold the blocks at a table of items and labels.")
     ] = None,
+    assessor_covariates: AssessorCovariates = None,
+    covariate: CovariateColumns = None,
+    item_covariates: ItemCovariates = None,
+    item_covariate: ItemCovariateColumns = None,
+    category: Categories = None,
     threads: Annotated[int | None, option("Chains", "The most cores; all if unset.")] = None,
     init: Annotated[
         list[str] | None,
@@ -77,6 +89,7 @@ def fit(
     Ballots, where unranked means worse:   pllbm fit ballots.soi --out ballots
     A column of ranks for each item:       pllbm fit panel.xlsx --form ranks --out panel
     Races, where only some took part:      pllbm fit races.csv --unranked absent --out races
+    Assessors who differ by degrees:       pllbm fit survey.csv --model factor --out survey
     What would come back in new data:      pllbm fit ballots.soi --ensemble 16 --out stable
     """
     starts = _parse_init(init or [])
@@ -84,14 +97,18 @@ def fit(
     data = read_as_flagged(file, context.params)
     check_cut(cut, len(data), len(data.items))
     label_table = labels_as_flagged(data, context.params)
+    if assessor_covariates or covariate or item_covariates:
+        check_takes(checked_option("model", context.params["model"]), "covariates")
+    tables = covariates_as_flagged(data, context.params)
     # Imported here, so that neither --help nor the refusal of a file waits for numba.
     from pllbm.posterior.fitting import fit as fit_rankings
     from pllbm.report.outputs import check_labels_are_kept, write_outputs
 
     known = inspect.signature(fit_rankings).parameters
     flags = {name: value for name, value in context.params.items() if name in known}
-    flags["init"] = starts
-    check_labels_are_kept(labels, out)
+    flags |= {"init": starts} | tables
+    for source in (labels, assessor_covariates, item_covariates):
+        check_labels_are_kept(source, out)
     summary: Any
     if ensemble is None:
         summary = fit_rankings(data, **flags).summary(**cut)
@@ -100,7 +117,7 @@ def fit(
 
         # Members have defaults of their own, so only the flags that were typed go to them.
         typed = {name: flags[name] for name in flags if _was_typed(context, name)}
-        summary = fit_ensemble(data, ensemble, **typed).summary(**cut)
+        summary = fit_ensemble(data, ensemble, **typed | tables).summary(**cut)
     print(write_outputs(summary, out, label_table))
 
 

@@ -37,6 +37,25 @@ LabelColumns = Annotated[
         "Report", "Show this column of --labels, or of a file that is being fitted. Repeatable."
     ),
 ]
+AssessorCovariates = Annotated[
+    Path | None, option("Covariates", "A table of assessors' names, then their covariates.")
+]
+ItemCovariates = Annotated[
+    Path | None, option("Covariates", "A table of items' names, then their covariates.")
+]
+CovariateColumns = Annotated[
+    list[str] | None,
+    option(
+        "Covariates",
+        "Use this column of --assessor-covariates, of --labels or of the rankings. Repeatable.",
+    ),
+]
+ItemCovariateColumns = Annotated[
+    list[str] | None, option("Covariates", "Use only this column of the items' table. Repeatable.")
+]
+Categories = Annotated[
+    list[str] | None, option("Covariates", "This covariate's numbers are only codes. Repeatable.")
+]
 NClusters = Annotated[
     int | None, option("Report", "Cut the assessors into just this many clusters.")
 ]
@@ -91,6 +110,13 @@ def labels_as_flagged(data: Any, flags: dict[str, Any]) -> Any:
     return left_out_labels(data, flags["label_column"]) if flags["label_column"] else None
 
 
+def covariates_as_flagged(data: Any, flags: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `pllbm.fit` that give the covariates."""
+    from pllbm.readers.covariates import covariates_as_named
+
+    return covariates_as_named(data, flags, flags["labels"])
+
+
 def cut_as_flagged(flags: dict[str, Any]) -> dict[str, int]:
     """The arguments that cut a summary."""
     return {name: flags[name] for name in ("n_clusters", "n_blocks") if flags.get(name) is not None}
@@ -98,9 +124,11 @@ def cut_as_flagged(flags: dict[str, Any]) -> dict[str, int]:
 
 def read_as_flagged(file: Path, flags: dict[str, Any]) -> Any:
     """The rankings, after printing how they were read."""
+    from pllbm.readers.covariates import own_covariates
     from pllbm.readers.read import read_source
 
     labels = () if flags.get("labels") else flags.get("label_column") or ()
+    labels = [*labels, *own_covariates(flags, flags.get("labels"))]
     reading = with_labels_dropped(checked_reading(flags), labels)
     data = read_source(file, reading, flags["unranked"], flags["items"], flags["top"]).data
     print(data, end="\n\n", flush=True)

@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 from pllbm.commands.flags import (
+    AssessorCovariates,
     ItemsFile,
     LabelColumns,
     Labels,
@@ -20,6 +21,7 @@ from pllbm.commands.flags import (
 )
 from pllbm.system.errors import InputError
 from pllbm.system.files import write_table
+from pllbm.system.phrases import abbreviated_list
 
 Folder = Annotated[Path, Argument(help="A folder that pllbm fit wrote.")]
 Chains = Annotated[
@@ -65,6 +67,7 @@ def predict(
     ] = False,
     chains: Chains = None,
     n_clusters: NClusters = None,
+    assessor_covariates: AssessorCovariates = None,
     items: ItemsFile = None,
     top: Top = None,
     **_declared_options: Any,
@@ -73,6 +76,7 @@ def predict(
 
     p_1, p_2, ... are the probabilities of its clusters, and p_new that of an unseen one, cluster 0.
     log_density is the log probability of its rankings: a low one marks an unusual assessor.
+    A fit's covariates are read from --assessor-covariates, or else from columns of the file.
 
     \b
     pllbm predict ballots late_ballots.csv --out late.tsv
@@ -80,8 +84,9 @@ def predict(
     if out and out.exists() and not overwrite:
         raise InputError(f"{out} exists; choose another name, or use --overwrite")
     fit, chosen = _load(folder, context.params)
-    new = _new_rankings(file, fit, context.params)
-    table, count = fit.predict(new, same_assessors=same_assessors, **chosen), len(new.ranked_by)
+    new, known = _new_rankings(file, [fit], context.params)
+    table = fit.predict(new, same_assessors=same_assessors, assessor_covariates=known, **chosen)
+    count = len(new.ranked_by)
     print(table.head(_ROWS_SHOWN).to_string(index=False, float_format="{:.3f}".format))
     print(f"Mean log density of {count:,} rankings: {table['log_density'].sum() / count:,.3f}")
     if out:
@@ -93,6 +98,7 @@ def compare(
     context: typer.Context,
     folders: Annotated[list[Path], Argument(help="Fits or ensembles of the same rankings.")],
     held_out: Annotated[Path | None, Option(help="Rankings that no fit has seen.")] = None,
+    assessor_covariates: AssessorCovariates = None,
     items: ItemsFile = None,
     top: Top = None,
     **_declared_options: Any,
@@ -109,8 +115,11 @@ def compare(
     from pllbm.bootstrap.results import load
 
     fits = {str(folder): load(folder) for folder in folders}
-    new = _new_rankings(held_out, fits[str(folders[0])], context.params) if held_out else None
-    print(compare_fits(fits, new).to_string(index=False, float_format="{:,.3f}".format))
+    new, known = (
+        _new_rankings(held_out, [*fits.values()], context.params) if held_out else (None, None)
+    )
+    table = compare_fits(fits, new, assessor_covariates=known)
+    print(table.to_string(index=False, float_format="{:,.3f}".format))
     print(f"Nats are {'of the held-out rankings' if held_out else 'by WAIC'}. Lower is better.")
 
 
@@ -125,6 +134,24 @@ def _load(folder: Path, flags: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     return stored, chosen | cut_as_flagged(flags)
 
 
-def _new_rankings(file: Path, fit: Any, flags: dict[str, Any]) -> Any:
-    as_fitted = {"unranked": fit.data.unranked, "items": flags["items"] or fit.data.items}
-    return read_as_flagged(file, flags | as_fitted)
+def _new_rankings(file: Path, fits: list[Any], flags: dict[str, Any]) -> tuple[Any, Any]:
+    """The rankings, and their assessors' covariates if any of the fits needs them."""
+    from pllbm.data.rankings import covariates
+    from pllbm.readers.covariates import assessor_columns
+
+    names = {one.name: None for fit in fits for one in covariates(fit.data)["assessors"].codings}
+    flags = flags | {
+        "unranked": fits[0].data.unranked,
+        "items": flags["items"] or fits[0].data.items,
+    }
+    flags["covariate"] = [] if flags.get("same_assessors") else list(names)
+    try:
+        new = read_as_flagged(file, flags)
+        return new, assessor_columns(new, flags, None)
+    except InputError as error:
+        if flags["covariate"] and not flags["assessor_covariates"]:
+            needed = f"The fit has the covariates {abbreviated_list(names)}"
+            raise InputError(
+                f"{error}. {needed}: have them in this file, or give --assessor-covariates"
+            ) from None
+        raise

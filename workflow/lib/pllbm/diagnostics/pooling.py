@@ -25,6 +25,13 @@ ENSEMBLE_ADVICE = (
     "same reading and priors. Python has pllbm.ensemble, "
     f"and a cohort ensemble: {{members: {MEMBERS}}}."
 )
+FACTOR_ADVICE = (
+    "If assessors differ by degrees, this model cuts them into shards that chains place "
+    "differently. To allow for that, run pllbm fit FILE --model factor --out NEW_FOLDER with the "
+    'same reading. Python has model="factor", and a cohort models: [factor].'
+)
+# Clusters have shattered if they are as many as the root of the assessors, within these bounds.
+_FEWEST_SHARDS, _MOST_SHARDS = 8, 20
 
 
 class Pooling(NamedTuple):
@@ -75,6 +82,17 @@ def choose_chains(
     return Pooling(verdict, chains, f"{finding} {use}", advice)
 
 
+def advice_on_the_model(
+    options: Options, verdict: str, n_clusters: int, n_assessors: int
+) -> list[str]:
+    """A pointer to the factor model, if a model of identical assessors shows the strain."""
+    if options.family.assessors_vary or not options.moves_assessors:
+        return []
+    if n_clusters >= np.clip(np.sqrt(n_assessors), _FEWEST_SHARDS, _MOST_SHARDS):
+        return [f"So many clusters ({n_clusters:,}) may be shards of a few. {FACTOR_ADVICE}"]
+    return [FACTOR_ADVICE] if verdict == "disagree" else []
+
+
 def _listed(chains: list[int]) -> str:
     return ", ".join(map(str, chains))
 
@@ -117,6 +135,11 @@ def _advice(
         step = "use the default sampler, which searches for the best mode"
     elif has_search and any(diagnosis.rhat > _STUCK_RHAT for diagnosis in diagnoses.values()):
         step = "raise burn_in, which gives each chain a longer search for the best mode"
+    elif options.family.assessors_vary and any(d.rhat > _STUCK_RHAT for d in diagnoses.values()):
+        stuck = "longer chains seldom settle where to divide a cloud"
+        return (
+            f"Next: rely on the clusters that every chain supports, as {stuck}. {ENSEMBLE_ADVICE}"
+        )
     meanwhile = "Until then, rely on the clusters that every chain supports."
     return f"Next: {step}. {meanwhile} {ENSEMBLE_ADVICE}"
 

@@ -24,7 +24,7 @@ def consensus(source: Draws, clusters: Ints) -> pd.DataFrame:
     for at, whole in enumerate(draws):
         draw, counts = whole.as_block_model(), contingency(clusters, whole.w)
         shares = counts / counts.sum(axis=1, keepdims=True)
-        if whole.family.items_vary:
+        if whole.family.has_departures:
             departures.append((shares @ log_departures(whole)).astype(np.float32).ravel())
         means = shares @ block_worths(draw)
         sizes, order = np.bincount(draw.x), np.argsort(-means, axis=1)

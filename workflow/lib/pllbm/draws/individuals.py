@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from pllbm.data.packed import PackedRankings
 from pllbm.model.every_cluster import log_joint_by_cluster
-from pllbm.model.factor.clouds import draw_normals, fit_clouds, tally_rows
+from pllbm.model.factor.clouds import draw_normals, draw_rows, fit_clouds, tally_rows
 from pllbm.model.factor.passes import observed_fits
 from pllbm.model.factor.placing import Placement, Placer
 from pllbm.model.families.factor import FactorState
@@ -88,8 +88,6 @@ def _with_new_assessors(draw: FactorState, odds: Floats, rng: Generator) -> Fact
     """The draw with a sample from its clouds, who have the covariates of random fitted ones."""
     w = rng.choice(len(odds), SAMPLED_ASSESSORS, p=odds / odds.sum())
     clouds = fit_clouds(tally_rows(draw.positions, draw.w, 2), draw.cluster_covariance)
-    means, precisions = (part[w] for part in draw_normals(clouds, rng))
-    noise = rng.standard_normal((*means.shape, 1))
-    positions = means + np.linalg.solve(np.linalg.cholesky(precisions).mT, noise)[..., 0]
+    positions = draw_rows(draw_normals(clouds, rng), w, rng)
     design = draw.assessor_design[rng.integers(len(draw.w), size=len(w))]
     return draw._replace(w=w, positions=positions, assessor_design=design)

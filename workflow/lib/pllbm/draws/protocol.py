@@ -23,8 +23,11 @@ from pllbm.system.errors import check_choice
 logger = logging.getLogger(__name__)
 
 PREDICTING_DRAWS = 1000
-# In the factor model, each draw must find every new assessor's position.
-PLACING_DRAWS = 64
+
+
+def placing_draws(n_items: int) -> int:
+    """How many draws of the factor model predict. Each must find every new assessor's position."""
+    return min(max(20_000 // n_items, 64), 200)
 
 
 class Cut(NamedTuple):

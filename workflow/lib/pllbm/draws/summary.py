@@ -54,7 +54,7 @@ class BaseSummary(ABC):
 
     @property
     def departures(self) -> pd.DataFrame:
-        """The ten items of each cluster that lie furthest from their blocks; none in a block model.
+        """The ten items of each cluster that lie furthest from their blocks, if hierarchical.
 
         `ratio_to_block` is an item's strength over the geometric mean of its block in each draw,
         and `p_above_block` the probability that this exceeds one.
@@ -66,9 +66,11 @@ class BaseSummary(ABC):
         """The shares of the variance of the items' log-strengths in a cluster, which sum to one.
 
         They lie between the drawn `blocks`, in departures that are `shared` by all clusters, and in
-        `local` ones. It is empty for a block model.
+        `local` ones. It is empty but for the hierarchical model.
         """
-        return variation_shares(self._draws.far_apart()) if self._options.family.items_vary else {}
+        return (
+            variation_shares(self._draws.far_apart()) if self._options.family.has_departures else {}
+        )
 
     def worths(self, reference: Name | None = None, by: str | None = None) -> pd.DataFrame:
         """Each item's log-worth: its `mean` and `sd`, and a 95% interval from `lower` to `upper`.

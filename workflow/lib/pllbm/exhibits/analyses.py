@@ -67,7 +67,8 @@ class Analyses:
             fits += cohort.other_sampler_fits
         files = ["data/labels.tsv", "data/preparation.json"]
         files += [f"fits/{fit}/summary.json" for fit in fits]
-        files.append(f"fits/{cohort.models[0]}/anchor_acceptance.tsv")
+        if view["has_anchors"]:
+            files.append(f"fits/{cohort.models[0]}/anchor_acceptance.tsv")
         if exhibit is None:
             files += ["report.html", *_ensemble_results(cohort)]
         if exhibit in ("waic", None):

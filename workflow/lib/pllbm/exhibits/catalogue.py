@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from pllbm.planning.cohort import find_cohort
+from pllbm.planning.cohort import find_cohort, has_two_samplers
 
 SIMULATION = "simulation"
 
@@ -157,6 +157,7 @@ def exhibit_view(
     cohort = find_cohort(config, analysis)
     return {
         "models": cohort.models,
+        "has_anchors": has_two_samplers(cohort.models[0]),
         "has_gene_sets": cohort.has_gene_sets,
         "has_genes": cohort.has_genes,
         "held_out": bool(cohort.held_out_fits),
@@ -175,6 +176,7 @@ def exhibits(view: dict[str, Any], kind: str) -> dict[str, Exhibit]:
     if SIMULATION not in view:
         left_out += [] if view["has_gene_sets"] else NEED_GENE_SETS
         left_out += [] if view["has_genes"] else ["top_probability"]
+        left_out += [] if view["has_anchors"] else ["anchor_acceptance"]
         left_out += [] if view["compare"] else ["comparison"]
     return {name: exhibit for name, exhibit in _all(view)[kind].items() if name not in left_out}
 

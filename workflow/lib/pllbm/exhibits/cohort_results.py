@@ -11,6 +11,7 @@ from pllbm.diagnostics.recovery import ari
 from pllbm.genomics.enrichment import SIGNIFICANT
 from pllbm.model.models import MODELS
 from pllbm.numerics.arrays import Floats
+from pllbm.planning.cohort import has_two_samplers
 from pllbm.sampler.options import SAMPLERS
 from pllbm.system.files import read_json, read_stored_table
 
@@ -35,7 +36,8 @@ class CohortResults:
 
     def fits_by_sampler(self, model: str) -> dict[str, str]:
         configured = self.summaries[model]["options"]["sampler"]
-        return {s: model if s == configured else f"{model}_sampler={s}" for s in SAMPLERS}
+        samplers = SAMPLERS if has_two_samplers(model) else [configured]
+        return {s: model if s == configured else f"{model}_sampler={s}" for s in samplers}
 
     @cached_property
     def preparation(self) -> Any:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pllbm.exhibits.cohort_results import CohortResults
+from pllbm.planning.cohort import has_two_samplers
 from pllbm.simulation.comparison import NOT_COMPARED, read_published
 
 
@@ -26,7 +27,7 @@ def _measured(results: CohortResults) -> dict[str, tuple[float, float]]:
     size = results.main["data"]
     values: dict[str, float] = {"samples": size["assessors"], "genes": size["items"]}
     errors = {}
-    for model in results.summaries:
+    for model in filter(has_two_samplers, results.summaries):
         summary = results.summary(results.fits_by_sampler(model)["paper"])
         waic, scale = pd.Series(summary["waic"], dtype=float), 2 * size["assessors"]
         name = f"{model}: nats a ranking"

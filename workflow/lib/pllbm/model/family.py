@@ -31,8 +31,8 @@ class Family:
     # Whether the assessors of a cluster may differ. Such a family takes covariates, and
     # `draws/individuals.py` stands in for the two functions above.
     assessors_vary: bool = False
-    # Whether the items of a block may differ in strength. Their departures are then reported, and
-    # the own parameters of many items are stored for only some draws.
+    # Whether the items of a block may differ in strength. The own parameters of many items are
+    # then stored for only some draws.
     items_vary: bool = False
     sweep_opens_clusters: bool = True  # if not, only splits and merges change their number
     relative_cost: float = 1.0  # of moving the assessors, for the time that a job asks for
@@ -48,6 +48,11 @@ class Family:
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         return W, X, LOG_STRENGTHS, SHAPES, *self.own
+
+    @property
+    def has_departures(self) -> bool:
+        """Whether items depart from a block's strength. A cloud has no one strength to leave."""
+        return self.items_vary and not self.assessors_vary
 
     @property
     def always_learns_shapes(self) -> bool:

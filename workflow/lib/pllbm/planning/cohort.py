@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from pllbm.bootstrap.options import OWN_SETTINGS, member_options
+from pllbm.model.models import MODELS
 from pllbm.readers.options import EXPRESSION_KEYS, READING_OPTIONS, checked_reading
 from pllbm.sampler.options import (
     TARGET_KEYS,
@@ -19,6 +20,8 @@ from pllbm.sources.records import ATTEMPT_SUFFIX
 from pllbm.system.errors import InputError
 
 READING_KEYS = ("unranked", *READING_OPTIONS)
+COVARIATE_FILES = ("assessor_covariates", "item_covariates")
+_COVARIATE_KEYS = (*COVARIATE_FILES, "covariate", "item_covariate", "category")
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,9 @@ class Cohort:
         )
         if "rankings" in self.settings:
             keys = ("rankings", "items", "labels", "depth", *READING_KEYS)
-        return {key: self.settings[key] for key in keys if key in self.settings}
+        return {
+            key: self.settings[key] for key in (*keys, *_COVARIATE_KEYS) if key in self.settings
+        }
 
     @property
     def ranking_sources(self) -> list[Source]:
@@ -100,7 +105,7 @@ class Cohort:
     @property
     def other_sampler_fits(self) -> list[str]:
         other = "default" if self.options(self.models[0]).sampler == "paper" else "paper"
-        return [f"{model}_sampler={other}" for model in self.models]
+        return [f"{model}_sampler={other}" for model in self.models if has_two_samplers(model)]
 
     @property
     def other_prior_fits(self) -> list[str]:
@@ -133,7 +138,12 @@ class Cohort:
         model, _, change = fit.partition("_")
         name, _, value = change.partition("=")
         changed = {name: value if name == "sampler" else float(value)} if value else {}
-        return options_from_settings(suited_to(model, self.settings["fit"]), **changed)
+        settings = suited_to(model, self.settings["fit"])
+        # `fit` is written for the first model. One with a shorter default keeps to that.
+        own, of_first = (MODELS[name].family.iterations for name in (model, self.models[0]))
+        if own < min(of_first, settings.get("iterations", of_first)):
+            settings |= {"iterations": own, "burn_in": None, "thin": 1}
+        return options_from_settings(settings, **changed)
 
     @property
     def has_target(self) -> bool:
@@ -189,6 +199,7 @@ class Cohort:
         except InputError as error:
             raise InputError(f"ensemble: {error}") from None
         self._check_kind()
+        self._check_factor_keys()
         checked_reading(self.settings)
         init, sets = self.settings["fit"].get("init"), self.settings["gene_sets"]
         if init and isinstance(init[0], list) and len(init) != chains:
@@ -199,6 +210,17 @@ class Cohort:
             re.compile(self.settings["samples"].get("pattern", ""))
         except re.error as error:
             raise InputError(f"samples.pattern: not a regular expression ({error})") from None
+
+    def _check_factor_keys(self) -> None:
+        """Refuse what only the factor model takes, if the cohort does not fit that."""
+        models = self.models + ([self.member_settings["model"]] if self.n_members else [])
+        given = [
+            key
+            for key in (*_COVARIATE_KEYS, "factors")
+            if key in self.settings | self.settings["fit"]
+        ]
+        if given and not any(MODELS[model].family.assessors_vary for model in models):
+            raise InputError(f"{given[0]}: only the factor model takes this; add factor to models")
 
     def _check_kind(self) -> None:
         """Refuse a key that only the other kind of cohort reads, as it would be ignored."""
@@ -211,6 +233,11 @@ class Cohort:
             stray += ["genes"] if len(settings["genes"]) > 1 else []
         if stray:
             raise InputError(f"{stray[0]}: a cohort that starts from {kind} has no use for this")
+
+
+def has_two_samplers(model: str) -> bool:
+    """Whether the model can also be drawn by the paper's algorithm, with its kinds of anchors."""
+    return "sampler" not in MODELS[model].family.unused_options
 
 
 def find_cohort(config: dict[str, Any], name: str) -> Cohort:
@@ -237,6 +264,8 @@ def _ranking_files(settings: dict[str, Any]) -> list[Download]:
         ("The list of items", "a list", settings.get("items")),
         ("The expression matrix", "an expression matrix", settings.get("expression")),
         ("The labels", "a table of labels", settings["labels"].get("file")),
+        ("The assessors' covariates", "a table of labels", settings.get("assessor_covariates")),
+        ("The items' covariates", "a table of labels", settings.get("item_covariates")),
         ("The list of samples", "a list", settings.get("samples", {}).get("list")),
         ("The list of genes", "a list", settings.get("genes", {}).get("list")),
     ]

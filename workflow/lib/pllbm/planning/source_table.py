@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from pllbm.planning.cohort import COVARIATE_FILES
 from pllbm.sources.locations import Source, source_locations
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
@@ -14,7 +15,7 @@ _SCHEME = re.compile(r"([A-Za-z][\w+.-]+)://")
 def resolve_sources(settings: dict[str, Any], table: dict[str, Source]) -> None:
     """Put the table's entry in the place of each reference in one cohort's settings."""
     sets = settings["gene_sets"]
-    places = [("", settings, key) for key in ("rankings", "items", "expression")]
+    places = [("", settings, key) for key in ("rankings", "items", "expression", *COVARIATE_FILES)]
     places += [("labels.", settings["labels"], "file"), ("gene_sets.", sets, "aliases")]
     places += [(f"{key}.", settings[key], "list") for key in ("samples", "genes")]
     for name, collection in sets["collections"].items():

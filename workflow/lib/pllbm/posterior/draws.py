@@ -12,7 +12,7 @@ from pllbm.diagnostics.traces import Diagnosis, diagnose_traces
 from pllbm.draws.margins import MARGINS
 from pllbm.draws.overlaps import Partitions, distinct_partitions
 from pllbm.draws.point_estimate import Estimate, estimate_partition
-from pllbm.draws.protocol import PLACING_DRAWS, PREDICTING_DRAWS, Cut, Draws
+from pllbm.draws.protocol import PREDICTING_DRAWS, Cut, Draws, placing_draws
 from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.posterior.alignment import Alignment
@@ -116,7 +116,7 @@ class ChainDraws(Draws):
 
     def for_prediction(self) -> Iterator[tuple[State, slice]]:
         is_placed = self.options.family.assessors_vary and self.options.factors != 0
-        most = PLACING_DRAWS if is_placed else PREDICTING_DRAWS
+        most = placing_draws(len(self.data.items)) if is_placed else PREDICTING_DRAWS
         return ((draw, slice(None)) for draw in whole_draws(self.used, most))
 
     def _cut(self, margin: str, n_groups: int | None) -> Cut:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pllbm.data.rankings import describe, packed
 from pllbm.diagnostics.distances import group_agreement
+from pllbm.diagnostics.pooling import advice_on_the_model
 from pllbm.draws.margins import MARGINS
 from pllbm.draws.point_estimate import expected_vi
 from pllbm.draws.similarity import mean_row_correlations
@@ -158,7 +159,8 @@ class Summary(BaseSummary):
         pooling, of_draws = self._draws.pooling, strengths_in_words(self._alignment, self._used)
         of_draws = " ".join([of_draws, *arbitrary_in_words(self._arbitrary_cuts)])
         of_ties = [DRAWN_TIES] if self._draws.orders_ties else []
-        return [f"{pooling.message} {pooling.advice}".strip(), of_draws, *of_ties, *self._cautions]
+        verdict = " ".join(filter(None, [pooling.message, pooling.advice, *self._other_model]))
+        return [verdict, of_draws, *of_ties, *self._cautions]
 
     def agreement(self, groups: str = "clusters") -> pd.DataFrame:
         """How well each chain reproduces each of the "clusters" or "blocks", from 0 to 1.
@@ -187,6 +189,7 @@ class Summary(BaseSummary):
             "log_likelihood_of": "drawn orders" if self._draws.orders_ties else "observed rankings",
             "verdict": self.verdict,
             "notes": self.notes,
+            "other_model": " ".join(self._other_model),
             "chains_used": self.chains_used,
             "draws_used": sum(map(len, self._used)),
             "clusters": self._describe_margin("assessors"),
@@ -217,7 +220,11 @@ class Summary(BaseSummary):
             tree = group_tree(self._alignment, margin)
             sides.append(MapSide(tree, labels, np.ones(2 * tree.n_leaves - 1, bool)))
         rows, columns = sides
-        logs = self._items_own_logs() if self.variation else mean_cells(self._alignment)[:, x]
+        logs = (
+            self._items_own_logs()
+            if self._options.family.items_vary
+            else mean_cells(self._alignment)[:, x]
+        )
         return Outline(rows, columns, logs, w + 1, np.full(len(rows.is_firm), np.nan))
 
     def _items_own_logs(self) -> Floats:
@@ -250,6 +257,12 @@ class Summary(BaseSummary):
     @property
     def _boards_by(self) -> list[str | None]:
         return super()._boards_by + ["profile"] * self._clusters_overlap
+
+    @property
+    def _other_model(self) -> list[str]:
+        return advice_on_the_model(
+            self._options, self.verdict, self._likeliest_n_clusters, len(self._data)
+        )
 
     def _is_estimate(self, margin: str) -> bool:
         return self._cut(margin).labels is self._draws.estimate(margin).labels

@@ -13,7 +13,7 @@ from pllbm.data.covariates import Covariates, encode, encode_like
 from pllbm.data.rankings import Name, Rankings, covariates, with_covariates
 from pllbm.numerics.arrays import Floats
 from pllbm.readers.grid.row import Row
-from pllbm.readers.labels import left_out_labels
+from pllbm.readers.labels import left_out_labels, read_label_table
 from pllbm.readers.matching import labels_of
 from pllbm.readers.numbers import NumberReader, as_number
 from pllbm.system.errors import InputError
@@ -26,7 +26,9 @@ _MOST_CODES = 12
 _LIKE_A_NUMBER = r"[-+<>~$€£]*\s*[0-9][0-9.,\s]*(?:[eE][-+]?[0-9]+)?\s*[%+]?"
 
 
-def with_given_covariates(data: Rankings, of_assessors: Any, of_items: Any) -> Rankings:
+def with_given_covariates(
+    data: Rankings, assessor_covariates: Any = None, item_covariates: Any = None
+) -> Rankings:
     """The rankings with just these covariates, each as `pllbm.fit` takes them."""
 
     def encoded(given: Any, names: list[Name], entity: str) -> Covariates:
@@ -36,14 +38,16 @@ def with_given_covariates(data: Rankings, of_assessors: Any, of_items: Any) -> R
 
     return with_covariates(
         data,
-        encoded(of_assessors, data.assessors, "assessor"),
-        encoded(of_items, data.items, "item"),
+        encoded(assessor_covariates, data.assessors, "assessor"),
+        encoded(item_covariates, data.items, "item"),
     )
 
 
 def design_of_new(given: Any, new: Rankings, fitted: Rankings) -> Floats:
     """The design of new assessors, whose covariates are coded as the fit's were."""
     codings = covariates(fitted)["assessors"].codings
+    if given is None and covariates(new)["assessors"].codings == codings:
+        return covariates(new)["assessors"].design
     if given is None and codings:
         raise InputError(
             f"the fit has the covariates {abbreviated_list(repr(one.name) for one in codings)}, so "
@@ -61,11 +65,11 @@ def design_of_new(given: Any, new: Rankings, fitted: Rankings) -> Floats:
 def covariates_as_named(data: Rankings, settings: Mapping[str, Any], labels: Any) -> dict[str, Any]:
     """The keywords of `pllbm.fit` for the files and the columns that flags or a cohort name.
 
-    With no file of their own, the assessors' columns are in the rankings' file or in `labels`.
+    With no file of their own, the assessors' columns are in `labels` or in the rankings' file.
     """
     tables: dict[str, pd.DataFrame] = {}
-    if (file := settings.get("assessor_covariates")) or settings.get("covariate"):
-        tables["assessor"] = assessor_columns(data, file, settings.get("covariate"), labels)
+    if (of_assessors := assessor_columns(data, settings, labels)) is not None:
+        tables["assessor"] = of_assessors
     if file := settings.get("item_covariates"):
         tables["item"] = _table(file, data.items, "item", settings.get("item_covariate"))
     elif settings.get("item_covariate"):
@@ -79,15 +83,24 @@ def covariates_as_named(data: Rankings, settings: Mapping[str, Any], labels: Any
     return {f"{entity}_covariates": _with_types(table, True) for entity, table in tables.items()}
 
 
-def assessor_columns(data: Rankings, file: Any, wanted: Sequence[str] | None, labels: Any) -> Any:
-    """The `wanted` columns as text: of the file, or else of the rankings' own, or of the labels."""
-    if file:
+def own_covariates(settings: Mapping[str, Any], labels: Any) -> list[str]:
+    """The named covariates that must be columns of the rankings' file, and not of another."""
+    if settings.get("assessor_covariates") or not (wanted := settings.get("covariate")):
+        return []
+    in_labels = read_label_table(labels)[0].cells if labels else []
+    return [name for name in wanted if name not in in_labels]
+
+
+def assessor_columns(data: Rankings, settings: Mapping[str, Any], labels: Any) -> Any:
+    """The assessors' covariates that the settings name, as text, or None."""
+    wanted = settings.get("covariate") or []
+    if file := settings.get("assessor_covariates"):
         return _table(file, data.assessors, "assessor", wanted)
-    own = [name for name in wanted or () if not labels or name in data.left_out]
+    own = own_covariates(settings, labels)
     parts = [left_out_labels(data, own).set_axis(data.assessors)] if own else []
-    if others := [name for name in wanted or () if name not in own]:
+    if others := [name for name in wanted if name not in own]:
         parts.append(_table(labels, data.assessors, "assessor", others))
-    return pd.concat(parts, axis=1)
+    return pd.concat(parts, axis=1) if parts else None
 
 
 def _is_file(given: Any) -> bool:

@@ -14,6 +14,8 @@ from pllbm.draws.wording import cluster_title
 from pllbm.plots.check import observed_against_replicates
 from pllbm.plots.consensus import assignment_support, rank_intervals
 from pllbm.plots.counts import joint_posterior, traces_side_by_side
+from pllbm.plots.factors.effects import effect_intervals, factor_drivers
+from pllbm.plots.factors.positions import assessor_map
 from pllbm.plots.leaderboard import chances_of_beating, worth_intervals
 from pllbm.plots.levels import support_by_level
 from pllbm.plots.strength_map import strength_map
@@ -21,6 +23,8 @@ from pllbm.plots.style import house_style
 from pllbm.plots.tree_map import tree_map
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import Summary
+from pllbm.readers.matching import labels_of_assessors
+from pllbm.report.make_up import Classes, Numbers, label_columns
 from pllbm.system.errors import InputError, check_choice
 from pllbm.system.fonts import notice_of_boxes
 
@@ -60,14 +64,26 @@ FIT_FIGURES: Figures = _OF_EITHER | {
 ENSEMBLE_FIGURES: Figures = _OF_EITHER | {"levels": lambda s: support_by_level(s.levels)}
 
 
-def plot(fit: Fit | Ensemble | Summary | EnsembleSummary, name: str = "consensus") -> Figure:
+def plot(
+    fit: Fit | Ensemble | Summary | EnsembleSummary, name: str = "consensus", *, labels: Any = None
+) -> Figure:
     """A figure, by its name: map, worths, beats, consensus or support.
 
     A fit also has strengths, counts, traces and check. An ensemble also has levels.
+    The factor model adds positions and drivers, and effects if it has covariates. The positions
+    are coloured by cluster, or by the first column of `labels`, which are as in `write_report`.
     """
     summary = summary_of(fit)
     check_choice("name", name, tuple(figures_of(summary)))
-    figure = drawn(summary, name)
+    if labels is None:
+        figure = drawn(summary, name)
+    elif name == "positions":
+        columns, notes = label_columns(labels_of_assessors(labels, view_of(summary).data.assessors))
+        if not columns:
+            raise InputError(f"labels: {notes[0]}")
+        figure = coloured_map(summary, columns[0])
+    else:
+        raise InputError(f"labels colour only the positions, and not the figure {name!r}")
     if notice := notice_of_boxes([figure]):
         logger.warning(notice)
     return figure
@@ -79,7 +95,30 @@ def drawn(summary: Summary | EnsembleSummary, name: str) -> Figure:
 
 
 def figures_of(summary: Summary | EnsembleSummary) -> Figures:
-    return FIT_FIGURES if isinstance(summary, Summary) else ENSEMBLE_FIGURES
+    figures = dict(FIT_FIGURES if isinstance(summary, Summary) else ENSEMBLE_FIGURES)
+    if (factors := view_of(summary).factors) is not None:
+        if len(factors):
+            figures["positions"] = coloured_map
+            figures["drivers"] = lambda s: factor_drivers(s.positions("items"), factors.axes.shares)
+        if len(factors.effects()):
+            figures["effects"] = lambda s: effect_intervals(s.effects())
+    return figures
+
+
+def coloured_map(
+    summary: Summary | EnsembleSummary, label: Classes | Numbers | None = None
+) -> Figure:
+    """The map of a factor model's assessors, coloured by a label or else by cluster."""
+    if isinstance(label, Classes):
+        colours = pd.Series(pd.Categorical.from_codes(label.codes, label.classes), name=label.name)
+    elif label:
+        colours = pd.Series(label.values, name=label.name)
+    else:
+        colours = summary.assessors["cluster"].astype("category")
+    factors = view_of(summary).factors
+    assert factors is not None, "only the factor model has positions"
+    with house_style():
+        return assessor_map(summary.positions("assessors"), factors.axes.shares, colours)
 
 
 def summary_of(result: object, chains: Iterable[int] | None = None) -> Summary | EnsembleSummary:

@@ -15,6 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pllbm.bootstrap.ensemble import Ensemble
 from pllbm.bootstrap.summary import EnsembleSummary
 from pllbm.bootstrap.wording import groups_in_words, out_of_bag_in_words
+from pllbm.draws.factors.wording import factors_in_words
 from pllbm.draws.summary import view_of
 from pllbm.draws.wording import cluster_title, departures_in_words, variation_in_words
 from pllbm.plots.style import as_png
@@ -28,7 +29,7 @@ from pllbm.posterior.wording import (
 )
 from pllbm.readers.matching import labels_of_assessors
 from pllbm.report.branches import root_branch
-from pllbm.report.figures import drawn, figures_of, summary_of
+from pllbm.report.figures import coloured_map, drawn, figures_of, summary_of
 from pllbm.report.findings import groups_of_fit, main_division, match_with_labels, trust_in_fit
 from pllbm.report.make_up import label_columns
 from pllbm.report.page_data import page_data
@@ -71,6 +72,7 @@ def write_page(summary: Summary | EnsembleSummary, path: Path, labels: pd.DataFr
     context = _common_context(summary, pd.DataFrame() if labels is None else labels)
     content = summary.to_dict()
     context["variation_in_words"] = variation_in_words(content)
+    context["factors_in_words"] = factors_in_words(content)
     if isinstance(summary, Summary):
         template, of_kind = "fit.html", _of_fit(summary, content)
     else:
@@ -95,6 +97,10 @@ def _common_context(
     root = root_branch(shown, data.items, labels, titles)
     figures = {name: drawn(summary, name) for name in figures_of(summary) if name != "consensus"}
     pictures = {name: as_png(figure) for name, figure in figures.items()}
+    maps = [("cluster", pictures["positions"])] if "positions" in pictures else []
+    for label in labels if maps else ():
+        figures[f"positions by {label.name}"] = figure = coloured_map(summary, label)
+        maps.append((label.name, as_png(figure)))
     if boxes := notice_of_boxes(figures.values()):
         logger.warning(boxes)
     script = (files("pllbm.report") / "templates" / "page.js").read_text(encoding="utf-8")
@@ -108,6 +114,7 @@ def _common_context(
         "division": main_division(root, boards["all"].worths),
         "match": match_with_labels(shown.clusters, labels),
         "pictures": {name: b64encode(png).decode() for name, png in pictures.items()},
+        "maps": [(name, b64encode(png).decode()) for name, png in maps],
         "root": root,
         "label_names": [column.name for column in labels],
         "label_notes": label_notes,
@@ -142,7 +149,7 @@ def _of_fit(summary: Summary, content: dict[str, Any]) -> dict[str, Any]:
         "finding": groups_of_fit(content),
         "overlap_in_words": OVERLAP,
         "profiles": listed_profiles(content),
-        "trust": trust_in_fit(content, every_chain),
+        "trust": f"{trust_in_fit(content, every_chain)} {content['other_model']}".strip(),
         "figures_in_words": counts_in_words(content) + fit_in_words(content),
         "every_chain": every_chain,
         "checks": summary.predictive_check.groupby("statistic")["inside"].agg(["sum", "size"]),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.data.rankings import Name, Rankings
+from pllbm.data.rankings import Name, Rankings, with_covariates
 from pllbm.model.models import JOINT, MODELS
 from pllbm.model.simulate import shuffled_labels
 from pllbm.numerics.arrays import Ints
@@ -46,6 +46,11 @@ def with_covariates_for(model: str, data: Rankings, given: Mapping[str, Any]) ->
     if any(table is not None for table in tables):
         check_takes(model, "covariates")
     return with_given_covariates(data, *tables)
+
+
+def as_seen_under(options: Options, data: Rankings) -> Rankings:
+    """A cohort's rankings, without their covariates unless the model takes them."""
+    return data if options.family.assessors_vary else with_covariates(data)
 
 
 def chain_starts(

@@ -97,6 +97,14 @@ def draw_normals(clouds: Clouds, rng: Generator) -> Normals:
     return Normals(centres + noise / np.sqrt(sizes + MEAN_WEIGHT)[:, None], roots @ roots.mT)
 
 
+def draw_rows(normals: Normals, labels: Ints, rng: Generator) -> Floats:
+    """A row from each label's normal."""
+    rows = rng.standard_normal((len(labels), normals.means.shape[1]))
+    for group, root in enumerate(np.linalg.inv(np.linalg.cholesky(normals.precisions))):
+        rows[labels == group] = rows[labels == group] @ root
+    return np.asarray(rows + normals.means[labels])
+
+
 def expected_normals(clouds: Clouds) -> Normals:
     """The posterior means of the mean and the precision of each cloud but the last."""
     freedoms = (clouds.freedom + clouds.sizes[:-1])[:, None, None]

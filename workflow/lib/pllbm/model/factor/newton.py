@@ -46,19 +46,9 @@ def memberships(labels: Ints, n_groups: int) -> Floats:
 class Curvature:
     """A Cholesky factor L for each row. Rows lie along the last axis, for vector instructions."""
 
-    def __init__(
-        self, counts: Floats, others: Moments, labels: Ints, priors: Floats, totals: Floats | None
-    ):
-        """`counts` are rows by the other margin's groups, and `priors` the precisions' triangles.
-
-        The second moments are moved to the mean that `totals`, the sums of the counted rows, give.
-        With none they are about their own mean, as in a likelihood without latent times.
-        """
-        weights = np.hstack([counts, memberships(labels, len(priors))], dtype=np.float32)
-        self._factors = np.vstack([others.products, priors]).T @ weights.T
-        scales = 1 / np.sqrt(np.maximum(counts.sum(axis=1), 1e-9))
-        less = (counts @ others.means).T * scales
-        more = np.zeros(less.shape) if totals is None else totals.T * scales
+    def __init__(self, entries: Floats, more: Floats, less: Floats):
+        """Factorise the triangles in `entries`, plus one outer product and less another."""
+        self._factors = np.ascontiguousarray(entries, np.float32)
         _factorise(self._factors, *(np.ascontiguousarray(m, np.float32) for m in (more, less)))
 
     def whitened(self, slopes: Floats) -> Floats:
@@ -79,6 +69,21 @@ class Curvature:
         """The log determinant of each L."""
         diagonal = np.cumsum(np.arange(1, n_numbers + 1)) - 1
         return np.asarray(np.log(self._factors[diagonal], dtype=float).sum(axis=0))
+
+
+def rough_curvature(
+    counts: Floats, others: Moments, labels: Ints, priors: Floats, totals: Floats | None
+) -> Curvature:
+    """The curvature from `counts` in the other margin's groups, and the priors' triangles.
+
+    The second moments are moved to the mean that `totals`, the sums of the counted rows, give.
+    With none they are about their own mean, as in a likelihood without latent times.
+    """
+    weights = np.hstack([counts, memberships(labels, len(priors))], dtype=np.float32)
+    scales = 1 / np.sqrt(np.maximum(counts.sum(axis=1), 1e-9))
+    less = (counts @ others.means).T * scales
+    more = np.zeros(less.shape) if totals is None else totals.T * scales
+    return Curvature(np.vstack([others.products, priors]).T @ weights.T, more, less)
 
 
 def log_priors(rows: Floats, labels: Ints, normals: Normals) -> tuple[Floats, Floats]:

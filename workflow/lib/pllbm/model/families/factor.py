@@ -9,7 +9,9 @@ z and t are the standardised covariates of assessors and of items. `model/factor
 prior of a group's mean and covariance, given the margin's typical covariance:
 
     typical covariance ~ Wishart(D + 2 degrees of freedom, a diagonal mean)
-    that mean's entry  ~ InverseGamma(2, its expected variance)
+
+That mean has one variance for all of u, one for e and one for all of v. Their priors are inverse
+Gamma, as `prior_variances` gives them.
 """
 
 from typing import NamedTuple
@@ -22,12 +24,32 @@ from pllbm.model.parameters import BlockModel, Parameter
 from pllbm.numerics.arrays import Floats, Ints
 
 EFFECT_SD, ITEM_EFFECT_SD = 1.0, 2.5
-FURTHER_FREEDOM, VARIANCE_SHAPE = 2, 2.0
+FURTHER_FREEDOM = 2
 
 
-def expected_variances(n_factors: int) -> tuple[Floats, Floats]:
-    """Of u in a cluster, and of (e, v) in a block. Then e and u . v each have variance one."""
-    return np.ones(n_factors), np.append(1.0, np.full(n_factors, 1 / max(n_factors, 1)))
+class Variances(NamedTuple):
+    """The inverse Gamma priors of the variances that a margin's typical covariance centres on."""
+
+    shapes: Floats
+    scales: Floats
+    kinds: Ints  # which of the variances each number of a row has
+
+    @property
+    def diagonal(self) -> Floats:
+        return np.asarray(np.diag(self.scales[self.kinds]), float)
+
+
+def prior_variances(n_factors: int) -> tuple[Variances, Variances]:
+    """Those of u in a cluster, and of (e, v) in a block.
+
+    u . v is expected to have variance one. The prior of e is wider, as the items' covariates may
+    explain all of their levels, or none.
+    """
+    of_factors, scales = np.zeros(n_factors, int), np.array([0.25, 1 / max(n_factors, 1)])
+    return (
+        Variances(np.array([2.0]), np.ones(1), of_factors),
+        Variances(np.array([1.0, 2.0]), scales, np.append(0, of_factors + 1)),
+    )
 
 
 class FactorState(NamedTuple):

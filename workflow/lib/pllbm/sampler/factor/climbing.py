@@ -4,7 +4,7 @@ import numpy as np
 
 from pllbm.data.covariates import Designs
 from pllbm.model.factor.clouds import Normals
-from pllbm.model.families.factor import FactorState, expected_variances
+from pllbm.model.families.factor import FactorState, prior_variances
 from pllbm.numerics.arrays import Floats
 from pllbm.sampler.factor.rows import Workspace, move_assessors, move_item_effects, move_items
 
@@ -15,7 +15,7 @@ _LEAST_GAIN, _MOST_ROUNDS = 0.005, 60
 def state_with(loadings: Floats, designs: Designs) -> FactorState:
     """One cluster and one block, in which all else than these loadings is zero or typical."""
     (n_assessors, n_effects), (n_items, n_factors) = designs.assessors.shape, loadings.shape
-    of_clusters, of_blocks = expected_variances(n_factors)
+    of_clusters, of_blocks = prior_variances(n_factors)
     return FactorState(
         np.zeros(n_assessors, np.int32),
         np.zeros(n_items, np.int32),
@@ -25,8 +25,8 @@ def state_with(loadings: Floats, designs: Designs) -> FactorState:
         np.hstack([np.zeros((n_items, 1)), loadings]),
         np.zeros((n_items, n_effects)),
         np.zeros(designs.items.shape[1]),
-        np.diag(of_clusters),
-        np.diag(of_blocks),
+        of_clusters.diagonal,
+        of_blocks.diagonal,
         designs.assessors,
         designs.items,
     )

@@ -12,27 +12,44 @@ from numpy.random import Generator
 from pllbm.data.packed import PackedRankings, position_rankings, ranking_assessors, take_assessors
 from pllbm.model.factor.passes import MEANS, count_choices, reorder_chunk_ties, scan
 from pllbm.model.families.factor import FactorState
-from pllbm.numerics.arrays import Floats
+from pllbm.numerics.arrays import Floats, Mask
 
 MOST_CHOSEN = 30
 # A sample of the assessors with about this many cells is enough.
 _MOST_CELLS, _FEWEST_ASSESSORS = 8_000_000, 500
 # The replicates together have about that many cells, within these bounds on their number.
-_FEWEST_REPLICATES, _MOST_REPLICATES = 4, 40
-_SDS_ABOVE_CHANCE = 3.0
+_FEWEST_REPLICATES, _MOST_REPLICATES = 4, 100
+_SDS_FOR_ANY, _SDS_FOR_EACH = 3.0, 1.0
+# A few replicates may agree by chance, so their spread is taken to be at least this share.
+_LEAST_SPREAD = 0.005
 _SPARE_DIRECTIONS, _POWER_STEPS, _TIE_STEPS = 10, 3, 5
 
 
 class Spectrum(NamedTuple):
     """The residuals' leading directions."""
 
-    observed: Floats  # squared singular values, in units of the largest that chance gives
-    chance: Floats  # what each must exceed
+    observed: Floats  # squared singular values
+    replicates: Floats  # the same, with a row for each drawn set of rankings
     loadings: Floats  # a first guess, items by directions
 
     @property
     def n_above_chance(self) -> int:
-        return int(np.cumprod(self.observed > self.chance).sum())
+        """None, unless the sum of some leading values is clearly more than chance gives.
+
+        If one is, a value need only be a little above chance, as the prior shrinks a spare factor.
+        """
+        sums = np.cumsum(self.observed), np.cumsum(self.replicates, axis=1)
+        if not _exceeds(*sums, _SDS_FOR_ANY).any():
+            return 0
+        return max(
+            int(np.cumprod(_exceeds(self.observed, self.replicates, _SDS_FOR_EACH)).sum()), 1
+        )
+
+
+def _exceeds(observed: Floats, replicates: Floats, sds: float) -> Mask:
+    usual, spread = replicates.mean(axis=0), replicates.std(axis=0, ddof=1)
+    margin = sds * np.maximum(spread, _LEAST_SPREAD * usual) + 1e-4 * usual[0]
+    return np.asarray(observed > usual + margin)
 
 
 def find_spectrum(data: PackedRankings, plain: FactorState, n_directions: int) -> Spectrum:
@@ -45,24 +62,28 @@ def find_spectrum(data: PackedRankings, plain: FactorState, n_directions: int) -
     logs = terms.astype(np.float32) @ plain.item_terms.T.astype(np.float32)
     for _ in range(_TIE_STEPS):
         reorder_chunk_ties(sample, logs, rng)
-    # A residual's variance is about its item's mean count. An item that is never chosen has some.
-    scales = np.sqrt((count_choices(sample).sum(axis=0) + 5) / len(chosen))
     explained = np.linalg.qr(terms)[0].astype(np.float32)
 
+    def residuals(rankings: PackedRankings) -> Floats:
+        scan(rankings, logs, MEANS, np.empty(len(rankings.ranked)), loads := np.empty_like(logs))
+        return np.subtract(count_choices(rankings), loads, out=loads)
+
+    # One replicate shows how much each item's residuals vary. None may have no spread.
+    scales = np.sqrt(
+        (np.square(residuals(_redrawn(sample, logs, rng))).sum(axis=0) + 5) / len(logs)
+    )
+
     def leading(rankings: PackedRankings) -> tuple[Floats, Floats]:
-        loads = np.empty_like(logs)
-        scan(rankings, logs, MEANS, np.empty(len(rankings.ranked)), loads)
-        residuals = (count_choices(rankings) - loads) / scales
-        residuals -= explained @ (explained.T @ residuals)
-        return _leading_directions(residuals, n_directions, rng)
+        table = residuals(rankings) / scales
+        table -= explained @ (explained.T @ table)
+        return _leading_directions(table, n_directions, rng)
 
     observed, directions = leading(sample)
     n_replicates = min(max(_MOST_CELLS // logs.size, _FEWEST_REPLICATES), _MOST_REPLICATES)
     replicates = np.array([leading(_redrawn(sample, logs, rng))[0] for _ in range(n_replicates)])
-    usual, unit = replicates.mean(axis=0), max(replicates[:, 0].mean(), 1e-9)
-    chance = usual + _SDS_ABOVE_CHANCE * replicates.std(axis=0, ddof=1) + 1e-3 * unit
-    sizes = np.sqrt(np.maximum(observed - usual, 0.05 * unit) / len(chosen))
-    return Spectrum(observed / unit, chance / unit, directions * sizes / scales[:, None])
+    usual = replicates.mean(axis=0)
+    sizes = np.sqrt(np.maximum(observed - usual, 0.05 * usual[0] + 1e-3) / len(logs))
+    return Spectrum(observed, replicates, directions * sizes / scales[:, None])
 
 
 def _redrawn(data: PackedRankings, logs: Floats, rng: Generator) -> PackedRankings:

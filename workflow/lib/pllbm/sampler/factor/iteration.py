@@ -6,8 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.model.factor.clouds import Normals, draw_normals, fit_clouds, tally_rows
-from pllbm.model.families.factor import FactorState, expected_variances
+from pllbm.model.families.factor import FactorState, Variances, prior_variances
 from pllbm.numerics.arrays import Floats, Ints
+from pllbm.sampler.factor.hamiltonian import follow_trajectory
 from pllbm.sampler.factor.partition import split_or_merge, sweep
 from pllbm.sampler.factor.rows import Workspace, move_assessors, move_item_effects, move_items
 from pllbm.sampler.factor.shifts import shift_rows
@@ -36,7 +37,7 @@ class Round(NamedTuple):
     state: FactorState
     draw: FactorState  # the state as it stood when its likelihood was found
     log_likelihood: float
-    accepted: Floats  # 1 or 0 for each assessor and then each item, or NaN if it had no proposal
+    accepted: Floats  # 1 or 0 for each reach, or NaN if it had no proposal
 
 
 def make_round(
@@ -47,12 +48,14 @@ def make_round(
     turn: int,
     tally: Ints,
     rng: Generator,
+    n_leapfrogs: int = 0,
 ) -> Round:
     """Move the partitions, their priors, the positions, the items' rows, and then make the shifts.
 
     The clouds' means and covariances are summed out at first. They are then drawn for the rest.
+    `reaches` are those of the assessors and of the items, and last the step of any trajectory.
     """
-    n_assessors, variances = len(state.w), expected_variances(state.positions.shape[1])
+    n_assessors, variances = len(state.w), prior_variances(state.positions.shape[1])
     w, clusters, of_clusters = _move_margin(
         state.positions, state.w, state.cluster_covariance, moves[0], variances[0], tally[0], rng
     )
@@ -61,15 +64,22 @@ def make_round(
     )
     state = state._replace(w=w, x=x, cluster_covariance=of_clusters, block_covariance=of_blocks)
     reaches = reaches * (_CAUTION if rng.random() < _SHARE_CAUTIOUS else 1.0)
+    has_travelled = np.nan
+    if n_leapfrogs:
+        state, has_travelled = follow_trajectory(
+            space, state, clusters, blocks, reaches[-1], n_leapfrogs, rng
+        )
     positions, have_moved, sums = move_assessors(
         space, state, clusters, reaches[:n_assessors], rng, turn
     )
     draw = state._replace(positions=positions)
-    state, items_moved, loads = move_items(space, draw, blocks, sums, reaches[n_assessors:], rng)
+    state, items_moved, loads = move_items(space, draw, blocks, sums, reaches[n_assessors:-1], rng)
     if state.item_effects.size:
         state = move_item_effects(state, sums.chosen[:, 0], loads, rng)
     state = shift_rows(state, clusters.precisions, blocks.precisions, rng)
-    return Round(state, draw, sums.log_likelihood, np.append(have_moved, items_moved))
+    return Round(
+        state, draw, sums.log_likelihood, np.hstack([have_moved, items_moved, has_travelled])
+    )
 
 
 def adapted(reaches: Floats, accepted: Floats, rate: float) -> Floats:
@@ -83,7 +93,7 @@ def _move_margin(
     labels: Ints,
     typical: Floats,
     moves: Moves,
-    variances: Floats,
+    variances: Variances,
     tally: Ints,
     rng: Generator,
 ) -> tuple[Ints, Normals, Floats]:

@@ -24,6 +24,7 @@ from pllbm.model.factor.newton import (
     group_moments,
     log_priors,
     memberships,
+    rough_curvature,
     triangles,
 )
 from pllbm.model.factor.passes import (
@@ -146,7 +147,7 @@ def move_assessors(
         if start.size and chunk not in resting:
             noise = None if key is None else Noise.draw(start.shape, of_its_own)
             weights = counts @ in_blocks / np.maximum(reaches[chunk], 1.0)[:, None]
-            curvature = Curvature(weights, moments, w, priors, None)
+            curvature = rough_curvature(weights, moments, w, priors, None)
             start[:], has_moved[chunk] = step_rows(start, density, curvature, reaches[chunk], noise)
             rows[:, own], stayed = start, has_moved[chunk] == 0
             logs[1][stayed] = logs[0][stayed]
@@ -187,7 +188,7 @@ def move_items(
     terms, n_own = state.assessor_terms, state.item_rows.shape[1]
     rows, single = np.hstack([state.item_rows, state.effects]), padded(terms)
     offsets, loads = state.item_terms - rows, [sums.loads]
-    normals = _with_effects(normals, state.effects.shape[1])
+    normals = with_effects(normals, state.effects.shape[1])
 
     def density(at: Floats) -> tuple[Floats, Floats]:
         items = padded(at + offsets)
@@ -206,7 +207,9 @@ def move_items(
 
     divisors = np.maximum(reaches, 1.0)[:, None]
     moments, priors = group_moments(terms, state.w), triangles(normals.precisions)
-    curvature = Curvature(sums.counts / divisors, moments, state.x, priors, sums.chosen / divisors)
+    curvature = rough_curvature(
+        sums.counts / divisors, moments, state.x, priors, sums.chosen / divisors
+    )
     new, has_moved = step_rows(
         rows, density, curvature, reaches, Noise.draw(rows.shape, rng) if rng else None
     )
@@ -227,7 +230,7 @@ def move_item_effects(
         return changes @ counts - now.sum() + of_prior, (counts - now) @ design + pulls
 
     moments = Moments(prior.means, triangles((design.T * counts @ design)[None]))
-    curvature = Curvature(np.ones((1, 1)), moments, group, triangles(prior.precisions), None)
+    curvature = rough_curvature(np.ones((1, 1)), moments, group, triangles(prior.precisions), None)
     reach, noise = (
         rng.random(1) if rng else np.ones(1),
         Noise.draw(effects.shape, rng) if rng else None,
@@ -235,7 +238,7 @@ def move_item_effects(
     return state._replace(item_effects=step_rows(effects, density, curvature, reach, noise)[0][0])
 
 
-def _with_effects(normals: Normals, n_effects: int) -> Normals:
+def with_effects(normals: Normals, n_effects: int) -> Normals:
     """The blocks' priors, with that of the covariates' effects after their own numbers."""
     n_blocks, n_own = normals.means.shape
     precisions = np.tile(np.eye(n_own + n_effects) / EFFECT_SD**2, (n_blocks, 1, 1))

@@ -27,10 +27,13 @@ from pllbm.sampler.start import Start
 from pllbm.system.cores import blas_on_one_thread
 
 _ADAPTING_RATE = 0.1
-# In the units of `work`: what a cell and a position cost, and Python's own part of a round.
-_WORK_A_CELL, _WORK_A_POSITION, _WORK_A_ROUND = 40, 60, 8_000_000
-# An iteration of small data makes several rounds, up to about this much work.
-_MOST_ROUNDS, _WORK_AN_ITERATION = 3, 36_000_000
+# In the units of `work`: what a pass costs for a cell, a position and a ranking, and in Python.
+_WORK_A_CELL, _WORK_A_POSITION, _WORK_A_RANKING, _WORK_A_PASS = 8, 12, 120, 400_000
+# A round costs about so many passes, beside its trajectory.
+_PASSES_A_ROUND = 8
+# A trajectory has as many steps as this much work buys, if that is worth making one.
+_WORK_A_TRAJECTORY, _FEWEST_LEAPFROGS, _MOST_LEAPFROGS = 100_000_000, 8, 20
+_MANY_CHOICES = 150
 
 
 class FactorSampler(Sampler):
@@ -50,27 +53,29 @@ class FactorSampler(Sampler):
     def start(self, start: Start, rng: Generator) -> Position:
         with blas_on_one_thread():
             guess = first_guess(self._space, self._designs, self.options.factors)
-            state, reaches = first_state(self._space, guess, start, self._moves, rng)
-        rounds = min(max(_WORK_AN_ITERATION // self._work_a_round, 1), _MOST_ROUNDS)
-        return Position(0, state, rounds=rounds, notes=self._notes(reaches))
+            state, reaches = first_state(
+                self._space, guess, start, self._moves, self._n_leapfrogs, rng
+            )
+        return Position(0, state, notes=self._notes(reaches))
 
     def advance(self, at: Position, length: int, rng: Generator) -> tuple[Position, Segment]:
         state: Any = at.state
         reaches, tally, draws, fits = at.notes["reaches"], np.zeros((2, 2, 2), np.int64), [], []
         with blas_on_one_thread():
             for done in range(at.done, at.done + length):
-                for turn in range(done * at.rounds, (done + 1) * at.rounds):
-                    made = make_round(self._space, state, self._moves, reaches, turn, tally, rng)
-                    state = made.state
-                    if done < self.options.burn_in:
-                        reaches = adapted(reaches, made.accepted, _ADAPTING_RATE)
+                made = make_round(
+                    self._space, state, self._moves, reaches, done, tally, rng, self._n_leapfrogs
+                )
+                state = made.state
+                if done < self.options.burn_in:
+                    reaches = adapted(reaches, made.accepted, _ADAPTING_RATE)
                 draws.append(made.draw.with_cell_means())
                 fits.append(made.log_likelihood)
         at = at._replace(state=state.with_cell_means(), notes=self._notes(reaches))
         return at, Segment(_arrays(draws) | {"log_likelihood": np.array(fits)}, tally)
 
     def work(self, at: Position) -> int:
-        return self._work_a_round * at.rounds
+        return self._work_a_pass * (_PASSES_A_ROUND + self._n_leapfrogs)
 
     def tuned(self, at: Position) -> Position:
         return at
@@ -126,9 +131,17 @@ class FactorSampler(Sampler):
         )
 
     @property
-    def _work_a_round(self) -> int:
-        cells = self.data.n_assessors * self.data.n_items
-        return _WORK_A_CELL * cells + _WORK_A_POSITION * len(self.data.ranked) + _WORK_A_ROUND
+    def _work_a_pass(self) -> int:
+        data = self.data
+        of_rankings = _WORK_A_POSITION * len(data.ranked) + _WORK_A_RANKING * data.n_rankings
+        return _WORK_A_CELL * data.n_assessors * data.n_items + of_rankings + _WORK_A_PASS
+
+    @property
+    def _n_leapfrogs(self) -> int:
+        """Assessors who make hundreds of choices are each well known, and need no trajectory."""
+        count = min(_WORK_A_TRAJECTORY // self._work_a_pass, _MOST_LEAPFROGS)
+        are_known = len(self.data.ranked) > _MANY_CHOICES * self.data.n_assessors
+        return 0 if count < _FEWEST_LEAPFROGS or are_known else count
 
     def _workspace(self, ranked: Ints) -> Workspace:
         # Ties are reordered in place, so a chain needs such rankings to itself.

@@ -12,6 +12,7 @@ from pllbm.model.factor.clouds import (
     log_evidences,
     tally_rows,
 )
+from pllbm.model.families.factor import Variances
 from pllbm.model.prior import log_gnedin, log_new_group_odds
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.sampler.factor.partition import log_group_terms, sweep, without_gaps
@@ -26,7 +27,7 @@ _MOST_FRESH_GROUPS, _ROWS_A_FRESH_GROUP = 24, 10
 def searched(
     rows: Floats,
     typical: Floats,
-    variances: Floats,
+    variances: Variances,
     gamma: float,
     n_groups: int,
     n_crossings: int,
@@ -50,7 +51,7 @@ class _Search:
     """Splits, merges and greedy sweeps, which each raise the posterior of the partition."""
 
     def __init__(
-        self, rows: Floats, typical: Floats, variances: Floats, gamma: float, rng: Generator
+        self, rows: Floats, typical: Floats, variances: Variances, gamma: float, rng: Generator
     ):
         self.typical, self._rows, self._variances = typical, rows, variances
         self._gamma, self._rng = gamma, rng

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.data.covariates import Designs
-from pllbm.model.families.factor import FactorState, expected_variances
+from pllbm.model.families.factor import FactorState, prior_variances
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.sampler.factor.climbing import climb, state_with
 from pllbm.sampler.factor.dimension import MOST_CHOSEN, find_spectrum
@@ -33,7 +33,12 @@ def first_guess(space: Workspace, designs: Designs, n_factors: int | None) -> Fa
 
 
 def first_state(
-    space: Workspace, guess: FactorState, start: Start, moves: tuple[Moves, Moves], rng: Generator
+    space: Workspace,
+    guess: FactorState,
+    start: Start,
+    moves: tuple[Moves, Moves],
+    n_leapfrogs: int,
+    rng: Generator,
 ) -> tuple[FactorState, Floats]:
     """The state before the first iteration, and each row's reach.
 
@@ -41,13 +46,15 @@ def first_state(
     then searched on the positions' means, as one draw's noise would set chains apart.
     """
     state, held = climb(space, guess), (Moves(moves[0].gamma), Moves(moves[1].gamma))
-    reaches, means = np.full(len(state.w) + len(state.x), _FIRST_REACH), np.zeros(())
+    reaches, means = np.full(len(state.w) + len(state.x) + 1, _FIRST_REACH), np.zeros(())
     for turn in range(_SETTLING_ROUNDS):
-        made = make_round(space, state, held, reaches, turn, np.zeros((2, 2, 2), int), rng)
+        made = make_round(
+            space, state, held, reaches, turn, np.zeros((2, 2, 2), int), rng, n_leapfrogs
+        )
         state, reaches = _centred(made.state), adapted(reaches, made.accepted, _ADAPTING_RATE)
         if turn >= _SETTLING_ROUNDS - _AVERAGED_ROUNDS:
             means = means + state.positions / _AVERAGED_ROUNDS
-    variances = expected_variances(state.positions.shape[1])
+    variances = prior_variances(state.positions.shape[1])
 
     def begun(at: int, rows: Floats, typical: Floats, n_crossings: int) -> tuple[Ints, Floats]:
         given, of_margin = start[at], moves[at]

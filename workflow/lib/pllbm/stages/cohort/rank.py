@@ -10,7 +10,8 @@ import pandas as pd
 from pllbm.data.rankings import Rankings, origin, packed
 from pllbm.genomics.ranking import Selection, rank_samples, select_genes
 from pllbm.genomics.samples import select_samples
-from pllbm.planning.cohort import label_columns, ranking_sources
+from pllbm.planning.cohort import COVARIATE_FILES, label_columns, ranking_sources
+from pllbm.readers.covariates import covariates_as_named, own_covariates, with_given_covariates
 from pllbm.readers.expression.matrix import Expression
 from pllbm.readers.expression.names import sample_name
 from pllbm.readers.labels import left_out_labels, read_label_columns, read_labels
@@ -36,6 +37,9 @@ def rank_cohort(
 ) -> None:
     with collected_warnings() as warnings:
         data, known = (_from_rankings if "rankings" in settings else _from_expression)(settings)
+        data = with_given_covariates(
+            data, **covariates_as_named(data, *_covariate_settings(settings))
+        )
         if known and (unlabelled := [name for name in data.assessors if name not in known]):
             logger.warning(
                 f"{len(unlabelled):,} samples have no label: {abbreviated_list(unlabelled)}"
@@ -50,6 +54,17 @@ def rank_cohort(
     record: dict[str, Any] = {"files": files, "sha256": file_digests(files), "size": size}
     record["downloads"] = origins(ranking_sources(settings))
     write_json(record | {"steps": steps, "warnings": warnings}, account)
+
+
+def _covariate_settings(settings: dict[str, Any]) -> tuple[dict[str, Any], str | None]:
+    """The cohort's keys for covariates as the shell would give them, and its file of labels."""
+    named = {key: local_path(settings[key]) for key in COVARIATE_FILES if key in settings}
+    lists = {
+        key: settings[key] for key in ("covariate", "item_covariate", "category") if key in settings
+    }
+    labels = settings["labels"].get("file")
+    lists = {key: [names] if isinstance(names, str) else names for key, names in lists.items()}
+    return named | lists, labels and local_path(labels)
 
 
 def _label_table(settings: dict[str, Any], data: Rankings, known: dict[str, str]) -> pd.DataFrame:
@@ -73,7 +88,8 @@ def _from_rankings(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:
     path, items = local_path(settings["rankings"]), settings.get("items")
     # With no file of labels, they are columns of the rankings' own file.
     own_columns = [] if "file" in settings["labels"] else label_columns(settings["labels"])
-    reading = with_labels_dropped(checked_reading(settings), own_columns)
+    dropped = own_columns + own_covariates(*_covariate_settings(settings))
+    reading = with_labels_dropped(checked_reading(settings), dropped)
     unranked, top = settings.get("unranked", "below"), settings.get("depth")
     data = read_source(path, reading, unranked, items and local_path(items), top).data
     names = {sample_name(str(name)): str(name) for name in data.assessors}

@@ -12,7 +12,7 @@ from pllbm.running.chains import run_plan
 from pllbm.running.plan import plan_run
 from pllbm.running.warm_up import compile_chain
 from pllbm.sampler.options import options_from_settings, target_from_settings
-from pllbm.sampler.start import chain_starts
+from pllbm.sampler.start import as_seen_under, chain_starts
 from pllbm.stages.cohort.held_out import fitted_part
 from pllbm.storage.checkpoint import clear_checkpoints
 from pllbm.storage.rankings_file import load_rankings
@@ -36,7 +36,10 @@ def sample_chains(
     """
     whole, options = load_rankings(rankings), options_from_settings(settings)
     check(whole)
-    data, folder = fitted_part(whole, settings["held_out"]), outputs[0].parent
+    data, folder = (
+        fitted_part(as_seen_under(options, whole), settings["held_out"]),
+        outputs[0].parent,
+    )
     starts = [
         (min(len(data), int(w)), x) for w, x in chain_starts(settings["init"], whole, options)
     ]

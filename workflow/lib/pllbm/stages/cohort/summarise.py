@@ -8,6 +8,7 @@ import numpy as np
 from pllbm.bootstrap.results import RESULTS
 from pllbm.posterior.summary import Summary, similarities
 from pllbm.sampler.options import checked_options
+from pllbm.sampler.start import as_seen_under
 from pllbm.stages.cohort.held_out import fitted_part
 from pllbm.storage.folder import ResultFolder
 from pllbm.storage.kinds import EnsembleFolder, FitFolder
@@ -27,9 +28,9 @@ def summarise(
     """Add all that `pllbm.load` needs to the folder where the parts lie, and then the summary."""
     is_fit = manifest.name == FIT.manifest
     folder: ResultFolder = (FitFolder if is_fit else EnsembleFolder)(manifest.parent)
-    data = fitted_part(load_rankings(rankings), held_out)
     parts = list(map(folder.open_part, part_files))
     options = checked_options(**{"chains": len(parts)} | parts[0].header["options"])
+    data = fitted_part(as_seen_under(options, load_rankings(rankings)), held_out)
     summary = RESULTS[folder.kind](data, options, parts).summary(**cut)
     store_rankings(data, folder.path / RANKINGS)
     write_json(folder.record(data, options, parts), manifest)
