@@ -3,6 +3,8 @@
 Replicates are independent, so the mean change in any statistic has a plain z-score.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy.special import gammainc, gammaln
 
@@ -19,19 +21,17 @@ ASSESSORS, ITEMS, SHAPE, GAMMA = 14, 12, 1.5, 0.3
 Z_LIMIT = 3.9
 
 
-def prior_of_the_count(n):
+@cache
+def prior_of_the_count(n, gamma=GAMMA):
     """P(H = h) = psi(N, h) n! C(n - 1, h - 1) / h!"""
     h = np.arange(1, n + 1)
-    log_psi = [log_gnedin(np.minimum(np.arange(n), k - 1), GAMMA) for k in h] - gammaln(n - h + 2)
+    log_psi = [log_gnedin(np.minimum(np.arange(n), k - 1), gamma) for k in h] - gammaln(n - h + 2)
     ways = gammaln(n + 1) + gammaln(n) - gammaln(h) - gammaln(n - h + 1) - gammaln(h + 1)
     return np.exp(log_psi + ways)
 
 
-COUNT_PRIORS = {n: prior_of_the_count(n) for n in (ASSESSORS, ITEMS, 4)}
-
-
 def draw_partition(n, rng):
-    return gnedin_labels(n, 1 + rng.choice(n, p=COUNT_PRIORS[n]), rng).astype(np.int32)
+    return gnedin_labels(n, 1 + rng.choice(n, p=prior_of_the_count(n)), rng).astype(np.int32)
 
 
 def draw_shapes(count, rng):

@@ -37,9 +37,9 @@ def heed_interrupts():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-def thorough(case):
+def thorough(*case):
     """One case of a test, which only `make test-thorough` runs."""
-    return pytest.param(case, marks=pytest.mark.thorough)
+    return pytest.param(*case, marks=pytest.mark.thorough)
 
 
 def reference(name):

@@ -53,6 +53,7 @@ def test_an_ensemble_of_each_stored_format_opens_whole_and_can_grow(stored, tmp_
         found.predict(found.data)["log_density"], expected["log_density"], 0.02
     )
     options = {"model": found.options.model, "iterations": 20, "thin": 5}
+    options["factors"] = found.options.factors
     grown = pllbm.ensemble(found.data, len(found) + 1, out=folder, **options)
     assert same_members(grown._members[:-1], found._members)
 

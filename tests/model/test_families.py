@@ -13,6 +13,8 @@ from pllbm.sampler.options import checked_options
 from support import ROOT
 
 WHOLE = [name for name, model in MODELS.items() if model.moves_assessors and model.moves_items]
+# The factor model's draws are tested with its sampler.
+OF_IDENTICAL_ASSESSORS = [name for name in WHOLE if not MODELS[name].family.assessors_vary]
 
 
 def drawn(name, n_clusters, n_blocks):
@@ -27,7 +29,7 @@ def test_the_released_names_remain():
     assert {"joint", "assessor-only", "item-only", "hierarchical"} <= set(COHORT_MODELS)
 
 
-@pytest.mark.parametrize("name", WHOLE)
+@pytest.mark.parametrize("name", OF_IDENTICAL_ASSESSORS)
 def test_parameters_have_their_declared_axes_and_survive_stacking(name):
     family, states = MODELS[name].family, [drawn(name, *sizes) for sizes in ((2, 3), (4, 1))]
     assert [parameter.name for parameter in family.parameters] == list(states[0]._fields)
@@ -36,7 +38,7 @@ def test_parameters_have_their_declared_axes_and_survive_stacking(name):
     np.testing.assert_equal(family.unstack(family.stack(states)), states)
 
 
-@pytest.mark.parametrize("name", WHOLE)
+@pytest.mark.parametrize("name", OF_IDENTICAL_ASSESSORS)
 def test_an_unseen_cluster_has_a_row_like_the_others(name):
     state = drawn(name, 2, 3)
     row = state.family.new_cluster(state, 5.0, np.random.default_rng(0))
@@ -49,9 +51,9 @@ def test_a_familys_samplers_go_by_their_folders(name):
     assert tuple(sampler_named(folder).name for folder in folders) == folders
 
 
-@pytest.mark.parametrize("axes", [("items", "clusters"), ("assessors",), ("factors",)])
-def test_axes_that_could_not_be_stored_or_resampled_are_refused(axes):
-    with pytest.raises(ValueError, match="the axes of odd must be"):
+@pytest.mark.parametrize("axes", [("items", "clusters"), ("blocks", "clusters")])
+def test_axes_that_could_not_be_stored_are_refused(axes):
+    with pytest.raises(ValueError, match="the axes of odd must begin"):
         replace(MODELS["joint"].family, own=(Parameter("odd", axes),))
 
 

@@ -174,7 +174,7 @@ def test_the_summary_says_how_few_draws_keep_the_items_strengths():
 
 def test_thinning_never_stores_the_items_strengths_more_often():
     gaps = [
-        thin * item_thin(checked_options(model="hierarchical", thin=thin), 1000)
+        thin * item_thin(checked_options(model="hierarchical", thin=thin), 1, 1000)
         for thin in range(1, 30)
     ]
     assert min(gaps) == gaps[0] == 10

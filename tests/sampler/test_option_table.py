@@ -15,6 +15,7 @@ from support import ROOT, shipped_config
 KEYWORDS = inspect.signature(pllbm.fit).parameters
 # These arguments of `fit` are data, or say where and how it runs.
 NOT_OPTIONS = {"data", "clusters", "blocks", "init", "threads", "progress", "out", "overwrite"}
+NOT_OPTIONS |= {"assessor_covariates", "item_covariates"}
 # A cohort lists its models apart from the settings of its fits.
 IN_A_COHORT = {name: option for name, option in OPTION_TABLE.items() if name != "model"}
 

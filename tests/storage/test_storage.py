@@ -33,6 +33,9 @@ def test_a_fit_of_each_stored_format_opens_whole(folder):
     np.testing.assert_allclose(fit.log_likelihood, expected["log_likelihood"])
     np.testing.assert_allclose(fit.strengths(1, -1), expected["last_strengths"])
     assert fit.summary(expected["chains_used"]).waic == pytest.approx(expected["waic"])
+    if "effects" in expected:
+        effects = fit.summary(expected["chains_used"]).effects()
+        np.testing.assert_allclose(effects["mean"], expected["effects"])
     shapes = fit.summary(expected["chains_used"]).to_dict()["shapes"]
     assert shapes == pytest.approx(expected.get("shapes", {}))
     longer = fit.extend(5 * fit.options.thin)

@@ -28,6 +28,8 @@ from pllbm.system.phrases import abbreviated_list
 
 # The files hold each assessor's own worths if that makes at most this many rows.
 _MOST_OWN_SCORES = 100_000
+# A workbook is slow to write, so it takes only the smaller of the factor model's tables.
+_MOST_SHEET_CELLS = 75_000
 
 
 class BaseSummary(ABC):
@@ -270,9 +272,9 @@ def view_of(summary: BaseSummary) -> View:
     """What the report shows of a summary, beyond its public tables."""
 
     def sheets() -> dict[str, pd.DataFrame]:
-        return {
-            name: summary._table(name) for name in dict.fromkeys([*summary._sheets(), "worths"])
-        } | summary._factor_tables
+        names = dict.fromkeys([*summary._sheets(), "worths"])
+        small = {n: t for n, t in summary._factor_tables.items() if t.size <= _MOST_SHEET_CELLS}
+        return {name: summary._table(name) for name in names} | small
 
     return View(
         summary._draws.Folder.kind,

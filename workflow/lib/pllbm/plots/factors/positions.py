@@ -73,12 +73,15 @@ def _look(code: int) -> dict[str, Any]:
 def _scatter_classes(axes: Any, points: Floats, classes: pd.Series, style: dict[str, Any]) -> None:
     codes = classes.cat.codes.to_numpy()
     codes = np.where(codes < _MOST_CLASSES, codes, -1)
+    named: list[Floats] = []
     for code in np.unique(codes):
         axes.scatter(*points[codes == code].T, alpha=0.8, **_look(code), **style)
-        name = str(classes.cat.categories[code])
-        if code >= 0 and codes.max() > 1 and len(name) <= 4:
+        name, centre = str(classes.cat.categories[code]), np.median(points[codes == code], axis=0)
+        room = np.ptp(points, axis=0) * [0.03 * (len(name) + 1), 0.05]
+        is_clear = all((np.abs(centre - other) > room).any() for other in named)
+        if code >= 0 and codes.max() > 1 and len(name) <= 4 and is_clear:
+            named.append(centre)
             outline = [withStroke(linewidth=1.8, foreground="white")]
-            centre = np.median(points[codes == code], axis=0)
             axes.text(*centre, name, size=SMALL, ha="center", va="center", path_effects=outline)
 
 

@@ -36,7 +36,7 @@ def climb(space: Workspace, state: FactorState) -> FactorState:
     """Alternate Newton steps of the assessors and of the items. A row that fails steps less far."""
     n_assessors, n_factors = state.positions.shape
     clusters = Normals(np.zeros((1, n_factors)), np.eye(n_factors)[None])
-    variances = np.append(4.0, 4 * state.item_rows[:, 1:].var(axis=0))
+    variances = np.append(4.0, 4 * state.item_rows[:, 1:].var(axis=0) + 1e-4)
     blocks = Normals(np.zeros((1, 1 + n_factors)), np.diag(1 / variances)[None])
     reaches, best = np.ones(n_assessors + len(state.x)), -np.inf
     n_numbers = state.positions.size + state.item_terms.size

@@ -12,6 +12,7 @@ from pllbm.sampler.factor.hamiltonian import follow_trajectory
 from pllbm.sampler.factor.partition import split_or_merge, sweep
 from pllbm.sampler.factor.rows import Workspace, move_assessors, move_item_effects, move_items
 from pllbm.sampler.factor.shifts import shift_rows
+from pllbm.sampler.factor.stretch import stretch
 from pllbm.sampler.factor.typical import draw_typical
 
 # A sweep visits this many entities at random, or this share of them if that is more.
@@ -54,8 +55,11 @@ def make_round(
 
     The clouds' means and covariances are summed out at first. They are then drawn for the rest.
     `reaches` are those of the assessors and of the items, and last the step of any trajectory.
+    Data whose passes are cheap get one, and a stretch too.
     """
     n_assessors, variances = len(state.w), prior_variances(state.positions.shape[1])
+    if n_leapfrogs:
+        state = stretch(space, state, turn % 2 == 0 or state.positions.size == 0, rng)
     w, clusters, of_clusters = _move_margin(
         state.positions, state.w, state.cluster_covariance, moves[0], variances[0], tally[0], rng
     )

@@ -17,11 +17,16 @@ def draw_typical(
     """
     n_clouds, n_numbers, _ = precisions.shape
     freedom = n_numbers + FURTHER_FREEDOM
-    kinds, n_kinds = variances.kinds, len(variances.scales)
-    rates = variances.scales + freedom / 2 * np.bincount(kinds, np.diag(typical), n_kinds)
-    shapes = variances.shapes + freedom / 2 * np.bincount(kinds, minlength=n_kinds)
-    means = (rates / rng.standard_gamma(shapes))[kinds]
+    means = draw_variances(typical, variances, rng)[variances.kinds]
     scale = np.linalg.inv(np.diag(freedom / means) + TYPICAL_WEIGHT * precisions.sum(axis=0))
     after = np.array([freedom + n_clouds * prior_freedom(n_numbers)])
     root = draw_wishart_roots(scale[None], after, rng)[0]
     return np.asarray(root @ root.T)
+
+
+def draw_variances(typical: Floats, prior: Variances, rng: Generator) -> Floats:
+    """The variances that the typical covariance's prior centres on, given that covariance."""
+    half, n_kinds = (len(typical) + FURTHER_FREEDOM) / 2, len(prior.scales)
+    rates = prior.scales + half * np.bincount(prior.kinds, np.diag(typical), n_kinds)
+    shapes = prior.shapes + half * np.bincount(prior.kinds, minlength=n_kinds)
+    return np.asarray(rates / rng.standard_gamma(shapes))
