@@ -39,9 +39,10 @@ def draw_state(z, t, n_factors, rng, gamma=0.5):
     of_u, of_e, of_v = np.array([1, 0.25, 1 / max(n_factors, 1)]) / rng.gamma([2, 1, 2])
     u, of_clusters, clusters = draw_margin(w, [of_u] * n_factors, rng)
     rows, of_blocks, blocks = draw_margin(x, [of_e] + [of_v] * n_factors, rng)
-    b, g = rng.normal(0, 1, (len(t), z.shape[1])), rng.normal(0, 2.5, t.shape[1])
+    sds = 2.0 ** rng.choice(5, z.shape[1], p=np.array([256, 64, 16, 4, 1]) / 341)
+    b, g = rng.normal(0, sds, (len(t), z.shape[1])), rng.normal(0, 2.5, t.shape[1])
     state = FactorState(
-        w, x, np.zeros((1, 1)), np.empty(0), u, rows, b, g, of_clusters, of_blocks, z, t
+        w, x, np.zeros((1, 1)), np.empty(0), u, rows, b, g, of_clusters, of_blocks, sds, z, t
     )
     return state.with_cell_means(), clusters, blocks
 
@@ -84,7 +85,10 @@ def ordinary_state(z, t, n_factors, rng):
     w, x = (rng.integers(count, size=len(d), dtype=np.int32) for count, d in ((3, z), (2, t)))
     u = rng.normal(0, 1, (3, n_factors))[w] + rng.normal(0, 0.5, state.positions.shape)
     rows = rng.normal(0, 0.5, (2, 1 + n_factors))[x] + rng.normal(0, 0.5, state.item_rows.shape)
-    effects = {"effects": state.effects / 2, "item_effects": state.item_effects / 4}
+    effects = {
+        "effects": state.effects / state.effect_sds / 2,
+        "item_effects": state.item_effects / 4,
+    }
     return (state._replace(w=w, x=x, positions=u, item_rows=rows, **effects),)
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import pllbm
-from pllbm.data.rankings import covariates, digest
-from pllbm.readers.covariates import with_given_covariates
+from pllbm.data.rankings import covariates, designs, digest
+from pllbm.readers.covariates import design_of_new, with_given_covariates
 
 NAMES = list("abcdef")
 DATA = pllbm.Rankings.from_orderings([["x", "y"]] * 6, assessors=NAMES)
@@ -37,6 +37,8 @@ def frame(**columns):
         ({"name": [*"uvwxyz"]}, "'name' is another for every assessor"),
         ({"age": [*AGES[:5], "unknown"]}, "'age' looks like numbers, but holds 'unknown'"),
         ({"pay": ["1,200", "2,500", "900", "800", "700", "600"]}, "'pay'.* decimals or thousands"),
+        ({"age": AGES, "third": np.round(np.array(AGES) / 3, 4)}, "'third' is .* a copy of 'age'"),
+        ({"site": [*"ppqq", " ", "q"]}, "'site' is missing"),
         ({"day": pd.date_range("2020-01-01", periods=6)}, "'day' holds times"),
     ],
 )
@@ -59,6 +61,10 @@ def test_an_assessor_with_no_row_is_named():
         (["1,5", "2", "3"] * 2, []),
         (["1", "2", "3"] * 2, ["1", "2", "3"]),
         (["18-24", "25-34", "65+"] * 2, ["18-24", "25-34", "65+"]),
+        (["10", "5", "20"] * 2, ["5", "10", "20"]),
+        (["F", "F ", "M"] * 2, ["F", "M"]),
+        (["True", "False"] * 3, []),
+        (pd.Categorical(["NA", "EU"] * 3), ["EU", "NA"]),
         (["none", "low", "high"] * 2, ["high", "low", "none"]),
         (pd.Categorical([2.0, 1.0, 3.0] * 2, [3.0, 9.0, 2.0, 1.0]), ["3", "2", "1"]),
     ],
@@ -79,7 +85,12 @@ def test_every_pair_of_levels_has_the_same_prior():
 def test_a_file_a_frame_and_a_mapping_agree(tmp_path, caplog):
     table = frame(age=AGES, visit=[1, 2, 3] * 2)
     table[::-1].to_csv(tmp_path / "people.csv", index_label="who")
-    for given in (tmp_path / "people.csv", table.reset_index(), table.to_dict()):
+    for given in (
+        tmp_path / "people.csv",
+        table.reset_index(),
+        table.to_dict(),
+        table.to_dict("records"),
+    ):
         assert np.array_equal(coded(given).design, coded(table).design)
     assert "add --category visit" in caplog.text
 
@@ -95,3 +106,32 @@ def test_covariates_change_a_fits_digest_but_not_its_rankings():
     given = with_given_covariates(DATA, frame(age=AGES))
     assert given == DATA
     assert digest(given) != digest(DATA) == digest(with_given_covariates(given))
+
+
+def test_a_covariate_is_never_taken_for_the_names(tmp_path):
+    numbered = pllbm.Rankings.from_orderings([["x", "y"]] * 6)
+    table = pd.DataFrame({"age": AGES, "visit": [3, 1, 2, 6, 5, 4]})
+    with pytest.raises(pllbm.InputError, match="'visit' may name the assessors, or be a covariate"):
+        coded(table, numbered)
+    table.to_csv(tmp_path / "people.csv")
+    with pytest.raises(pllbm.InputError, match="numbered from 0"):
+        coded(tmp_path / "people.csv", numbered)
+    fitted = with_given_covariates(numbered, table.set_axis(range(1, 7)))
+    np.testing.assert_allclose(design_of_new(table, numbered, fitted), designs(fitted).assessors)
+    by_column = coded(table.rename(columns={"visit": "assessor"}), numbered)
+    assert by_column.design.argmin() == 2
+
+
+def test_many_whole_numbers_as_text_are_refused():
+    many = pllbm.Rankings.from_orderings([["x", "y"]] * 40)
+    with pytest.raises(pllbm.InputError, match="'batch' holds 20 whole numbers as text"):
+        coded({"batch": (np.arange(40) % 20).astype(str)}, many)
+
+
+def test_new_covariates_may_come_from_a_file_of_the_fitted_frame(tmp_path):
+    table = frame(smokes=[True, False] * 3, dose=pd.Categorical([1.0, 2.0, 3.0] * 2))
+    table.to_csv(tmp_path / "people.csv", index_label="who")
+    fitted = with_given_covariates(DATA, table)
+    np.testing.assert_allclose(
+        design_of_new(tmp_path / "people.csv", DATA, fitted), designs(fitted).assessors
+    )

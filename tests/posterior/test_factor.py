@@ -121,7 +121,7 @@ def test_it_is_stored_and_extended_as_if_it_had_never_stopped(options, tmp_path)
 
 
 def test_threads_change_no_draw(monkeypatch):
-    monkeypatch.setattr("pllbm.model.factor.passes._MOST_ROWS", 16)
+    monkeypatch.setattr("pllbm.model.factor.passes._MOST_ROWS", 12)
     assert same_draws(short(threads=1, factors=2), short(threads=3, factors=2))
 
 
@@ -131,6 +131,28 @@ def test_either_partition_can_be_held():
     assert fit.options.model == "factor-fixed"
     assert (fit.n_clusters == 3).all()
     assert (fit.n_blocks == 4).all()
+
+
+def test_held_clusters_are_always_free_to_differ():
+    data, groups = draw_rankings(np.zeros((30, 5)), np.random.default_rng(0)), np.arange(30) % 3
+    assert "Factors: 0" in str(short(data).summary())
+    assert "Factors: 2, so that the 3 clusters" in str(short(data, clusters=groups).summary())
+    with pytest.raises(pllbm.InputError, match="give them as a covariate"):
+        short(data, clusters=groups, factors=0)
+
+
+def test_a_clusters_worths_and_its_consensus_are_both_at_the_mean_covariates():
+    old = (PEOPLE["age"] > 40).to_numpy()
+    summary = short(clusters=old, factors=2, assessor_covariates=PEOPLE).summary()
+    logs = np.log(summary.consensus.pivot(index="cluster", columns="item", values="worth"))
+    means = summary.worths(by="cluster").pivot(index="cluster", columns="item", values="mean")
+    np.testing.assert_allclose(logs.sub(logs.mean(axis=1), axis=0), means, atol=0.1)
+
+
+def test_arviz_gets_the_effects(fit):
+    drawn = fit.to_arviz().posterior["effect"]
+    assert drawn["term"].to_numpy()[[0, -1]].tolist() == ["age: i0", "dose"]
+    np.testing.assert_allclose(drawn.mean(["chain", "draw"]), fit.effects()["mean"])
 
 
 @pytest.mark.parametrize(
@@ -199,7 +221,7 @@ def test_an_ensemble_gives_one_drawn_twice_one_position_and_double_weight(tmp_pa
         > 0.9
     )
     assert found.positions("assessors").shape == (80, 2)
-    assert found.summary().gain["saved"] > 3
+    assert found.summary().gain["saved"] > 4 * found.summary().gain["saved_se"]
     assert len(found.effects()) == 37
     assert len(found.predict(subset(DATA, np.arange(80) < 2), assessor_covariates=PEOPLE)) == 2
 
@@ -230,6 +252,9 @@ def test_the_shell_takes_covariates_from_columns_and_files(tmp_path, monkeypatch
     ranks[:3].join(PEOPLE[["age"]]).assign(site=2).to_csv("new.csv")
     shell("predict out new.csv --form ranks --out new.tsv")
     assert len(pd.read_csv("new.tsv", sep="\t")) == 3
+    shell("predict out new.csv --form ranks --same-assessors")
+    shell("predict out new.csv --form ranks --assessor-covariates new.csv")
+    assert capsys.readouterr().out.count("Mean log density of 3 rankings") == 3
 
 
 def test_the_map_is_coloured_by_any_label(fit):

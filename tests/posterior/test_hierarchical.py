@@ -10,11 +10,11 @@ from pllbm.diagnostics.anchor_acceptance import matched_state_acceptance
 from pllbm.diagnostics.pooling import chain_scores
 from pllbm.diagnostics.recovery import ari
 from pllbm.draws.departures import variation_shares
+from pllbm.draws.individuals import log_likelihoods_of
 from pllbm.draws.summary import view_of
 from pllbm.genomics.midranks import gene_scores
 from pllbm.model.families.hierarchical import HierarchicalState
 from pllbm.model.simulate import departures, simulate_rankings
-from pllbm.posterior.waic import pointwise_log_likelihood
 from pllbm.sampler.options import checked_options
 from pllbm.storage.appending import item_thin
 from pllbm.storage.chain_file import whole_draws
@@ -95,7 +95,7 @@ def test_items_strengths_are_stored_thinned_and_belong_to_their_draws(thin, ever
     short(thin=thin, iterations=43).save(tmp_path)
     stored = pllbm.load(tmp_path).extend(17)
     assert same_draws(stored, short(thin=thin))
-    found = [pointwise_log_likelihood(packed(DATA), d).sum() for d in whole_draws(stored._chains)]
+    found = [log_likelihoods_of(packed(DATA), d).sum() for d in whole_draws(stored._chains)]
     np.testing.assert_allclose(found, stored.log_likelihood[0, ::every], rtol=1e-6)
     assert stored.to_arviz()["posterior"]["local_shape"].shape == (1, len(found))
 

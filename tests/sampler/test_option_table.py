@@ -42,7 +42,9 @@ def test_every_keyword_is_a_flag_with_the_same_default():
 @pytest.mark.parametrize("name", IN_A_COHORT)
 def test_a_cohort_takes_each_option_and_refuses_another_type(name):
     def configured(value):
-        return shipped_config({"mine": {"rankings": "a.csv", "fit": {name: value}}})
+        return shipped_config(
+            {"mine": {"rankings": "a.csv", "models": ["joint", "factor"], "fit": {name: value}}}
+        )
 
     value = {"max_iterations": 5000, "target_rhat": 1.5}.get(name, OPTION_TABLE[name].default or 3)
     assert configured(value)["cohorts"]["mine"]["fit"] == {name: value}

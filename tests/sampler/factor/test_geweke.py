@@ -10,7 +10,7 @@ from pllbm.model.families.factor import prior_variances
 from pllbm.sampler.factor import hamiltonian, partition, rows, stretch
 from pllbm.sampler.factor.iteration import Moves, make_round, move_partition
 from pllbm.sampler.factor.shifts import shift_rows
-from pllbm.sampler.factor.typical import draw_typical
+from pllbm.sampler.factor.typical import draw_effect_sds, draw_typical
 from support import thorough
 
 ASSESSORS, ITEMS, GAMMA = 9, 7, 0.3
@@ -23,7 +23,9 @@ def statistics(state, space, clusters, blocks):
     """Logs and other tame functions, as the prior has heavy tails."""
     logs = log_strengths(state).astype(np.float32)
     values = [np.log(1e-3 - scan(space.data, logs, MEANS, space.times, logs[:0]).sum())]
-    values += [np.mean(state.effects**2), np.mean(state.item_effects**2), state.effects.mean() ** 2]
+    effects = state.effects / state.effect_sds
+    values += [np.mean(effects**2), effects.mean() ** 2, np.log(state.effect_sds).sum()]
+    values += [np.mean(state.item_effects**2)]
     for labels, own, typical, design, normals in (
         (state.w, state.positions, state.cluster_covariance, Z, clusters),
         (state.x, state.item_rows, state.block_covariance, T, blocks),
@@ -88,6 +90,7 @@ def stretches(space, state, clusters, blocks, rng):
 def typical(space, state, clusters, blocks, rng):
     of_clusters, of_blocks = prior_variances(2)
     return state._replace(
+        effect_sds=draw_effect_sds(state.effects, rng),
         cluster_covariance=draw_typical(
             state.cluster_covariance, clusters.precisions, of_clusters, rng
         ),
@@ -113,7 +116,7 @@ def split_merge(space, state, clusters, blocks, rng):
 
 def whole_round(space, state, clusters, blocks, rng):
     moves, tally = (Moves(GAMMA, 1, 1),) * 2, np.zeros((2, 2, 2), int)
-    return make_round(space, state, moves, REACHES, rng.integers(2), tally, rng, 3).state
+    return make_round(space, state, moves, REACHES, rng.integers(6), tally, rng, 3).state
 
 
 GIVEN_THE_NORMALS = (positions, item_rows, item_effects, trajectory)
@@ -142,7 +145,7 @@ def test_a_round_keeps_the_prior_for_every_kind_of_ranking(kind, n_factors, repl
 
 @pytest.mark.thorough
 def test_a_round_keeps_the_prior_when_chunks_take_turns(monkeypatch):
-    monkeypatch.setattr("pllbm.model.factor.passes._MOST_ROWS", 2)
+    monkeypatch.setattr("pllbm.model.factor.passes._MOST_ROWS", 1)
     assert largest_z(whole_round, 3000, (True, False, True)) < Z_LIMIT
 
 

@@ -59,7 +59,9 @@ def _sampler_for(recipe: Recipe, sample: Ints) -> Sampler:
         return choose_sampler(drawn, options, with_labels=True)
     distinct, firsts = np.unique(sample, return_index=True)
     drawn = drawn._replace(firsts=drawn.firsts[np.append(firsts, len(sample))])
-    options = choose_sampler(rankings, options, designs=given).settled_options()
+    options = choose_sampler(
+        rankings, options, recipe.starts[0][0], designs=given
+    ).settled_options()
     return choose_sampler(
         drawn, options, designs=given._replace(assessors=given.assessors[distinct])
     )

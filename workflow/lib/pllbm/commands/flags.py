@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -129,7 +130,16 @@ def read_as_flagged(file: Path, flags: dict[str, Any]) -> Any:
 
     labels = () if flags.get("labels") else flags.get("label_column") or ()
     labels = [*labels, *own_covariates(flags, flags.get("labels"))]
-    reading = with_labels_dropped(checked_reading(flags), labels)
-    data = read_source(file, reading, flags["unranked"], flags["items"], flags["top"]).data
+
+    def read(dropped: list[str]) -> Any:
+        reading = with_labels_dropped(checked_reading(flags), dropped)
+        return read_source(file, reading, flags["unranked"], flags["items"], flags["top"]).data
+
+    data = None
+    # Covariates that another file gives may stand in this one too.
+    if spare := [name for name in flags.get("covariate") or () if name not in labels]:
+        with suppress(InputError):
+            data = read([*labels, *spare])
+    data = read(labels) if data is None else data
     print(data, end="\n\n", flush=True)
     return data

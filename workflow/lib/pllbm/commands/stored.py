@@ -144,7 +144,10 @@ def _new_rankings(file: Path, fits: list[Any], flags: dict[str, Any]) -> tuple[A
         "unranked": fits[0].data.unranked,
         "items": flags["items"] or fits[0].data.items,
     }
-    flags["covariate"] = [] if flags.get("same_assessors") else list(names)
+    flags["covariate"] = list(names)
+    if flags.get("same_assessors"):
+        # The fit has their covariates already, so the file need not.
+        return read_as_flagged(file, flags | {"assessor_covariates": flags["folder"]}), None
     try:
         new = read_as_flagged(file, flags)
         return new, assessor_columns(new, flags, None)

@@ -1,18 +1,18 @@
 """Covariates as standardised columns of numbers, so that no prior depends on their units."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import helmert
 
 from pllbm.numerics.arrays import Floats
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 
 # A column is a copy if the others explain all but this share of its length.
-_ROUNDING = 1e-6
+_ROUNDING = 1e-4
 
 
 class Coding(NamedTuple):
@@ -37,13 +37,13 @@ class Coding(NamedTuple):
                 f"the covariate {self.name!r} has {unseen}, which the fit never saw; "
                 f"it knows {abbreviated_list(map(repr, self.levels))}"
             )
-        return np.asarray(helmert(len(self.levels)).T[places] - self.centre)
+        return np.asarray(_helmert(len(self.levels))[places] - self.centre)
 
     def contrasts(self) -> dict[str, Floats]:
         """The columns' change for one unit of a number, or from the first level to each other."""
         if not self.levels:
             return {self.name: np.array([1 / self.scale])}
-        first, *others = helmert(len(self.levels)).T
+        first, *others = _helmert(len(self.levels))
         named = zip(self.levels[1:], others, strict=True)
         return {f"{self.name}={level}": row - first for level, row in named}
 
@@ -105,6 +105,24 @@ def encode_like(table: pd.DataFrame, codings: Sequence[Coding], entity: str) -> 
     return np.hstack(columns)
 
 
+def _helmert(n_levels: int) -> Floats:
+    """Orthonormal contrasts, with a row for each level."""
+    # Imported here, so that the refusal of a file does not wait for SciPy.
+    from scipy.linalg import helmert
+
+    return np.asarray(helmert(n_levels).T)
+
+
+def as_category(values: pd.Series) -> pd.Series:
+    """The values with their levels in order: a categorical's own, by number, or by alphabet."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return values
+    levels = values.dropna().drop_duplicates().astype(object)
+    numbers = pd.to_numeric(levels, errors="coerce")
+    order = np.argsort(np.array(numbers if numbers.notna().all() else levels.astype(str)))
+    return values.astype(pd.CategoricalDtype(levels.iloc[order]))
+
+
 def _is_numeric(values: pd.Series) -> bool:
     return bool(pd.api.types.is_numeric_dtype(values))
 
@@ -113,7 +131,7 @@ def _as_levels(values: pd.Series) -> pd.Series:
     """The values as text, in which 2.0 is 2."""
 
     def text(value: Any) -> str:
-        return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+        return re.sub(r"^(-?[0-9]+)\.0$", r"\1", str(value).strip())
 
     return values.astype(object).map(text)
 
@@ -136,11 +154,10 @@ def _coding(name: str, values: pd.Series, entity: str) -> Coding:
         )
     if numbers is not None:
         return Coding(name, [], [float(numbers.mean())], float(numbers.std()))
-    is_ordered = isinstance(values.dtype, pd.CategoricalDtype)
-    levels = _as_levels(values.sort_values() if is_ordered else values).unique().tolist()
+    levels = _as_levels(as_category(values).sort_values()).unique().tolist()
     if len(levels) == len(values) > 2:
         raise InputError(f"the covariate {name!r} is another for every {entity}; leave it out")
-    plain = Coding(name, levels if is_ordered else sorted(levels), [0.0], 1.0)
+    plain = Coding(name, levels, [0.0], 1.0)
     return plain._replace(centre=plain.columns(values).mean(axis=0).tolist())
 
 

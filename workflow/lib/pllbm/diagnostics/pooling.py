@@ -22,7 +22,7 @@ _STUCK_RHAT = 1.5
 _WORDS = {"n_clusters": "C", "n_blocks": "K", "log_likelihood": "the log-likelihood"}
 ENSEMBLE_ADVICE = (
     f"To find what replicates, run pllbm fit FILE --ensemble {MEMBERS} --out NEW_FOLDER with the "
-    "same reading and priors. Python has pllbm.ensemble, "
+    "same model, reading and priors. Python has pllbm.ensemble, "
     f"and a cohort ensemble: {{members: {MEMBERS}}}."
 )
 FACTOR_ADVICE = (

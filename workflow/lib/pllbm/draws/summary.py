@@ -79,18 +79,19 @@ class BaseSummary(ABC):
 
         A log-worth is the mean of the assessors' log-strengths, against that of the `reference`
         item, or else against the mean of all items. `by` splits the assessors by "cluster" or
-        "assessor", or for a fit by "profile".
+        "assessor", or for a fit by "profile". Clusters and profiles are at the mean covariates.
 
         Each item also has its `rank` with a 95% interval, and its `appearances` in the rankings.
         `p_best` is the probability that it is above all others, and `p_below_leader` that it is
-        below the item of rank 1. If the model has blocks, `tier` numbers them from the best.
+        below the item of rank 1. `tier` numbers any blocks from the best, but for clouds.
         """
         items, blocks = self._data.items, self._cut("items").labels
         place = self._place_of(reference)
         if (by, place) not in self._worths:
             self._worths[by, place] = worths(self._grouping(by), items, place)
         table = self._worths[by, place].copy()
-        if self._options.moves_items or blocks.max() + 1 < len(items):
+        has_blocks = self._options.moves_items or blocks.max() + 1 < len(items)
+        if has_blocks and not self._options.family.assessors_vary:
             table["tier"] = tiers(table, blocks)
         if names := self._draws.group_names("items", blocks):
             table["block_name"] = np.resize(np.array(names, object)[blocks], len(table))
@@ -236,7 +237,7 @@ class BaseSummary(ABC):
         """The groups that `by` names. Each kind of summary says which it has."""
         check_choice("by", by, (None, "cluster", "assessor", *self._FURTHER_GROUPINGS))
         if by == "cluster":
-            return grouping_by(self._draws, self._cut("assessors").labels)
+            return grouping_by(self._draws, self._cut("assessors").labels, is_adjusted=True)
         return grouping_by(self._draws, np.arange(len(self._data)) * (by == "assessor"))
 
     @property

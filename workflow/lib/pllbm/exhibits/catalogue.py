@@ -176,7 +176,7 @@ def exhibits(view: dict[str, Any], kind: str) -> dict[str, Exhibit]:
     if SIMULATION not in view:
         left_out += [] if view["has_gene_sets"] else NEED_GENE_SETS
         left_out += [] if view["has_genes"] else ["top_probability"]
-        left_out += [] if view["has_anchors"] else ["anchor_acceptance"]
+        left_out += [] if view.get("has_anchors", True) else ["anchor_acceptance"]
         left_out += [] if view["compare"] else ["comparison"]
     return {name: exhibit for name, exhibit in _all(view)[kind].items() if name not in left_out}
 

@@ -96,12 +96,17 @@ def draw_key(rng: Generator) -> int:
 
 @inner_kernel
 def uniform_at(key: int, position: int) -> float:
-    """The uniform number at `position` in the SplitMix64 stream of `key`, never 0 or 1.
+    """The uniform number at `position` in the stream of `key`, never 0 or 1."""
+    return float((np.int64(bits_at(key, position) >> np.uint64(12)) + 0.5) * 2.0**-52)
+
+
+@inner_kernel
+def bits_at(key: int, position: int) -> np.uint64:
+    """The 64 bits at `position` in the SplitMix64 stream of `key`.
 
     No element waits for the one before it, so a loop over positions vectorises.
     """
     bits = np.uint64(key) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
-    return float((np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52)
+    return bits ^ (bits >> np.uint64(31))

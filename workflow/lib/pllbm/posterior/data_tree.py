@@ -1,13 +1,16 @@
 """A fit in the form that ArviZ reads."""
 
+from collections.abc import Iterable
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from pllbm.data.rankings import Rankings, packed
 from pllbm.draws.consensus import block_worths
+from pllbm.draws.factors.effects import effect_draws, effect_names
 from pllbm.draws.individuals import log_likelihoods_of
+from pllbm.model.families.factor import FactorState
 from pllbm.model.parameters import BlockModel
 from pllbm.numerics.arrays import Floats
 from pllbm.storage.chain_file import Chain
@@ -40,14 +43,23 @@ def as_data_tree(data: Rankings, chains: list[Chain], draws: int | None) -> Any:
     )
     by_draw = ("chain", "draw")
     by_assessor, by_item = (*by_draw, "assessor"), (*by_draw, "item")
-    counts = {
+    counts: dict[str, Any] = {
         name: (by_draw, np.stack([chain.traces[name][chosen] for chain in chains]))
         for name in chains[0].traces
         if name != "log_likelihood"
     }
     places = {"chain": np.arange(len(chains)), "draw": chosen, "assessor": data.assessors}
     # Labels are coordinates, so that ArviZ takes no mean or R-hat of them.
-    labels = {"item": data.items, "w": (by_assessor, w), "x": (by_item, x)}
+    labels: dict[str, Any] = {"item": data.items, "w": (by_assessor, w), "x": (by_item, x)}
+    if len(names := effect_names(data)):
+        of_chains = (cast(Iterable[FactorState], chain.draws(chosen)) for chain in chains)
+        counts["effect"] = (
+            (*by_draw, "term"),
+            np.array([effect_draws(data, d, None) for d in of_chains]),
+        )
+        labels["term"] = [
+            name if item is None else f"{name}: {item}" for name, item in names.to_numpy()
+        ]
     groups = {
         "posterior": xr.Dataset(counts | {"worth": (by_item, worth)}, places | labels),
         "log_likelihood": xr.Dataset({"ranking": (by_assessor, pointwise)}, places),

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.data.covariates import Covariates, encode, encode_like
+from pllbm.data.covariates import Covariates, as_category, encode, encode_like
 from pllbm.data.rankings import Name, Rankings, covariates, with_covariates
 from pllbm.numerics.arrays import Floats
 from pllbm.readers.grid.row import Row
-from pllbm.readers.labels import left_out_labels, read_label_table
+from pllbm.readers.labels import NO_LABEL, left_out_labels, read_label_table
 from pllbm.readers.matching import labels_of
 from pllbm.readers.numbers import NumberReader, as_number
 from pllbm.system.errors import InputError
@@ -57,7 +57,7 @@ def design_of_new(given: Any, new: Rankings, fitted: Rankings) -> Floats:
         return np.empty((len(new), 0))
     if not codings:
         raise InputError("assessor_covariates were given, but the fit has none")
-    table = _table(given, new.assessors, "assessor")
+    table = _table(given, new.assessors, "assessor", [one.name for one in codings])
     numbers = [one.name for one in codings if not one.levels and one.name in table]
     return encode_like(table.assign(**_with_types(table[numbers], True)), codings, "assessor")
 
@@ -79,7 +79,7 @@ def covariates_as_named(data: Rankings, settings: Mapping[str, Any], labels: Any
         raise InputError(f"category: {abbreviated_list(map(repr, stray))} is not a covariate")
     for table in tables.values():
         for name in table.columns.intersection(categories):
-            table[name] = table[name].astype("category")
+            table[name] = as_category(table[name])
     return {f"{entity}_covariates": _with_types(table, True) for entity, table in tables.items()}
 
 
@@ -112,8 +112,11 @@ def _table(given: Any, names: list[Name], entity: str, wanted: Sequence[str] | N
         np.ndim(v) or isinstance(v, Mapping) for v in given.values()
     ):
         given = pd.DataFrame(given)
-    if isinstance(given, np.ndarray) and given.ndim == 2:
-        given = pd.DataFrame(given, names if len(given) == len(names) else None)
+    if isinstance(given, list | np.ndarray) and any(
+        np.ndim(row) or isinstance(row, Mapping) for row in given
+    ):
+        given = pd.DataFrame(given)
+        given = given.set_axis(names) if len(given) == len(names) else given
     table = labels_of(given, names, wanted, entity, f"{entity}_covariates")
     if table.shape[1] == 0:
         raise InputError(f"{entity}_covariates has no columns")
@@ -137,23 +140,32 @@ def _typed(values: pd.Series, codes_are_numbers: bool) -> pd.Series:
     if known.map(lambda value: isinstance(value, Real | np.bool_)).all():
         return values.astype(object).where(values.notna()).astype(float)
     text = known.astype(str).str.strip()
+    text = text[~text.isin([*NO_LABEL, "nan"])]
+    if text.str.lower().isin(["true", "false"]).all():
+        return (text.str.lower() == "true").astype(float).reindex(values.index)
     parsed = list(map(as_number, text))
     if None not in parsed:
         (reader := NumberReader()).read(Row(f"the covariate {values.name!r}", []), list(text), [])
         reader.finish()
     numbers, is_text = pd.Series(parsed, text.index, float), [one is None for one in parsed]
-    are_codes = numbers.nunique() <= _MOST_CODES and (numbers.dropna() % 1 == 0).all()
-    if not any(is_text) and (codes_are_numbers or not are_codes):
-        if are_codes and numbers.nunique() > 2:
+    are_whole, count = (numbers.dropna() % 1 == 0).all(), numbers.nunique()
+    if not any(is_text) and (codes_are_numbers or not are_whole):
+        are_counted = numbers.min() in (0, 1) and numbers.max() <= count < len(numbers)
+        if are_whole and count > 2 and (count <= _MOST_CODES or are_counted):
             logger.warning(
-                f"The covariate {values.name!r} is taken as a number. If its {numbers.nunique()} "
-                f"values are only codes, add --category {values.name}."
+                f"The covariate {values.name!r} is taken as a number. If its {count} values are "
+                f"only codes, add --category {values.name}."
             )
-        return numbers.reindex(values.index).rename(values.name)
+        return numbers.reindex(values.index)
+    if not any(is_text) and count > _MOST_CODES:
+        raise InputError(
+            f"the covariate {values.name!r} holds {count:,} whole numbers as text; say what they "
+            'are, with astype(float) or astype("category")'
+        )
     if any(is_text) and text.str.fullmatch(_LIKE_A_NUMBER).mean() > 0.5:
         raise InputError(
             f"the covariate {values.name!r} looks like numbers, but holds "
             f"{abbreviated_list(map(repr, text[is_text].unique()), 3)}; mend those, or say "
             f"that it is a category (--category {values.name}, or that dtype in Python)"
         )
-    return values
+    return text.reindex(values.index)

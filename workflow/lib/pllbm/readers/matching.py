@@ -29,25 +29,32 @@ def labels_of_assessors(
 def labels_of(
     given: Any, entities: list[Name], wanted: Sequence[str] | None, entity: str, option: str
 ) -> pd.DataFrame:
-    """A row for each assessor or item. Messages call what was given by the name of its `option`."""
-    names = _as_names(entities).rename(entity)
+    """A row for each assessor or item. Messages call what was given by the name of its `option`.
+
+    Where names are numbers, a covariate such as an order of visits can pass for them. So for
+    covariates, a column of numbers gives the names only if it is a file's first, or is called so.
+    """
+    names, is_wary = _as_names(entities).rename(entity), option != "labels"
     if isinstance(given, str | os.PathLike):
-        return _by_name(_from_file(str(given), names, wanted), names, str(given))
+        return _by_name(_from_file(str(given), names, wanted, is_wary), names, str(given))
     table = _as_frame(as_pandas(given), option).rename(columns=str)
-    table = table.mask(table.astype(object).isin(NO_LABEL))
-    # An index that counts from 0 holds names too, if those are the names.
-    has_index = isinstance(given, pd.DataFrame | pd.Series)
-    is_named = isinstance(given, Mapping) or (
-        has_index and names.isin(_as_names(table.index)).all()
-    )
+    is_declared = [isinstance(kind, pd.CategoricalDtype) for kind in table.dtypes]
+    table = table.mask(table.astype(object).isin(NO_LABEL) & ~np.array(is_declared, bool))
     is_counted = table.index.equals(pd.RangeIndex(len(table)))
-    if (
-        is_counted
-        and isinstance(given, pd.DataFrame)
-        and (heading := _column_of_names(table, names))
-    ):
-        return _by_name(table.set_index(heading), names, option)
-    if is_named or not is_counted:
+    if is_counted and isinstance(given, pd.DataFrame) and table.shape[1] > 1:
+        heading = _column_of_names(table.drop(columns=wanted or [], errors="ignore"), names)
+        if heading and is_wary and _may_be_values(heading, table[heading], names):
+            raise InputError(
+                f"{option}: the column {heading!r} may name the {entity}s, or be a covariate; "
+                f"index the frame by the {entity}s' names, as with set_index"
+            )
+        if heading:
+            return _by_name(table.set_index(heading), names, option)
+    # An index that counts from 0 holds names too, if those are the names.
+    has_names = (
+        isinstance(given, pd.DataFrame | pd.Series) and names.isin(_as_names(table.index)).all()
+    )
+    if has_names or isinstance(given, Mapping) or not is_counted:
         return _by_name(table, names, option)
     if len(table) != len(names):
         raise InputError(
@@ -57,16 +64,28 @@ def labels_of(
     return table
 
 
+def _may_be_values(heading: str, cells: pd.Series, names: pd.Index) -> bool:
+    return heading.lower() != names.name and bool(_as_names(cells).str.isdecimal().all())
+
+
 def _as_names(values: Iterable[object]) -> pd.Index:
     """The values as assessors' names, with 7.0 read as 7, as a spreadsheet may have saved it."""
     return pd.Index([re.sub(r"^([0-9]+)\.0$", r"\1", sample_name(str(one))) for one in values])
 
 
-def _from_file(path: str, names: pd.Index, wanted: Sequence[str] | None) -> pd.DataFrame:
+def _from_file(
+    path: str, names: pd.Index, wanted: Sequence[str] | None, is_wary: bool
+) -> pd.DataFrame:
     """A file's labels, indexed by the first of the columns that name the most assessors."""
     header, rows = read_label_table(path, names)
     columns = pd.DataFrame([row.cells for row in rows]).reindex(columns=range(len(header.cells)))
-    at = int(np.argmax([names.isin(_as_names(cells)).sum() for _, cells in columns.items()]))
+    named = [
+        0
+        if at and is_wary and _may_be_values(header.cells[at], cells, names)
+        else names.isin(_as_names(cells)).sum()
+        for at, cells in columns.items()
+    ]
+    at = int(np.argmax(named))
     heading = header.cells[at] if at else None
     table = pd.DataFrame(read_label_columns(path, heading, wanted, names), dtype=object)
     if (first := sample_name(header.cells[at])) in names and first not in _as_names(columns[at]):
@@ -90,8 +109,8 @@ def _as_frame(given: Any, option: str) -> pd.DataFrame:
 
 
 def _column_of_names(table: pd.DataFrame, names: pd.Index) -> str | None:
-    """A column that is mostly assessors' names, once each, if others stand beside it."""
-    for heading, cells in table.items() if table.shape[1] > 1 else ():
+    """A column that is mostly assessors' names, once each."""
+    for heading, cells in table.items():
         values = _as_names(cells)
         if values.is_unique and 2 * values.isin(names).sum() > min(len(values), len(names)):
             return str(heading)

@@ -31,7 +31,9 @@ def groups_of_fit(content: dict[str, Any]) -> str:
         return (
             f"{both} of like strength. Blocks explain {shares['blocks']:.0%} of how items differ."
         )
-    return f"{both} of {'like' if 'factors' in content else 'equal'} strength."
+    if "factors" in content:
+        return f"{both}. Those of one group still differ by degrees."
+    return f"{both} of equal strength."
 
 
 def trust_in_fit(content: dict[str, Any], every_chain: list[bool]) -> str:

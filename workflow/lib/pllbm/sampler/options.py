@@ -187,7 +187,7 @@ def check_takes(model: str, what: str) -> None:
     """Refuse what only the factor model takes."""
     if not MODELS[model].family.assessors_vary:
         raise InputError(
-            f'the {model} model takes no {what}; use --model factor (model="factor" in Python)'
+            f'the {model} model takes no {what}; use --model factor (in Python, model="factor")'
         )
 
 

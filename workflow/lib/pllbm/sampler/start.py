@@ -65,6 +65,11 @@ def chain_starts(
         raise InputError(f"init lists {len(starts)} starts, but chains is {options.chains}")
     checked = [_checked(start, chain, data, options) for chain, start in enumerate(starts)]
     w, x = held
+    if options.factors == 0 and w is not None and w.any():
+        raise InputError(
+            "with factors=0, clusters that are held could not differ; to compare your groups in a "
+            "regression, give them as a covariate"
+        )
     return [(pair[0] if w is None else w, pair[1] if x is None else x) for pair in checked]
 
 

@@ -1,6 +1,7 @@
 """The covariates' effects on the log-strengths, in the covariates' own units."""
 
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -8,25 +9,29 @@ import pandas as pd
 from pllbm.data.rankings import Rankings, covariates
 from pllbm.draws.worths.intervals import interval
 from pllbm.model.families.factor import FactorState
-
-COLUMNS = ["covariate", "item", "mean", "sd", "lower", "upper"]
+from pllbm.numerics.arrays import Floats
 
 
 def effects(data: Rankings, draws: Iterable[FactorState], reference: int | None) -> pd.DataFrame:
-    """A row for each assessor covariate and item, and then one for each item covariate.
+    """A row for each assessor covariate and item, and then one for each item covariate."""
+    return effect_names(data).assign(**interval(effect_draws(data, draws, reference)))
+
+
+def effect_names(data: Rankings) -> pd.DataFrame:
+    of_assessors, of_items = (margin.contrasts()[0] for margin in covariates(data).values())
+    pairs = [*product(of_assessors, data.items), *product(of_items, [None])]
+    table = pd.DataFrame(pairs, columns=["covariate", "item"], dtype=object)
+    return table.astype({"covariate": str})
+
+
+def effect_draws(data: Rankings, draws: Iterable[FactorState], reference: int | None) -> Floats:
+    """The effects, with a row for each draw, in the order of `effect_names`.
 
     An effect that all items share changes no ranking, so it is against one item, or their mean.
     """
-    by_item, shared = map(np.array, zip(*((d.effects, d.item_effects) for d in draws), strict=True))
-    by_item -= by_item.mean(axis=1, keepdims=True) if reference is None else by_item[:, [reference]]
-    of_assessors, of_items = (margin.contrasts() for margin in covariates(data).values())
-    items, no_item = np.array(data.items, object), np.full(1, None)
-    parts = [(name, items, by_item @ change) for name, change in zip(*of_assessors, strict=True)]
-    parts += [
-        (name, no_item, shared @ change[:, None]) for name, change in zip(*of_items, strict=True)
-    ]
-    tables = [
-        pd.DataFrame({"covariate": name, "item": pd.Series(names, dtype=object)} | interval(values))
-        for name, names, values in parts
-    ]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+    of_assessors, of_items = (margin.contrasts()[1] for margin in covariates(data).values())
+    rows = []
+    for draw in draws:
+        base = draw.effects.mean(axis=0) if reference is None else draw.effects[reference]
+        rows.append(np.append(of_assessors @ (draw.effects - base).T, of_items @ draw.item_effects))
+    return np.array(rows)

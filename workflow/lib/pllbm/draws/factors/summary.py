@@ -45,9 +45,10 @@ class Factors:
 
     def to_dict(self) -> dict[str, Any]:
         is_given = self._draws.options.factors is not None
+        n_held = 1 if self._draws.options.moves_assessors else int(next(self._whole(1)).w.max()) + 1
         return {
             "count": len(self),
-            "choice": choice_in_words(len(self), is_given, len(self._data.items)),
+            "choice": choice_in_words(len(self), is_given, len(self._data.items), n_held),
             "shares": self.axes.shares.tolist(),
             "covariates": {
                 m: list(map(str, of.codings)) for m, of in covariates(self._data).items()

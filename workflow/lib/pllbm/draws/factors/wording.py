@@ -4,14 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from pllbm.sampler.factor.dimension import MOST_CHOSEN
+from pllbm.sampler.factor.dimension import MOST_CHOSEN, fewest_factors
 from pllbm.system.phrases import abbreviated_list, pluralised
 
 _EFFECTS_SHOWN, _ITEMS_SHOWN = 8, 4
 
 
-def choice_in_words(n_factors: int, is_given: bool, n_items: int) -> str:
-    """How many factors there are, and why."""
+def choice_in_words(n_factors: int, is_given: bool, n_items: int, n_held: int) -> str:
+    """How many factors there are, and why. `n_held` is 1 unless the clusters are held."""
     count = f"Factors: {n_factors}"
     if is_given:
         return f"{count}, as asked." + " This is plain regression, with no clusters." * (
@@ -22,6 +22,8 @@ def choice_in_words(n_factors: int, is_given: bool, n_items: int) -> str:
             f"{count}. The assessors differ no more than they would by chance, if all had the same "
             "taste but for any covariates. So there are no clusters."
         )
+    if n_factors == fewest_factors(n_held, n_items):
+        return f"{count}, so that the {n_held:,} clusters that you hold are free to differ."
     found = (
         f"{count}. The assessors differ in {pluralised(n_factors, 'direction')} more than by chance"
     )

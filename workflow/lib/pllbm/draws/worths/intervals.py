@@ -16,7 +16,7 @@ from pllbm.data.rankings import Name, packed
 from pllbm.diagnostics.recovery import contingency
 from pllbm.draws.individuals import SAMPLED_ASSESSORS, model_of
 from pllbm.draws.protocol import Draws
-from pllbm.model.families.factor import group_means
+from pllbm.model.families.factor import FactorState, group_means
 from pllbm.model.parameters import BlockModel
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.storage.chain_file import affordable_draws
@@ -36,13 +36,17 @@ class Grouping(NamedTuple):
     means: Callable[[int], Iterator[tuple[BlockModel, Floats]]] | None = None
 
 
-def grouping_by(source: Draws, labels: Ints) -> Grouping:
+def grouping_by(source: Draws, labels: Ints, is_adjusted: bool = False) -> Grouping:
+    """The groups with these labels. If `is_adjusted`, everyone has the mean covariates."""
     data, sizes = packed(source.data), np.bincount(labels)[:, None]
     cells = labels[position_assessors(data)] * np.int64(data.n_items) + data.ranked
     appearances = np.bincount(cells, minlength=len(sizes) * data.n_items).reshape(len(sizes), -1)
 
     def whole(most: int) -> Iterator[Any]:
-        return source.whole(min(most, affordable_draws(len(labels))))[1]
+        for draw in source.whole(min(most, affordable_draws(len(labels))))[1]:
+            if is_adjusted and isinstance(draw, FactorState):
+                draw = draw._replace(assessor_design=0 * draw.assessor_design)
+            yield draw
 
     def of_clusters(most: int) -> Iterator[tuple[BlockModel, Floats]]:
         return ((d.as_block_model(), contingency(labels, d.w) / sizes) for d in whole(most))

@@ -44,7 +44,7 @@ def leaderboards(
 
 
 def leader_in_words(worths: pd.DataFrame) -> str:
-    in_order = worths.sort_values("rank")
+    in_order = worths.sort_values("rank").astype({"item": object})
     leader, others = in_order.iloc[0], in_order[1:]
     # Rounded down, so that a doubt never shows as certainty.
     chance = min(math.floor(100 * leader["p_best"]) / 100, 0.99)

@@ -18,6 +18,7 @@ from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.numerics.exponential import vector_exp
 from pllbm.numerics.logarithm import sum_of_logs
+from pllbm.numerics.random_choices import bits_at
 
 # A chunk's tables fit in the processor's cache.
 _CELLS_A_CHUNK, _FEWEST_ROWS, _MOST_ROWS = 330_000, 32, 2048
@@ -67,9 +68,9 @@ def reorder_chunk_ties(data: PackedRankings, logs: Floats, rng: Generator) -> No
 
 
 def draw_waits(count: int, rng: Generator) -> Floats:
-    """Standard exponentials from 31 random bits each, in a third of the time that NumPy takes."""
-    bits = rng.bit_generator.random_raw(count // 2 + 1).view(np.uint32)[:count]
-    _fill_waits(bits, waits := np.empty(count, np.float32))
+    """Standard exponentials from 31 random bits each, in a fraction of the time that NumPy takes."""
+    _fill_bits(int(rng.integers(2**63)), bits := np.empty(count // 2 + 1, np.uint64))
+    _fill_waits(bits.view(np.uint32)[:count], waits := np.empty(count, np.float32))
     return waits
 
 
@@ -79,6 +80,12 @@ def padded(terms: Floats) -> Floats:
     table = np.zeros((n_rows, width + -width % _LANES * (width > _LANES)), np.float32)
     table[:, :width] = terms
     return table
+
+
+@inner_kernel
+def _fill_bits(key: int, bits: Ints) -> None:
+    for index in range(len(bits)):
+        bits[index] = bits_at(key, index)
 
 
 @inner_kernel

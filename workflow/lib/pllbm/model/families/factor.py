@@ -3,7 +3,8 @@
     log strength[l, i] = t[i] . g + e[i] + u[l] . v[i] + z[l] . b[i]
     u[l]               ~ Normal(the mean and covariance of its cluster)
     (e[i], v[i])       ~ Normal(the mean and covariance of its block)
-    b[i, p] ~ Normal(0, 1),  g[q] ~ Normal(0, 2.5^2)
+    b[i, p]            ~ Normal(0, s[p]^2), where s[p] is 1, 2, 4, 8 or 16, at odds of 1 / s^2
+    g[q]               ~ Normal(0, 2.5^2)
 
 z and t are the standardised covariates of assessors and of items. `model/factor/clouds.py` has the
 prior of a group's mean and covariance, given the margin's typical covariance:
@@ -23,7 +24,9 @@ from pllbm.model.family import Family
 from pllbm.model.parameters import BlockModel, Parameter
 from pllbm.numerics.arrays import Floats, Ints
 
-EFFECT_SD, ITEM_EFFECT_SD = 1.0, 2.5
+# Under a prior that is too narrow for it, an effect hides in the factors. So none is below one.
+EFFECT_SDS = 2.0 ** np.arange(5)
+ITEM_EFFECT_SD = 2.5
 FURTHER_FREEDOM = 2
 
 
@@ -63,6 +66,7 @@ class FactorState(NamedTuple):
     item_effects: Floats  # g
     cluster_covariance: Floats  # the typical one
     block_covariance: Floats
+    effect_sds: Floats  # s
     assessor_design: Floats  # z
     item_design: Floats  # t
 
@@ -113,6 +117,7 @@ FAMILY = Family(
         Parameter("item_effects", ("item_columns",)),
         Parameter("cluster_covariance", ("factors", "factors")),
         Parameter("block_covariance", ("level_and_factors", "level_and_factors")),
+        Parameter("effect_sds", ("assessor_columns",)),
         Parameter("assessor_design", ("assessors", "assessor_columns"), is_given=True),
         Parameter("item_design", ("items", "item_columns"), is_given=True),
     ),

@@ -10,6 +10,7 @@ from pllbm.sampler.factor.rows import Workspace, move_assessors, move_item_effec
 
 # Climbing stops once a round gains less than this many nats for each number that it fits.
 _LEAST_GAIN, _MOST_ROUNDS = 0.005, 60
+_WIDE_SD = 4.0
 
 
 def state_with(loadings: Floats, designs: Designs) -> FactorState:
@@ -27,6 +28,7 @@ def state_with(loadings: Floats, designs: Designs) -> FactorState:
         np.zeros(designs.items.shape[1]),
         of_clusters.diagonal,
         of_blocks.diagonal,
+        np.full(n_effects, _WIDE_SD),
         designs.assessors,
         designs.items,
     )

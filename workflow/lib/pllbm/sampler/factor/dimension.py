@@ -52,6 +52,11 @@ def _exceeds(observed: Floats, replicates: Floats, sds: float) -> Mask:
     return np.asarray(observed > usual + margin)
 
 
+def fewest_factors(n_held_clusters: int, n_items: int) -> int:
+    """How many are chosen at least, so that no difference between held clusters is ruled out."""
+    return min(n_held_clusters - 1, n_items - 1, MOST_CHOSEN)
+
+
 def find_spectrum(data: PackedRankings, plain: FactorState, n_directions: int) -> Spectrum:
     """The spectrum about the fit with no factors. It depends on the data alone, and on no seed."""
     rng = np.random.default_rng(0)

@@ -70,7 +70,7 @@ class _Target:
 
     def __init__(self, space: Workspace, state: FactorState, clusters: Normals, blocks: Normals):
         self._state, self._times, self._clusters = state, space.times, clusters
-        self._blocks = with_effects(blocks, state.effects.shape[1])
+        self._blocks = with_effects(blocks, state.effect_sds)
         self._parts = [(chunk, of_chunk(space.data, chunk)) for chunk in chunks(space.data)]
         self._counts, self._terms = (
             count_choices(space.data),

@@ -13,10 +13,10 @@ from pllbm.sampler.factor.partition import split_or_merge, sweep
 from pllbm.sampler.factor.rows import Workspace, move_assessors, move_item_effects, move_items
 from pllbm.sampler.factor.shifts import shift_rows
 from pllbm.sampler.factor.stretch import stretch
-from pllbm.sampler.factor.typical import draw_typical
+from pllbm.sampler.factor.typical import draw_effect_sds, draw_typical
 
 # A sweep visits this many entities at random, or this share of them if that is more.
-_LEAST_SWEPT, _SHARE_SWEPT = 200, 0.2
+_LEAST_SWEPT, _SHARE_SWEPT = 150, 0.1
 # This share of the rounds take short steps, which free a row that long ones would leave stuck.
 _SHARE_CAUTIOUS, _CAUTION = 0.1, 0.2
 _WANTED_ACCEPTANCE, _LEAST_REACH, _MOST_REACH = 0.65, 1e-3, 4.0
@@ -58,6 +58,7 @@ def make_round(
     Data whose passes are cheap get one, and a stretch too.
     """
     n_assessors, variances = len(state.w), prior_variances(state.positions.shape[1])
+    state = state._replace(effect_sds=draw_effect_sds(state.effects, rng))
     if n_leapfrogs:
         state = stretch(space, state, turn % 2 == 0 or state.positions.size == 0, rng)
     w, clusters, of_clusters = _move_margin(

@@ -38,11 +38,11 @@ from pllbm.model.factor.passes import (
     reorder_chunk_ties,
     scan,
 )
-from pllbm.model.families.factor import EFFECT_SD, ITEM_EFFECT_SD, FactorState
+from pllbm.model.families.factor import ITEM_EFFECT_SD, FactorState
 from pllbm.numerics.arrays import Floats, Ints, Mask
 from pllbm.numerics.compiled import inner_kernel
 
-_MANY_CHUNKS = 4
+_TURNS = 3
 
 
 class Workspace(NamedTuple):
@@ -113,8 +113,8 @@ def move_assessors(
     """Reorder the ties, move the positions, and draw the latent times.
 
     It returns the positions, whether each moved or else NaN, and the sums. With no generator, the
-    positions only climb, and the times are their means. If the chunks are many, only every second
-    one moves in a `turn`: a position mixes faster than anything that depends on it.
+    positions only climb, and the times are their means. If the chunks are many, only every third
+    one moves in a `turn`, as a position forgets its past long before the next stored draw.
     """
     n_clusters, n_terms = len(normals.means), state.item_rows.shape[1] + state.effects.shape[1]
     own = slice(1, state.item_rows.shape[1])
@@ -123,7 +123,7 @@ def move_assessors(
     in_blocks, positions = memberships(state.x, state.x.max() + 1), state.positions.copy()
     has_moved, fits = np.full(len(terms), np.nan), np.empty(len(terms))
     key, parts = int(rng.integers(2**63)) if rng else None, chunks(space.data)
-    resting = [] if turn is None or len(parts) < _MANY_CHUNKS else parts[turn % 2 :: 2]
+    moving = parts if turn is None or len(parts) < 2 * _TURNS else parts[turn % _TURNS :: _TURNS]
 
     def visit(chunk: slice) -> Floats:
         data, w, rows = of_chunk(space.data, chunk), state.w[chunk], terms[chunk]
@@ -144,7 +144,7 @@ def move_assessors(
             slopes = np.subtract(counts, loads, out=loads) @ items
             return of_data + of_prior, slopes[:, own] + pulls
 
-        if start.size and chunk not in resting:
+        if start.size and chunk in moving:
             noise = None if key is None else Noise.draw(start.shape, of_its_own)
             weights = counts @ in_blocks / np.maximum(reaches[chunk], 1.0)[:, None]
             curvature = rough_curvature(weights, moments, w, priors, None)
@@ -188,7 +188,7 @@ def move_items(
     terms, n_own = state.assessor_terms, state.item_rows.shape[1]
     rows, single = np.hstack([state.item_rows, state.effects]), padded(terms)
     offsets, loads = state.item_terms - rows, [sums.loads]
-    normals = with_effects(normals, state.effects.shape[1])
+    normals = with_effects(normals, state.effect_sds)
 
     def density(at: Floats) -> tuple[Floats, Floats]:
         items = padded(at + offsets)
@@ -238,12 +238,12 @@ def move_item_effects(
     return state._replace(item_effects=step_rows(effects, density, curvature, reach, noise)[0][0])
 
 
-def with_effects(normals: Normals, n_effects: int) -> Normals:
+def with_effects(normals: Normals, sds: Floats) -> Normals:
     """The blocks' priors, with that of the covariates' effects after their own numbers."""
     n_blocks, n_own = normals.means.shape
-    precisions = np.tile(np.eye(n_own + n_effects) / EFFECT_SD**2, (n_blocks, 1, 1))
+    precisions = np.tile(np.diag(np.append(np.zeros(n_own), sds**-2)), (n_blocks, 1, 1))
     precisions[:, :n_own, :n_own] = normals.precisions
-    return Normals(np.hstack([normals.means, np.zeros((n_blocks, n_effects))]), precisions)
+    return Normals(np.hstack([normals.means, np.zeros((n_blocks, len(sds)))]), precisions)
 
 
 def _sum(parts: Iterable[Floats]) -> Floats:

@@ -16,14 +16,14 @@ from pllbm.model.parameters import LOG_STRENGTHS, W, X
 from pllbm.model.prior import log_gnedin
 from pllbm.numerics.arrays import Ints
 from pllbm.sampler.factor.climbing import state_with
-from pllbm.sampler.factor.dimension import MOST_CHOSEN
+from pllbm.sampler.factor.dimension import MOST_CHOSEN, fewest_factors
 from pllbm.sampler.factor.iteration import Moves, adapted, make_round, move_partition
 from pllbm.sampler.factor.rows import Workspace
 from pllbm.sampler.factor.start import first_guess, first_state
 from pllbm.sampler.interface import Sampler
 from pllbm.sampler.options import Options
 from pllbm.sampler.position import Position, Segment, centred_strengths
-from pllbm.sampler.start import Start
+from pllbm.sampler.start import Start, count_groups
 from pllbm.system.cores import blas_on_one_thread
 
 _ADAPTING_RATE = 0.1
@@ -39,10 +39,18 @@ _MANY_CHOICES = 150
 class FactorSampler(Sampler):
     name, is_large = "factor", False
 
+    def __init__(self, data: PackedRankings, options: Options, clusters: int | Ints = 1):
+        super().__init__(data, options)
+        held = 1 if options.moves_assessors else count_groups(clusters)
+        self._fewest_factors = fewest_factors(held, data.n_items)
+
     def settled_options(self) -> Options:
         with blas_on_one_thread():
             guess = first_guess(
-                self._workspace(self.data.ranked), self._designs, self.options.factors
+                self._workspace(self.data.ranked),
+                self._designs,
+                self.options.factors,
+                self._fewest_factors,
             )
         return replace(self.options, factors=guess.positions.shape[1])
 
@@ -52,7 +60,9 @@ class FactorSampler(Sampler):
 
     def start(self, start: Start, rng: Generator) -> Position:
         with blas_on_one_thread():
-            guess = first_guess(self._space, self._designs, self.options.factors)
+            guess = first_guess(
+                self._space, self._designs, self.options.factors, self._fewest_factors
+            )
             state, reaches = first_state(
                 self._space, guess, start, self._moves, self._n_leapfrogs, rng
             )

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from pllbm.model.factor.clouds import MEAN_WEIGHT
 from pllbm.model.factor.newton import memberships
-from pllbm.model.families.factor import EFFECT_SD, ITEM_EFFECT_SD, FactorState
+from pllbm.model.families.factor import ITEM_EFFECT_SD, FactorState
 from pllbm.numerics.arrays import Floats, Ints
 
 
@@ -58,7 +58,7 @@ def _shift_items(state: FactorState, items: _Margin, rng: Generator) -> FactorSt
     """Add one row to all items, which adds a constant to each assessor's log-strengths."""
     n_items, n_effects = state.effects.shape
     shift = _draw(*items.of_whole_rows(np.ones(n_items), state.item_rows), rng)
-    means = rng.normal(0, EFFECT_SD / np.sqrt(n_items), n_effects)
+    means = rng.normal(0, state.effect_sds / np.sqrt(n_items), n_effects)
     effects = state.effects + means - state.effects.sum(axis=0) / n_items
     return state._replace(item_rows=state.item_rows + shift, effects=effects)
 
@@ -91,8 +91,9 @@ def _trade_effects(
     """For a unit vector d of the covariates, add (z . d) a to each u, and take (v . a) d from b."""
     column, loadings = state.assessor_design @ direction, state.item_rows[:, 1:]
     precision, slope = assessors.of_whole_rows(column, state.positions)
-    precision += loadings.T @ loadings / EFFECT_SD**2
-    shift = _draw(precision, slope + state.effects @ direction @ loadings / EFFECT_SD**2, rng)
+    weighted = direction / state.effect_sds**2
+    precision += weighted @ direction * loadings.T @ loadings
+    shift = _draw(precision, slope + state.effects @ weighted @ loadings, rng)
     effects = state.effects - np.outer(loadings @ shift, direction)
     return state._replace(positions=state.positions + np.outer(column, shift), effects=effects)
 

@@ -18,13 +18,15 @@ _SETTLING_ROUNDS, _AVERAGED_ROUNDS, _FIRST_REACH, _ADAPTING_RATE = 30, 20, 0.5, 
 _CLUSTER_CROSSINGS, _BLOCK_CROSSINGS = 4, 1
 
 
-def first_guess(space: Workspace, designs: Designs, n_factors: int | None) -> FactorState:
+def first_guess(
+    space: Workspace, designs: Designs, n_factors: int | None, fewest: int
+) -> FactorState:
     """The fit with no factors, with a guess at the loadings of so many, or of all that show."""
     plain = climb(space, state_with(np.empty((space.data.n_items, 0)), designs))
     if n_factors == 0:
         return plain
     spectrum = find_spectrum(space.data, plain, max(n_factors or 0, MOST_CHOSEN))
-    loadings = spectrum.loadings[:, : n_factors or spectrum.n_above_chance]
+    loadings = spectrum.loadings[:, : n_factors or max(spectrum.n_above_chance, fewest)]
     return state_with(loadings, designs)._replace(
         item_rows=np.hstack([plain.item_rows, loadings]),
         effects=plain.effects,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.model.factor.passes import MEANS, chunks, of_chunk, scan
-from pllbm.model.families.factor import EFFECT_SD, ITEM_EFFECT_SD, FactorState, prior_variances
+from pllbm.model.families.factor import ITEM_EFFECT_SD, FactorState, prior_variances
 from pllbm.numerics.compiled import interpreted
 from pllbm.numerics.slice_sampling import misses, narrowed, open_slice
 from pllbm.sampler.factor.rows import Workspace
@@ -29,7 +29,7 @@ def stretch(space: Workspace, state: FactorState, is_whole: bool, rng: Generator
     follows = np.array([is_whole, True])
     variances = draw_variances(state.block_covariance, prior, rng)
     squares = (
-        np.square(state.effects / EFFECT_SD).sum()
+        np.square(state.effects / state.effect_sds).sum()
         + np.square(state.item_effects / ITEM_EFFECT_SD).sum()
     )
     terms = state.assessor_terms.astype(np.float32)

@@ -1,10 +1,10 @@
-"""Learning a margin's typical covariance, through which its clouds share strength."""
+"""Learning the priors' scales: each margin's typical covariance, and the spread of the effects."""
 
 import numpy as np
 from numpy.random import Generator
 
 from pllbm.model.factor.clouds import TYPICAL_WEIGHT, draw_wishart_roots, prior_freedom
-from pllbm.model.families.factor import FURTHER_FREEDOM, Variances
+from pllbm.model.families.factor import EFFECT_SDS, FURTHER_FREEDOM, Variances
 from pllbm.numerics.arrays import Floats
 
 
@@ -30,3 +30,10 @@ def draw_variances(typical: Floats, prior: Variances, rng: Generator) -> Floats:
     rates = prior.scales + half * np.bincount(prior.kinds, np.diag(typical), n_kinds)
     shapes = prior.shapes + half * np.bincount(prior.kinds, minlength=n_kinds)
     return np.asarray(rates / rng.standard_gamma(shapes))
+
+
+def draw_effect_sds(effects: Floats, rng: Generator) -> Floats:
+    """A Gibbs update of the standard deviation of each column of b."""
+    squares = np.square(effects).sum(axis=0)[:, None]
+    logs = -(len(effects) + 2) * np.log(EFFECT_SDS) - squares / (2 * EFFECT_SDS**2)
+    return np.asarray(EFFECT_SDS[(logs + rng.gumbel(size=logs.shape)).argmax(axis=1)])
