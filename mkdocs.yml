@@ -14,7 +14,9 @@ nav:
   - Learn:
       - docs/concepts.md
       - docs/tutorial.md
+      - docs/models.md
       - docs/studies.md
+      - docs/factor.md
       - docs/ensemble.md
       - docs/hierarchical.md
       - docs/few_items.md

@@ -7,6 +7,7 @@ import pytest
 
 import pllbm
 from pllbm.commands.app import app
+from pllbm.diagnostics.recovery import ari
 from pllbm.readers import read
 from support import fenced
 
@@ -61,3 +62,12 @@ def test_the_guides_reader_reads_its_format(monkeypatch):
     monkeypatch.setattr(read, "FILE_FORMATS", names["FILE_FORMATS"])
     Path("a.best").write_text("a then b then c\nc then a\n")
     assert pllbm.read_rankings("a.best").orderings() == [["a", "b", "c"], ["c", "a"]]
+
+
+@pytest.mark.thorough
+def test_the_factor_page_finds_the_segments_and_the_effect_that_it_simulated():
+    exec(fenced("docs/factor.md", "python")[0], names := {})
+    assert ari(names["fit"].cut("assessors"), np.repeat([0, 1], 75)) > 0.9
+    liquorice = names["fit"].effects("Biscuit").set_index("item").loc["Liquorice"]
+    assert abs(liquorice["mean"] - 0.04) < 3 * liquorice["sd"] < 0.04
+    assert {path.name for path in Path().glob("*.png")} == {"positions.png", "effects.png"}

@@ -6,7 +6,7 @@ import yaml
 
 from pllbm import InputError
 from pllbm.exhibits.catalogue import exhibits
-from pllbm.planning.cohort import Cohort
+from pllbm.planning.cohort import Cohort, find_cohort
 from pllbm.planning.config import checked_config, full_schema
 from pllbm.sources.locations import local_path, source_locations
 from support import ROOT, shipped_config
@@ -136,3 +136,19 @@ def test_the_docs_map_each_of_the_papers_figures_and_tables_to_its_file():
             if exhibit.in_paper
         ]
         assert sum(line in page for line in lines) == count
+
+
+def test_the_factor_model_keeps_to_its_own_length_beside_another():
+    def lengths(models, iterations):
+        settings = {"rankings": "a.csv", "models": models, "fit": {"iterations": iterations}}
+        cohort = find_cohort(shipped_config({"mine": settings}), "mine")
+        return [cohort.options(model).iterations for model in models]
+
+    assert lengths(["joint", "factor"], 10_000) == [10_000, 1000]
+    assert lengths(["joint", "factor"], 50) == [50, 50]
+    assert lengths(["factor", "joint"], 10_000) == [10_000, 10_000]
+
+
+def test_covariates_are_refused_unless_a_model_takes_them():
+    with pytest.raises(InputError, match="covariate: only the factor model takes this"):
+        shipped_config({"mine": {"rankings": "a.csv", "covariate": "age"}})

@@ -100,6 +100,33 @@ def test_a_cohort_can_lead_with_the_hierarchical_model(project):
         assert best["gene_set"].str.startswith("Simulated programme").all()
 
 
+@pytest.mark.thorough
+def test_a_cohort_can_lead_with_the_factor_model_and_give_it_covariates(project):
+    project.run("results/demo/data/rankings.h5", **demo())
+    labels = pd.read_table(project.folder / "results/demo/simulated/labels.tsv", index_col=0)
+    lanes = pd.DataFrame(
+        {"lane": [1, 2, 3] * (len(labels) // 3) + [1] * (len(labels) % 3)}, labels.index
+    )
+    lanes.to_csv(project.folder / "lanes.csv")
+    changes = {"models": ["factor", "joint"], "fit": FIT | {"iterations": 60}}
+    changes |= {"assessor_covariates": "lanes.csv", "category": "lane"}
+    changes["ensemble"] = {"members": 4, "iterations": 40}
+    wanted = [f"results/demo/tables/{name}.tsv" for name in ("samplers", "prior_sensitivity")]
+    project.run("cohorts", *wanted, **demo(**changes))
+    results = project.folder / "results" / "demo"
+    waic = pd.read_table(results / "tables" / "waic.tsv", index_col="model")
+    assert waic.loc["factor", "ari_with_labels"] > 0.95
+    assert waic["held_out_nats"].notna().all()
+    assert set(pllbm.load(results / "fits" / "factor").effects()["covariate"]) == {
+        "lane=2",
+        "lane=3",
+    }
+    for folder in (results, results / "ensemble"):
+        assert "lane (3 categories" in (folder / "report.html").read_text()
+        best = pd.read_table(folder / "enrichment" / "tests.tsv").groupby("cluster").first()
+        assert best["gene_set"].str.startswith("Simulated programme").all()
+
+
 def test_an_ensemble_adds_a_job_for_each_member_and_refits_nothing(finished):
     jobs = finished.planned(**demo(ensemble={"members": 5}))
     assert (jobs["sample_member"], jobs["enrich_ensemble"], jobs.get("sample_chain")) == (

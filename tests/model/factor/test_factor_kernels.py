@@ -5,8 +5,9 @@ import pytest
 from scipy.special import logsumexp
 from scipy.stats import kstest, multivariate_t
 
-from factor_model import draw_packed, log_strengths, ordinary_state
+from factor_model import draw_packed, draw_rankings, log_strengths, ordinary_state
 from pllbm.data.packed import take_assessors
+from pllbm.data.rankings import packed
 from pllbm.model.factor.clouds import fit_clouds, log_densities_of_new, log_evidences, tally_rows
 from pllbm.model.factor.newton import Curvature, triangles
 from pllbm.model.factor.passes import MEANS, count_choices, draw_waits, observed_fits, scan
@@ -87,3 +88,21 @@ def test_placing_sums_a_position_out_as_a_fine_grid_does(kind):
     np.testing.assert_allclose(logsumexp(found, axis=1), logsumexp(exact, axis=1), atol=0.05)
     shares = [np.exp(one - logsumexp(one, axis=1, keepdims=True)) for one in (found, exact)]
     np.testing.assert_allclose(*shares, atol=0.03)
+
+
+@pytest.mark.parametrize(("n_items", "stretch"), [(40, 1), (40, 6), (200, 3)])
+def test_placing_finds_the_positions_however_strong_the_signal(n_items, stretch):
+    rng = np.random.default_rng(0)
+    state = ordinary_state(np.empty((200, 0)), np.empty((n_items, 0)), 4, rng)[0]
+    state = state._replace(item_rows=stretch * state.item_rows, cluster_covariance=np.eye(4) / 4)
+    data = packed(draw_rankings(log_strengths(state), rng))
+    placer = Placer(state, gnedin_weights(np.bincount(state.w), 0.5), rng, independent=True)
+    terms = state._replace(
+        positions=placer.place(data, state.assessor_design).positions
+    ).assessor_terms
+    # The true position is itself a draw from the posterior, so it fits no better on average.
+    losses = np.subtract(
+        *(observed_fits(data, t, state.item_terms) for t in (state.assessor_terms, terms))
+    )
+    assert abs(losses.mean()) < 4 * losses.std() / np.sqrt(len(losses))
+    assert losses.max() < 15

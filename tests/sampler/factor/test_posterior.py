@@ -10,10 +10,8 @@ from pllbm.model.prior import log_gnedin
 from pllbm.model.simulate import simulate_rankings
 from support import all_partitions, planted, total_variation
 
-# Two assessors of one taste and two of the opposite one. The first gives two rankings.
-# Only the first two items of each are seen.
-ORDERINGS = [[0, 1, 2, 3], [1, 0, 2, 3], [0, 1, 3, 2], [3, 2, 1, 0], [2, 3, 1, 0]]
-OWNERS = np.array([0, 0, 1, 2, 3])
+# Two assessors of one taste and two of the opposite one. Only each one's first two items are seen.
+ORDERINGS = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [3, 2, 1, 0], [3, 2, 1, 0]])
 PARTITIONS = np.array(list(all_partitions(4)))
 
 
@@ -43,8 +41,8 @@ def weighted_prior(n_batches, rng):
     for _ in range(n_batches):
         variances = np.array([1, 0.25, 1]) / rng.gamma([2, 1, 2], size=(200_000, 3))
         (w, u), (x, rows) = draw_margins(variances[:, :1], rng), draw_margins(variances[:, 1:], rng)
-        logs = (rows[:, None, :, 0] + u * rows[:, None, :, 1])[:, OWNERS[:, None], ORDERINGS]
-        left = np.logaddexp.accumulate(logs[..., ::-1], axis=2)
+        logs = (rows[:, None, :, 0] + u * rows[:, None, :, 1])[:, np.arange(4)[:, None], ORDERINGS]
+        left = np.logaddexp.accumulate(logs[..., ::-1], axis=2)[..., ::-1]
         weights = np.exp((logs - left)[..., :2].sum(axis=(1, 2)))
         totals += [np.bincount(labels, weights, len(PARTITIONS)) for labels in (w, x)]
         squares += np.square(weights).sum()
@@ -53,9 +51,9 @@ def weighted_prior(n_batches, rng):
 
 @pytest.mark.thorough
 def test_both_partitions_match_a_posterior_from_draws_of_the_prior():
-    exact, n_effective = weighted_prior(40, np.random.default_rng(0))
+    exact, n_effective = weighted_prior(80, np.random.default_rng(0))
     assert n_effective > 10_000
-    data = pllbm.Rankings.from_orderings(np.array(ORDERINGS)[:, :2], range(4), assessors=OWNERS)
+    data = pllbm.Rankings.from_orderings(ORDERINGS[:, :2], range(4))
     fit = pllbm.fit(data, "factor", factors=1, iterations=8000, burn_in=500, progress=False)
     prior = np.exp([log_gnedin(one, 0.5) for one in PARTITIONS])
     keys = ["".join(map(str, one)) for one in PARTITIONS]

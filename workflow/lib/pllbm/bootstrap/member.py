@@ -99,7 +99,7 @@ def _place_everyone(
     distinct, design, positions = take_assessors(rankings, firsts), design[firsts], []
     placed, total = np.empty((len(draws), len(copies)), np.int32), np.full(len(firsts), -np.inf)
     for row, draw in zip(placed, draws, strict=True):
-        joint, at = place_new(distinct, design, draw, options, rng)
+        joint, at = place_new(distinct, design, draw, options, rng, independent=True)
         total = np.logaddexp(total, logsumexp(joint, axis=0))
         # For an outlier, every seen cluster may have been dropped as negligible.
         if len(lost := np.flatnonzero(np.isneginf(joint[:-1]).all(axis=0))):

@@ -78,7 +78,7 @@ def choose_chains(
             f"The summary pools chains {_listed(peers)}, which score alike. It weighs them "
             "equally, as the posterior may not, so its probabilities are rough."
         )
-    advice = _advice(verdict, diagnoses, options, has_search)
+    advice = _advice(verdict, diagnoses, distances, options, has_search)
     return Pooling(verdict, chains, f"{finding} {use}", advice)
 
 
@@ -122,7 +122,11 @@ def _judge(
 
 
 def _advice(
-    verdict: str, diagnoses: dict[str, Diagnosis], options: Options, has_search: bool
+    verdict: str,
+    diagnoses: dict[str, Diagnosis],
+    distances: dict[str, Distances],
+    options: Options,
+    has_search: bool,
 ) -> str:
     longer = f"set max_iterations to {10 * options.iterations}, and the chains run until they"
     if verdict == "unchecked":
@@ -131,11 +135,12 @@ def _advice(
         is_short = any(diagnosis.ess_bulk < ENOUGH_ESS for diagnosis in diagnoses.values())
         return f"Next: {longer} have enough draws." if is_short else ""
     step = f"{longer} agree"
+    are_clusters_apart = "assessors" in distances and distances["assessors"].status == "failed"
     if options.sampler == "paper":
         step = "use the default sampler, which searches for the best mode"
     elif has_search and any(diagnosis.rhat > _STUCK_RHAT for diagnosis in diagnoses.values()):
         step = "raise burn_in, which gives each chain a longer search for the best mode"
-    elif options.family.assessors_vary and any(d.rhat > _STUCK_RHAT for d in diagnoses.values()):
+    elif options.family.assessors_vary and are_clusters_apart:
         stuck = "longer chains seldom settle where to divide a cloud"
         return (
             f"Next: rely on the clusters that every chain supports, as {stuck}. {ENSEMBLE_ADVICE}"

@@ -47,11 +47,12 @@ def place_new(
     options: Options,
     rng: Generator,
     allow_unseen: bool = True,
+    independent: bool = False,
 ) -> Placement:
     """Each new assessor's log p(cluster, rankings | draw), and its position if it has one."""
     if isinstance(draw, FactorState):
         with blas_on_one_thread():
-            placer = Placer(draw, _odds_of_clusters(draw, options, allow_unseen), rng)
+            placer = Placer(draw, _odds_of_clusters(draw, options, allow_unseen), rng, independent)
             return placer.place(new, design)
     (_, x, logs), shares = kinds_of_a_new_assessor(draw, options, rng, allow_unseen)
     with np.errstate(divide="ignore"):

@@ -99,7 +99,9 @@ def figures_of(summary: Summary | EnsembleSummary) -> Figures:
     if (factors := view_of(summary).factors) is not None:
         if len(factors):
             figures["positions"] = coloured_map
-            figures["drivers"] = lambda s: factor_drivers(s.positions("items"), factors.axes.shares)
+            figures["drivers"] = lambda s: factor_drivers(
+                s.positions("items"), factors.axes.shares_worth_drawing
+            )
         if len(factors.effects()):
             figures["effects"] = lambda s: effect_intervals(s.effects())
     return figures
@@ -118,7 +120,9 @@ def coloured_map(
     factors = view_of(summary).factors
     assert factors is not None, "only the factor model has positions"
     with house_style():
-        return assessor_map(summary.positions("assessors"), factors.axes.shares, colours)
+        return assessor_map(
+            summary.positions("assessors"), factors.axes.shares_worth_drawing, colours
+        )
 
 
 def summary_of(result: object, chains: Iterable[int] | None = None) -> Summary | EnsembleSummary:

@@ -13,7 +13,7 @@ import numpy as np
 from pllbm.model.families.factor import FactorState
 from pllbm.numerics.arrays import Floats
 
-_SPARE_AXES = 10
+_SPARE_AXES, _LEAST_SHARE_DRAWN = 10, 0.01
 
 
 class Axes(NamedTuple):
@@ -22,6 +22,11 @@ class Axes(NamedTuple):
     assessors: Floats
     items: Floats
     shares: Floats  # of the variance that all the factors have
+
+    @property
+    def shares_worth_drawing(self) -> Floats:
+        """Those of the factors that hold more than noise. A spare one has almost none."""
+        return self.shares[: max(int(np.sum(self.shares >= _LEAST_SHARE_DRAWN)), 1)]
 
 
 def principal_axes(draws: Callable[[], Iterable[FactorState]]) -> Axes:

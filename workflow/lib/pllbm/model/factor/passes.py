@@ -68,7 +68,7 @@ def reorder_chunk_ties(data: PackedRankings, logs: Floats, rng: Generator) -> No
 
 
 def draw_waits(count: int, rng: Generator) -> Floats:
-    """Standard exponentials from 31 random bits each, in a fraction of the time that NumPy takes."""
+    """Standard exponentials from 31 random bits each, in a fraction of NumPy's time."""
     _fill_bits(int(rng.integers(2**63)), bits := np.empty(count // 2 + 1, np.uint64))
     _fill_waits(bits.view(np.uint32)[:count], waits := np.empty(count, np.float32))
     return waits

@@ -2,7 +2,6 @@
 
 The sum is by importance sampling from three normals, each about a mode of the position: one under
 the assessor's likeliest cluster, and two wider ones under all the assessors as one cloud.
-All new assessors share the same random numbers, so none's result depends on the others.
 """
 
 from itertools import product
@@ -43,14 +42,13 @@ from pllbm.numerics.arrays import Floats, Ints
 
 # Each normal gives this many samples: the more, the fewer the items.
 _FEWEST_SAMPLES, _MOST_SAMPLES, _SAMPLES_TIMES_ITEMS = 3, 8, 2000
-_WIDE_STEPS, _CLUSTER_STEPS = 6, 3
+_WIDE_STEPS, _CLUSTER_STEPS = 10, 4
 # The wider normals take these shares of the likelihood's curvature, so that no weight is extreme.
 _WIDENINGS = (0.7, 0.15)
 _N_NORMALS = 1 + len(_WIDENINGS)
 # With fewer positions than this, the rough curvature is far off, and the true one is measured.
-_MANY_POSITIONS = 150
-# That is done over this many standard deviations of the prior.
-_PROBE = 0.25
+# That costs two passes for each factor, so with few of them it is always done.
+_MANY_POSITIONS, _FEW_FACTORS = 150, 12
 
 
 class Placement(NamedTuple):
@@ -70,22 +68,31 @@ class _Normal(NamedTuple):
 
 
 class Placer:
-    """One draw, ready to place new assessors. `odds` are of its clusters and an unseen one."""
+    """One draw, ready to place new assessors. `odds` are of its clusters and an unseen one.
 
-    def __init__(self, draw: FactorState, odds: Floats, rng: Generator):
+    All share the same random numbers, so that none's density depends on the others. Positions
+    that will be averaged must be `independent` instead.
+    """
+
+    def __init__(self, draw: FactorState, odds: Floats, rng: Generator, independent: bool = False):
         self._items, self._x, self._rng = draw.item_terms, draw.x, rng
         self._moments = group_moments(draw.item_rows[:, 1:], draw.x)
         self._clouds = fit_clouds(tally_rows(draw.positions, draw.w), draw.cluster_covariance)
         self._as_one = fit_clouds(tally_rows(draw.positions, 0 * draw.w), draw.cluster_covariance)
         with np.errstate(divide="ignore"):
             self._log_shares = np.log(odds / odds.sum())[:, None]
-        count = min(max(_SAMPLES_TIMES_ITEMS // len(draw.x), _FEWEST_SAMPLES), _MOST_SAMPLES)
-        self._noise = rng.standard_normal((_N_NORMALS, count, draw.positions.shape[1]))
-        self._gumbels = rng.gumbel(size=(_N_NORMALS * count, 1))
+        self._count = min(max(_SAMPLES_TIMES_ITEMS // len(draw.x), _FEWEST_SAMPLES), _MOST_SAMPLES)
+        self._n_factors = draw.positions.shape[1]
+        self._shared = None if independent else self._draw_noise(1)
+
+    def _draw_noise(self, n_rows: int) -> tuple[Floats, Floats]:
+        """Normals for the samples, and Gumbels to choose one of them."""
+        normals = self._rng.standard_normal((_N_NORMALS, self._count, n_rows, self._n_factors))
+        return normals, self._rng.gumbel(size=(_N_NORMALS * self._count, n_rows))
 
     def place(self, new: PackedRankings, design: Floats) -> Placement:
         joints = np.empty((len(self._log_shares), len(design)))
-        positions = np.empty((len(design), self._noise.shape[2]))
+        positions = np.empty((len(design), self._n_factors))
         gave_many = np.diff(new.starts[new.firsts]) >= _MANY_POSITIONS
         for chunk, kind in product(chunks(new), (False, True)):
             if len(at := chunk.start + np.flatnonzero(gave_many[chunk] == kind)):
@@ -93,16 +100,19 @@ class Placer:
         return Placement(joints, positions)
 
     def _of_chunk(self, data: PackedRankings, design: Floats) -> Placement:
-        n_factors = self._noise.shape[2]
+        n_factors = self._n_factors
         terms = np.hstack([np.ones((len(design), 1)), np.zeros((len(design), n_factors)), design])
         if n_factors == 0:
             return Placement(
                 self._log_shares + observed_fits(data, terms, self._items), terms[:, :0]
             )
         normals, samples, joints = self._normals(data, terms), [], []
-        for normal, noises in zip(normals, self._noise, strict=True):
+        standard, gumbels = self._shared or self._draw_noise(len(terms))
+        for normal, noises in zip(normals, standard, strict=True):
             for noise in noises:
-                at = normal.centres + normal.curvature.coloured(np.tile(noise, (len(terms), 1)))
+                at = normal.centres + normal.curvature.coloured(
+                    np.broadcast_to(noise, normal.centres.shape)
+                )
                 terms[:, 1 : 1 + n_factors] = at
                 proposed = np.logaddexp.reduce([one.log_density(at) for one in normals]) - np.log(
                     _N_NORMALS
@@ -110,7 +120,7 @@ class Placer:
                 fits = observed_fits(data, terms, self._items) - proposed
                 joints.append(self._log_shares + log_densities_of_new(self._clouds, at) + fits)
                 samples.append(at)
-        chosen = (logsumexp(joints, axis=1) + self._gumbels).argmax(axis=0)
+        chosen = (logsumexp(joints, axis=1) + gumbels).argmax(axis=0)
         positions = np.array(samples)[chosen, np.arange(len(terms))]
         return Placement(logsumexp(joints, axis=0) - np.log(len(joints)), positions)
 
@@ -118,10 +128,8 @@ class Placer:
         climber = _Climber(data, terms, self._items, self._x, self._moments, self._rng)
         wide, one = expected_normals(self._as_one), np.zeros(len(terms), np.int32)
         centres = climber.mode(wide.means[one], one, wide, _WIDE_STEPS)
-        if len(data.ranked) < _MANY_POSITIONS * len(terms):
-            climber.measure_curvature(
-                centres, np.linalg.cholesky(np.linalg.inv(wide.precisions[0]))
-            )
+        if len(data.ranked) < _MANY_POSITIONS * len(terms) or centres.shape[1] <= _FEW_FACTORS:
+            climber.measure_curvature(centres, climber.curvature(one, wide))
             centres = climber.mode(centres, one, wide, _CLUSTER_STEPS)
         likeliest = (self._log_shares + log_densities_of_new(self._clouds, centres))[:-1].argmax(0)
         own, labels = expected_normals(self._clouds), likeliest.astype(np.int32)
@@ -156,37 +164,51 @@ class _Climber:
         nothing = np.zeros((normals.means.shape[1], len(labels)))
         return Curvature((share * self._measured + priors[labels]).T, nothing, nothing)
 
-    def measure_curvature(self, at: Floats, root: Floats) -> None:
-        """Find the likelihood's curvature from its slopes, on each side along `root`'s columns."""
-        steps = _PROBE * root.T
+    def measure_curvature(self, at: Floats, rough: Curvature) -> None:
+        """Find the likelihood's curvature from its slopes, a rough SD to each side."""
+        units = (np.broadcast_to(unit, at.shape) for unit in np.eye(at.shape[1]))
+        steps = np.stack([rough.coloured(unit) for unit in units])
         changes = np.stack(
-            [self._of_data(at - step) - self._of_data(at + step) for step in steps], 2
+            [self._of_data(at - step)[1] - self._of_data(at + step)[1] for step in steps]
         )
-        matrices = changes @ np.linalg.inv(2 * steps.T)
-        self._measured = triangles(matrices + matrices.mT) / 2
+        # In the steps' own units, where a secant that is not symmetric or positive is mended.
+        steps, changes = steps.swapaxes(0, 1), changes.swapaxes(0, 1)
+        values, vectors = np.linalg.eigh((steps @ changes.mT + changes @ steps.mT) / 4)
+        roots = np.linalg.solve(steps, vectors * np.sqrt(values.clip(min=0))[:, None])
+        self._measured = triangles(roots @ roots.mT)
 
     def mode(self, at: Floats, labels: Ints, normals: Normals, n_steps: int) -> Floats:
-        """Each step goes as far along Newton's as the secant of the slopes says is best."""
-        curvature, slopes = self.curvature(labels, normals), self._slopes(at, labels, normals)
+        """Climb with the ties in one drawn order. Each step's secant sizes the next."""
+        if len(self._data.tied):
+            reorder_chunk_ties(self._data, self._logs(at), self._rng)
+            self._counts = count_choices(self._data)
+
+        def density(positions: Floats) -> list[Floats]:
+            both = self._of_data(positions), log_priors(positions, labels, normals)
+            return [of_data + of_prior for of_data, of_prior in zip(*both, strict=True)]
+
+        curvature, reaches = self.curvature(labels, normals), np.ones((len(at), 1))
+        heights, slopes = density(at)
         for _ in range(n_steps):
-            move = curvature.coloured(curvature.whitened(slopes))
-            there = self._slopes(at + move, labels, normals)
-            before, after = (np.einsum("ij,ij->i", move, one) for one in (slopes, there))
-            shares = np.clip(before / np.maximum(before - after, 1e-300), 0.0, 3.0)[:, None]
-            at, slopes = at + shares * move, slopes + shares * (there - slopes)
+            move = reaches * curvature.coloured(curvature.whitened(slopes))
+            new_heights, new_slopes = density(at + move)
+            rose = (new_heights > heights)[:, None]
+            before, after = (
+                (move * one).sum(axis=1, keepdims=True) for one in (slopes, new_slopes)
+            )
+            best = before / np.maximum(before - after, 1e-3 * before + 1e-300)
+            reaches *= np.clip(best, 0.2, np.where(rose, 2.0, 0.5))
+            at, slopes = np.where(rose, at + move, at), np.where(rose, new_slopes, slopes)
+            heights = np.fmax(heights, new_heights)
         return at
 
-    def _slopes(self, at: Floats, labels: Ints, normals: Normals) -> Floats:
-        return np.asarray(self._of_data(at, True) + log_priors(at, labels, normals)[1])
+    def _logs(self, at: Floats) -> Floats:
+        self._terms[:, 1 : 1 + at.shape[1]] = at
+        return np.asarray(self._terms @ self._items.T)
 
-    def _of_data(self, at: Floats, may_reorder: bool = False) -> Floats:
-        own = slice(1, 1 + at.shape[1])
-        self._terms[:, own] = at
-        loads = np.empty_like(logs := self._terms @ self._items.T)
-        if may_reorder and len(self._data.tied):
-            reorder_chunk_ties(self._data, logs, self._rng)
-            self._counts = count_choices(self._data)
-        scan(self._data, logs, MEANS, self._times, loads)
-        return np.asarray(
-            (np.subtract(self._counts, loads, out=loads) @ self._items)[:, own], float
-        )
+    def _of_data(self, at: Floats) -> tuple[Floats, Floats]:
+        """The log-likelihood at these positions, and its slopes."""
+        loads = np.empty_like(logs := self._logs(at))
+        fits = scan(self._data, logs, MEANS, self._times, loads)
+        slopes = np.subtract(self._counts, loads, out=loads) @ self._items
+        return fits, slopes[:, 1 : 1 + at.shape[1]].astype(float)

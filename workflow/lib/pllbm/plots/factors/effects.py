@@ -20,7 +20,7 @@ def factor_drivers(loadings: pd.DataFrame, shares: Floats) -> Figure:
     """The items that each leading factor raises most, and lowers most."""
     shown = [
         _ends(loadings[name].sort_values(ascending=False))
-        for name in loadings.columns[:_MOST_FACTORS]
+        for name in loadings.columns[: min(len(shares), _MOST_FACTORS)]
     ]
     figure, grid = _grid(len(shown), len(shown[0]))
     for at, (axes, values) in enumerate(zip(grid, shown, strict=False)):

@@ -24,12 +24,12 @@ _MOST_CLASSES, _MOST_POINTS, _LEGEND_ROWS = 24, 20_000, 18
 def assessor_map(positions: pd.DataFrame, shares: Floats, colours: pd.Series) -> Figure:
     """The assessors on factors 1 to 4, coloured by numbers or by the classes of a categorical."""
     shown = np.random.default_rng(0).permutation(len(positions))[:_MOST_POINTS]
-    points, colours = positions.to_numpy()[shown], colours.iloc[shown]
+    points, colours = positions.to_numpy()[shown, : len(shares)], colours.iloc[shown]
     titles = [f"Factor {at + 1} ({share:.0%} of the variance)" for at, share in enumerate(shares)]
     if len(titles) == 1:
         points = np.column_stack([points, np.random.default_rng(0).random(len(points))])
     pairs = [(0, 1)] if len(titles) < 3 else [(0, 1), (2, 3) if len(titles) > 3 else (0, 2)]
-    figure, grid = panels(PAGE, 3.1 if len(pairs) > 1 else 4.2, 1, len(pairs))
+    figure, grid = panels(PAGE, 3.1 if len(pairs) > 1 else 3.6, 1, len(pairs))
     style: dict[str, Any] = {
         "s": np.clip(9000 / len(points), 1.5, 22),
         "linewidths": 0,

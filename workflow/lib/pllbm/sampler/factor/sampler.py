@@ -166,7 +166,9 @@ class FactorSampler(Sampler):
 def _arrays(draws: list[FactorState]) -> dict[str, Any]:
     arrays = FAMILY.stack(draws)
     arrays |= {
-        one.name: arrays[one.name].astype(np.float32) for one in FAMILY.own if not one.is_given
+        one.name: arrays[one.name].astype(np.float32)
+        for one in FAMILY.own
+        if one.axes[0] in ("assessors", "items") and not one.is_given
     }
     counts = {
         "n_clusters": arrays[W.name].max(axis=1) + 1,
