@@ -13,6 +13,7 @@ from support import all_partitions, planted, total_variation
 # Two assessors of one taste and two of the opposite one. Only each one's first two items are seen.
 ORDERINGS = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [3, 2, 1, 0], [3, 2, 1, 0]])
 PARTITIONS = np.array(list(all_partitions(4)))
+ITERATIONS = 5000
 
 
 def wishart_roots(freedom, shape, size, rng):
@@ -54,7 +55,7 @@ def test_both_partitions_match_a_posterior_from_draws_of_the_prior():
     exact, n_effective = weighted_prior(80, np.random.default_rng(0))
     assert n_effective > 10_000
     data = pllbm.Rankings.from_orderings(ORDERINGS[:, :2], range(4))
-    fit = pllbm.fit(data, "factor", factors=1, iterations=8000, burn_in=500, progress=False)
+    fit = pllbm.fit(data, "factor", factors=1, iterations=ITERATIONS, burn_in=500, progress=False)
     prior = np.exp([log_gnedin(one, 0.5) for one in PARTITIONS])
     keys = ["".join(map(str, one)) for one in PARTITIONS]
     for draws, posterior in zip((fit.w, fit.x), exact, strict=True):

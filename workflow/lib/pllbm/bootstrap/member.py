@@ -14,7 +14,6 @@ from pllbm.model.parameters import State, select
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.sampler.chain import run_chain
 from pllbm.sampler.choice import choose_sampler
-from pllbm.sampler.interface import Sampler
 from pllbm.sampler.options import Options
 from pllbm.sampler.position import Position
 from pllbm.storage.member_file import Member, fitted_assessors
@@ -29,7 +28,10 @@ def make_member(recipe: Recipe, number: int, on_step: Callable[[Position], None]
     # A chain's key is one number, so this one of two is no chain's.
     rng = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(number, 0)))
     sample = _resample(recipe, rng)
-    sampler, fitted = _sampler_for(recipe, sample), fitted_assessors(sample, options.family)
+    of_all = choose_sampler(
+        packed(recipe.data), options, recipe.starts[0][0], True, designs(recipe.data)
+    )
+    sampler, fitted = of_all.resampled(sample), fitted_assessors(sample, options.family)
     draws: list[State] = []
     for turn, (w, x) in enumerate(recipe.starts):
         start, chain = (w if isinstance(w, int) else w[fitted], x), number * options.chains + turn
@@ -45,26 +47,6 @@ def make_member(recipe: Recipe, number: int, on_step: Callable[[Position], None]
     everyone = {"positions": positions, "assessor_design": designs(recipe.data).assessors[None]}
     everyone = everyone if options.family.assessors_vary else {}
     return Member(recipe.header(number), CODE, sample, draws, placed, log_density, everyone)
-
-
-def _sampler_for(recipe: Recipe, sample: Ints) -> Sampler:
-    """The sampler of a member. In the factor model, one drawn twice has its rankings twice.
-
-    Two assessors with the same rankings would pass for a cluster there. Its number of factors is
-    that of all the data, since a repeated ranking would pass for a factor too.
-    """
-    rankings, options, given = packed(recipe.data), recipe.options, designs(recipe.data)
-    drawn = take_assessors(rankings, sample)
-    if not options.family.assessors_vary:
-        return choose_sampler(drawn, options, with_labels=True)
-    distinct, firsts = np.unique(sample, return_index=True)
-    drawn = drawn._replace(firsts=drawn.firsts[np.append(firsts, len(sample))])
-    options = choose_sampler(
-        rankings, options, recipe.starts[0][0], designs=given
-    ).settled_options()
-    return choose_sampler(
-        drawn, options, designs=given._replace(assessors=given.assessors[distinct])
-    )
 
 
 def _held_clusters(recipe: Recipe) -> Ints | None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.data.covariates import Designs
-from pllbm.data.packed import PackedRankings
+from pllbm.data.packed import PackedRankings, take_assessors
 from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Ints
 from pllbm.sampler.options import Options
@@ -45,9 +45,9 @@ class Sampler(ABC):
     def makes_search(cls, data: PackedRankings) -> bool:
         return False
 
-    def settled_options(self) -> Options:
-        """The options with any value filled in that the sampler would choose from these data."""
-        return self.options
+    def resampled(self, sample: Ints) -> "Sampler":
+        """The sampler of these assessors, who are in order and may repeat, for an ensemble."""
+        return type(self)(take_assessors(self.data, sample), self.options)
 
     @abstractmethod
     def prepare(self, at: Position | None, helpers: Executor, threads: int) -> None:

@@ -1,14 +1,13 @@
 """The factor model's sampler. Its work is BLAS's and a few kernels', so Python leads each round."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from pllbm.data.covariates import Designs
-from pllbm.data.packed import PackedRankings
+from pllbm.data.packed import PackedRankings, take_assessors
 from pllbm.model.factor.clouds import log_evidences, tally_rows
 from pllbm.model.factor.passes import observed_fits, scan
 from pllbm.model.families.factor import FAMILY, FactorState
@@ -43,16 +42,25 @@ class FactorSampler(Sampler):
         super().__init__(data, options)
         held = 1 if options.moves_assessors else count_groups(clusters)
         self._fewest_factors = fewest_factors(held, data.n_items)
+        self._guess: FactorState | None = None
 
-    def settled_options(self) -> Options:
+    def resampled(self, sample: Ints) -> "FactorSampler":
+        """One who is drawn twice has its rankings twice, as two alike would pass for a cluster.
+
+        A repeated ranking would pass for a factor too, so the first guess is that of all the data.
+        """
+        distinct, firsts = np.unique(sample, return_index=True)
+        drawn = take_assessors(self.data, sample)
+        drawn = drawn._replace(firsts=drawn.firsts[np.append(firsts, len(sample))])
         with blas_on_one_thread():
-            guess = first_guess(
-                self._workspace(self.data.ranked),
-                self._designs,
-                self.options.factors,
-                self._fewest_factors,
-            )
-        return replace(self.options, factors=guess.positions.shape[1])
+            guess = self._first_guess(self._workspace(self.data.ranked))
+        sampler = FactorSampler(drawn, self.options)
+        sampler.designs = self._designs._replace(assessors=self._designs.assessors[distinct])
+        rows = {
+            name: getattr(guess, name)[distinct] for name in ("w", "positions", "assessor_design")
+        }
+        sampler._guess = guess._replace(**rows)
+        return sampler
 
     def prepare(self, at: Position | None, helpers: Executor, threads: int) -> None:
         ranked = at.notes["tie_orders"] if at and len(self.data.tied) else self.data.ranked
@@ -60,9 +68,7 @@ class FactorSampler(Sampler):
 
     def start(self, start: Start, rng: Generator) -> Position:
         with blas_on_one_thread():
-            guess = first_guess(
-                self._space, self._designs, self.options.factors, self._fewest_factors
-            )
+            guess = self._guess or self._first_guess(self._space)
             state, reaches = first_state(
                 self._space, guess, start, self._moves, self._n_leapfrogs, rng
             )
@@ -152,6 +158,9 @@ class FactorSampler(Sampler):
         count = min(_WORK_A_TRAJECTORY // self._work_a_pass, _MOST_LEAPFROGS)
         are_known = len(self.data.ranked) > _MANY_CHOICES * self.data.n_assessors
         return 0 if count < _FEWEST_LEAPFROGS or are_known else count
+
+    def _first_guess(self, space: Workspace) -> FactorState:
+        return first_guess(space, self._designs, self.options.factors, self._fewest_factors)
 
     def _workspace(self, ranked: Ints) -> Workspace:
         # Ties are reordered in place, so a chain needs such rankings to itself.
