@@ -135,3 +135,8 @@ def test_new_covariates_may_come_from_a_file_of_the_fitted_frame(tmp_path):
     np.testing.assert_allclose(
         design_of_new(tmp_path / "people.csv", DATA, fitted), designs(fitted).assessors
     )
+
+
+def test_categories_that_differ_only_in_spelling_are_pointed_out(caplog):
+    assert len(coded(frame(site=["east", "East", "west"] * 2)).codings[0].levels) == 3
+    assert "'East', 'east' are taken as different categories" in caplog.text

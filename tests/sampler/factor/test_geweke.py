@@ -8,6 +8,8 @@ from geweke import Z_LIMIT
 from pllbm.model.factor.passes import MEANS, scan
 from pllbm.model.families.factor import prior_variances
 from pllbm.sampler.factor import hamiltonian, partition, rows, stretch
+from pllbm.sampler.factor.assessors import move_assessors
+from pllbm.sampler.factor.items import move_item_effects, move_items
 from pllbm.sampler.factor.iteration import Moves, make_round, move_partition
 from pllbm.sampler.factor.shifts import shift_rows
 from pllbm.sampler.factor.typical import draw_effect_sds, draw_typical
@@ -60,19 +62,19 @@ def largest_z(move, replicates, kind=(), n_factors=2):
 
 
 def positions(space, state, clusters, blocks, rng):
-    moved = rows.move_assessors(space, state, clusters, REACHES[:ASSESSORS], rng)[0]
+    moved = move_assessors(space, state, clusters, REACHES[:ASSESSORS], rng)[0]
     return state._replace(positions=moved)
 
 
 def item_rows(space, state, clusters, blocks, rng):
     # With so short a reach, the positions stay, and only the latent times are drawn.
-    sums = rows.move_assessors(space, state, clusters, np.full(ASSESSORS, 1e-14), rng)[2]
-    return rows.move_items(space, state, blocks, sums, REACHES[ASSESSORS:-1], rng)[0]
+    sums = move_assessors(space, state, clusters, np.full(ASSESSORS, 1e-14), rng)[2]
+    return move_items(space, state, blocks, sums, REACHES[ASSESSORS:-1], rng)[0]
 
 
 def item_effects(space, state, clusters, blocks, rng):
-    sums = rows.move_assessors(space, state, clusters, np.full(ASSESSORS, 1e-14), rng)[2]
-    return rows.move_item_effects(state, sums.chosen[:, 0], sums.loads[:, 0], rng)
+    sums = move_assessors(space, state, clusters, np.full(ASSESSORS, 1e-14), rng)[2]
+    return move_item_effects(state, sums.chosen[:, 0], sums.loads[:, 0], rng)
 
 
 def trajectory(space, state, clusters, blocks, rng):

@@ -76,8 +76,11 @@ def short(data, **options):
     return pllbm.fit(data, "factor", iterations=60, chains=1, progress=False, **options)
 
 
-def test_planted_clusters_are_found_with_one_factor_fewer():
+@pytest.mark.parametrize("tie", [1, 6])
+def test_planted_clusters_are_found_with_one_factor_fewer(tie):
     data, w, *_ = planted()
+    orderings = [[row[at : at + tie] for at in range(0, 18, tie)] for row in data.orderings()]
+    data = pllbm.Rankings.from_orderings(orderings, data.items)
     fit = short(data)
     assert ari(fit.cut("assessors"), w) == 1
     assert fit.positions("items").shape == (24, 2)

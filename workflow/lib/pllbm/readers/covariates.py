@@ -168,4 +168,15 @@ def _typed(values: pd.Series, codes_are_numbers: bool) -> pd.Series:
             f"{abbreviated_list(map(repr, text[is_text].unique()), 3)}; mend those, or say "
             f"that it is a category (--category {values.name}, or that dtype in Python)"
         )
+    _warn_of_spellings(text)
     return text.reindex(values.index)
+
+
+def _warn_of_spellings(text: pd.Series) -> None:
+    levels = text.drop_duplicates()
+    plain = levels.str.normalize("NFKC").str.casefold().str.rstrip(".")
+    if len(alike := levels[plain.duplicated(keep=False)]):
+        logger.warning(
+            f"In the covariate {text.name!r}, {abbreviated_list(map(repr, sorted(alike)))} are "
+            "taken as different categories. If they are one, spell them alike."
+        )

@@ -22,7 +22,8 @@ from pllbm.model.factor.newton import (
 from pllbm.model.factor.passes import MEANS, chunks, count_choices, of_chunk, scan
 from pllbm.model.families.factor import FactorState
 from pllbm.numerics.arrays import Floats
-from pllbm.sampler.factor.rows import Workspace, with_effects
+from pllbm.sampler.factor.items import with_effects
+from pllbm.sampler.factor.rows import Workspace
 
 # Without latent times, a choice among a few items has about this share of the curvature.
 _SHARE_OF_CURVATURE = 0.5

@@ -8,9 +8,11 @@ from numpy.random import Generator
 from pllbm.model.factor.clouds import Normals, draw_normals, fit_clouds, tally_rows
 from pllbm.model.families.factor import FactorState, Variances, prior_variances
 from pllbm.numerics.arrays import Floats, Ints
+from pllbm.sampler.factor.assessors import move_assessors
 from pllbm.sampler.factor.hamiltonian import follow_trajectory
+from pllbm.sampler.factor.items import move_item_effects, move_items
 from pllbm.sampler.factor.partition import split_or_merge, sweep
-from pllbm.sampler.factor.rows import Workspace, move_assessors, move_item_effects, move_items
+from pllbm.sampler.factor.rows import Workspace
 from pllbm.sampler.factor.shifts import shift_rows
 from pllbm.sampler.factor.stretch import stretch
 from pllbm.sampler.factor.typical import draw_effect_sds, draw_typical
