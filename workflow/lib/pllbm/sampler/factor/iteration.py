@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 from pllbm.model.factor.clouds import Normals, draw_normals, fit_clouds, tally_rows
@@ -120,4 +121,5 @@ def move_partition(
         labels = sweep(rows, labels, typical, moves.gamma, entities, rng.random(len(entities)))
     for _ in range(moves.proposals):
         labels = split_or_merge(rows, labels, typical, moves.gamma, tally, rng)
-    return labels
+    # In order of first appearance, as every model stores them.
+    return np.asarray(pd.factorize(labels)[0], np.int32)
