@@ -33,6 +33,12 @@ def test_what_a_job_asks_for_agrees_with_the_published_benchmark(case):
         )
 
 
+def test_a_factor_chain_asks_for_more_than_its_published_time():
+    page = (ROOT / "docs" / "performance.md").read_text()
+    ms = float(re.search(r"with 30 factors \| Real tumours \| (\d+) \|", page)[1])
+    assert ms < iteration_ms(PAPER, "factor") < 4 * ms
+
+
 def test_a_run_keeps_to_the_cores_that_slurm_gave_it(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     assert usable_cores() == 1

@@ -13,7 +13,7 @@ from support import all_partitions, planted, total_variation
 # Two assessors of one taste and two of the opposite one. Only each one's first two items are seen.
 ORDERINGS = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [3, 2, 1, 0], [3, 2, 1, 0]])
 PARTITIONS = np.array(list(all_partitions(4)))
-ITERATIONS = 5000
+ITERATIONS = 10_000
 
 
 def wishart_roots(freedom, shape, size, rng):
