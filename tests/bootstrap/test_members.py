@@ -46,7 +46,7 @@ def test_an_assessor_is_placed_by_its_cluster_probabilities():
         np.array([0, 0, 0, 1]), np.arange(3), np.array([[1.0, 0, -1], [-1, 0.5, 0.5]])
     )
     rng = np.random.default_rng(0)
-    placed, _ = _place_everyone(packed(data), [draw] * 2000, checked_options(), rng)
+    placed, *_ = _place_everyone(data, [draw] * 2000, checked_options(), rng)
     fits = log_likelihoods_by_cluster(packed(data), draw.x, draw.log_strengths)
     exact = softmax(fits + np.log([[4], [2]]), axis=0)[1]
     np.testing.assert_allclose(placed.mean(axis=0), exact, atol=0.04)
@@ -59,7 +59,7 @@ def test_an_outlier_is_placed_in_the_cluster_that_it_fits_least_badly():
         np.zeros(1, int), np.arange(100), -steps[None], 100, np.random.default_rng(0)
     )
     draw = BlockState(np.array([0, 1]), np.arange(100), np.array([2 * steps, steps]))
-    placed, _ = _place_everyone(packed(data), [draw], checked_options(), np.random.default_rng(0))
+    placed, *_ = _place_everyone(data, [draw], checked_options(), np.random.default_rng(0))
     assert placed.tolist() == [[1]]
 
 

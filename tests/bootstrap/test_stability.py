@@ -27,7 +27,7 @@ A, B, C, D, AB, CD = range(6)
 def member(w, places):
     """One whose clusters' strengths lie at these places on a line."""
     draw = BlockState(np.array(w), np.arange(2), np.outer(places, [1.0, -1]))
-    return Member({}, "", np.arange(len(w)), [draw], draw.w[None], np.zeros(len(w)))
+    return Member({}, "", np.arange(len(w)), [draw], draw.w[None], np.zeros(len(w)), {})
 
 
 def found_by(one):

@@ -98,6 +98,7 @@ def test_prediction_needs_the_covariates_and_is_the_same_for_one_or_many(fit):
         fit.predict(few, assessor_covariates=PEOPLE.assign(site="w"))
 
 
+@pytest.mark.thorough
 def test_it_is_compared_with_a_model_that_has_no_covariates(fit):
     fits = {"plain": pllbm.fit(DATA, "fixed", iterations=50, progress=False), "factor": fit}
     new = draw_rankings(log_strengths(TRUTH)[:10], np.random.default_rng(1))
