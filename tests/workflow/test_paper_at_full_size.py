@@ -126,6 +126,6 @@ def test_paper_completes_when_the_first_host(run, expression, types, fault):
     assert f"is from {host}" in readme
     assert ("appears more than once" in readme) == (fault is repeats_a_sample)
     assert pd.read_table(results / "tables" / "gene_set_libraries.tsv")["tested"].all()
-    assert len(pd.read_table(results / "tables" / "waic.tsv")) == 4
+    assert len(pd.read_table(results / "tables" / "waic.tsv")) == 5
     fit = pllbm.load(results / "fits" / "joint")
     assert (len(fit.data), len(fit.data.items)) == (2617, 1247)
