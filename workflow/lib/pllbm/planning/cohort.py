@@ -21,7 +21,8 @@ from pllbm.system.errors import InputError
 
 READING_KEYS = ("unranked", *READING_OPTIONS)
 COVARIATE_FILES = ("assessor_covariates", "item_covariates")
-_COVARIATE_KEYS = (*COVARIATE_FILES, "covariate", "item_covariate", "category")
+COVARIATE_COLUMNS = ("covariate", "item_covariate", "category")
+_COVARIATE_KEYS = (*COVARIATE_FILES, *COVARIATE_COLUMNS)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,11 @@ class Factors:
         self._effects: dict[int | None, pd.DataFrame] = {}
 
     def __len__(self) -> int:
-        return int(next(self._whole(1)).positions.shape[1])
+        return int(self._one_draw.positions.shape[1])
+
+    @cached_property
+    def _one_draw(self) -> FactorState:
+        return next(self._whole(1))
 
     @cached_property
     def axes(self) -> Axes:
@@ -39,13 +43,13 @@ class Factors:
     def effects(self, reference: int | None = None) -> pd.DataFrame:
         if reference not in self._effects:
             has_any = any(margin.codings for margin in covariates(self._data).values())
-            draws = self._whole(_DRAWS_FOR_EFFECTS if has_any else 1)
+            draws = self._whole(_DRAWS_FOR_EFFECTS) if has_any else [self._one_draw]
             self._effects[reference] = effects(self._data, draws, reference)
         return self._effects[reference].copy()
 
     def to_dict(self) -> dict[str, Any]:
         is_given = self._draws.options.factors is not None
-        n_held = 1 if self._draws.options.moves_assessors else int(next(self._whole(1)).w.max()) + 1
+        n_held = 1 if self._draws.options.moves_assessors else int(self._one_draw.w.max()) + 1
         return {
             "count": len(self),
             "choice": choice_in_words(len(self), is_given, len(self._data.items), n_held),

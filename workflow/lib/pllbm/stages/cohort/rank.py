@@ -10,7 +10,7 @@ import pandas as pd
 from pllbm.data.rankings import Rankings, origin, packed
 from pllbm.genomics.ranking import Selection, rank_samples, select_genes
 from pllbm.genomics.samples import select_samples
-from pllbm.planning.cohort import COVARIATE_FILES, label_columns, ranking_sources
+from pllbm.planning.cohort import COVARIATE_COLUMNS, COVARIATE_FILES, label_columns, ranking_sources
 from pllbm.readers.covariates import covariates_as_named, own_covariates, with_given_covariates
 from pllbm.readers.expression.matrix import Expression
 from pllbm.readers.expression.names import sample_name
@@ -59,9 +59,7 @@ def rank_cohort(
 def _covariate_settings(settings: dict[str, Any]) -> tuple[dict[str, Any], str | None]:
     """The cohort's keys for covariates as the shell would give them, and its file of labels."""
     named = {key: local_path(settings[key]) for key in COVARIATE_FILES if key in settings}
-    lists = {
-        key: settings[key] for key in ("covariate", "item_covariate", "category") if key in settings
-    }
+    lists = {key: settings[key] for key in COVARIATE_COLUMNS if key in settings}
     labels = settings["labels"].get("file")
     lists = {key: [names] if isinstance(names, str) else names for key, names in lists.items()}
     return named | lists, labels and local_path(labels)
