@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - anndata>=0.11
   - h5py>=3.11
   - jinja2>=3.1
   - jsonschema>=4.21

@@ -15,6 +15,12 @@ sources:
       url: https://bioconductor.org/packages/3.14/data/experiment/src/contrib/RTCGA.PANCAN12_1.22.0.tar.gz
       md5: 5d326c4615582030e8b9a30948906155
       members: [RTCGA.PANCAN12/data/expression.cb1.rda, RTCGA.PANCAN12/data/expression.cb2.rda]
+    - &galaxy_archive
+      <<: *rtcga_package
+      url: https://bioarchive.galaxyproject.org/RTCGA.PANCAN12_1.22.0.tar.gz
+    - &galaxy_depot
+      <<: *rtcga_package
+      url: https://depot.galaxyproject.org/software/bioconductor-rtcga.pancan12/bioconductor-rtcga.pancan12_1.22.0_src_all.tar.gz
   pancan12_labels:
     # Xena serves some of its tables only with .gz, and some only without.
     - https://legacy.xenahubs.net/download/TCGA.PANCAN12.sampleMap/PANCAN12_clinicalMatrix.gz
@@ -22,7 +28,9 @@ sources:
     - url: https://raw.githubusercontent.com/RTCGA/RTCGA.PANCAN12/3f9ba6ca549c0470eda14d43dce125bef81775ee/data/clinical.cb.rda
       git_blob: c4118fe3397d1fb41a98d48a472811b152f8251b
     - <<: *rtcga_package
-      members: [RTCGA.PANCAN12/data/clinical.cb.rda]
+      members: &clinical_table [RTCGA.PANCAN12/data/clinical.cb.rda]
+    - {<<: *galaxy_archive, members: *clinical_table}
+    - {<<: *galaxy_depot, members: *clinical_table}
   pancanatlas_expression:
     - https://tcga-pancan-atlas-hub.s3.us-east-1.amazonaws.com/download/EB%2B%2BAdjustPANCAN_IlluminaHiSeq_RNASeqV2.geneExp.xena.gz
     - https://pancanatlas.xenahubs.net/download/EB%2B%2BAdjustPANCAN_IlluminaHiSeq_RNASeqV2.geneExp.xena.gz
@@ -100,10 +108,10 @@ cohorts:
     on_request: true
     compare_with_paper: true
     note: >-
-      The paper does not list its 2,617 samples or its 1,247 genes, so these are not its exact
-      data, and the results will differ from the published ones.
+      The paper does not list its 2,617 samples or its 1,247 genes. These are chosen to be like
+      them, but are not its exact data, and the results will differ from the published ones.
     expression: source:pancan12_expression
-    labels:
+    labels: &diseases
       file: source:pancan12_labels
       label_column: _primary_disease
       rename:
@@ -120,8 +128,26 @@ cohorts:
         rectum adenocarcinoma: READ
         uterine corpus endometrioid carcinoma: UCEC
         FFPE pilot phase II: ""
-    # With Ciriello's workbook at hand, use {list: resources/ng.2762-S2.xlsx}.
-    genes: {most_variable: 1247}
+      # The source sites of those twelve give their diseases.
+      by_name: {^TCGA-44-: LUAD, ^TCGA-A7-: BRCA, ^TCGA-B2-: KIRC}
+    # docs/paper.md says where these numbers and genes come from.
+    samples:
+      drawn:
+        pattern: &primary "-0[13]$" # Primary tumours, solid or of the blood.
+        seed: 1
+        counts:
+          {BLCA: 95, BRCA: 480, COAD: 158, GBM: 101, HNSC: 295, KIRC: 404, LAML: 162, LUAD: 229,
+           LUSC: 179, OV: 213, READ: 66, UCEC: 235}
+    # With Ciriello's workbook at hand, add list: resources/ng.2762-S2.xlsx.
+    genes:
+      drawn:
+        genes: 1247
+        seed: 1
+        variances: [0.12, 1.02, 15.8]
+        include:
+          [A1BG, ABCB9, ACADS, ACBD4, ACBD6, ACP1, ACTR3B, ADAM28, ADAMDEC1, ADAMTS2, ZNF703, ZNF710,
+           ZNF74, ZNF750, ZNF837, ZNF84, ZNF879, ZNRF3, ZSCAN18, ZZEF1, FGFR3, HRAS, GPC1, PARD6G,
+           SEMA4B, FOXA1, GATA3, N4BP3, TBX3, ZNF552]
     depth: 500
     models: [joint, assessor-only, item-only, hierarchical, factor]
     fit:
@@ -145,6 +171,15 @@ cohorts:
         MSigDB_Hallmark_2020: source:MSigDB_Hallmark_2020
         Reactome_2022: source:Reactome_2022
 
+  pancan12_all:
+    <<: *paper
+    note: >-
+      All samples of Pan-Cancer-12, and its most variable genes. These are not the paper's exact
+      data, and the results will differ from the published ones.
+    labels: {<<: *diseases, by_name: {}}
+    samples: {}
+    genes: &most_variable {most_variable: 1247}
+
   # The same matrix from Synapse, which needs a login. Its upper header holds the labels.
   pancan12_synapse:
     <<: *paper
@@ -161,4 +196,5 @@ cohorts:
       label_column: cancer type abbreviation
     samples:
       labels: [BLCA, BRCA, COAD, GBM, HNSC, KIRC, LAML, LUAD, LUSC, OV, READ, UCEC]
-      pattern: "-0[13]$" # Primary tumours, solid or of the blood.
+      pattern: *primary
+    genes: *most_variable

@@ -11,8 +11,8 @@ from matplotlib.text import Text
 from pllbm.plots.composition import composition
 from pllbm.plots.counts import count_trace, joint_posterior, marginals
 from pllbm.plots.enrichment import enrichment_bars, top_probability
+from pllbm.plots.maps.strength_map import display_order, strength_map
 from pllbm.plots.similarity import block_similarity, cluster_similarity, ward_order
-from pllbm.plots.strength_map import display_order, strength_map
 from pllbm.plots.style import house_style, stamp
 
 PAPER_SIZES = [287, 276, 222, 220, 212, 191, 170, 162, 162, 128, 112, 99, 90, 77, 69, 69, 49, 17, 5]

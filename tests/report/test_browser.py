@@ -11,7 +11,7 @@ from pllbm.benchmark.cases import hard_cohort
 from pllbm.data.rankings import packed
 from pllbm.draws.summary import view_of
 from pllbm.model.simulate import simulate_rankings
-from pllbm.plots.tree_map import map_box
+from pllbm.plots.maps.tree_map import map_box
 from support import ODD_NAMES
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("browser")]

@@ -18,12 +18,14 @@ rule score_genes:
 
 rule enrich:
     input:
+        summary=lambda w: main_summary(COHORTS[w.cohort]),
         scores="results/{cohort}/enrichment/scores.tsv",
         by_part="results/{cohort}/enrichment/scores_by_chain.npy",
         gene_sets="results/{cohort}/data/gene_sets.json",
         code=code_files("stages.cohort.enrich"),
     output:
         tests="results/{cohort}/enrichment/tests.tsv",
+        block_sets="results/{cohort}/enrichment/block_sets.tsv",
     log:
         "results/{cohort}/logs/enrich.log",
     conda:

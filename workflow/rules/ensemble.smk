@@ -84,12 +84,14 @@ rule score_ensemble_genes:
 
 rule enrich_ensemble:
     input:
+        summary=ENSEMBLE_SUMMARY,
         scores="results/{cohort}/ensemble/enrichment/scores.tsv",
         by_part="results/{cohort}/ensemble/enrichment/scores_by_member.npy",
         gene_sets="results/{cohort}/data/gene_sets.json",
         code=code_files("stages.cohort.enrich"),
     output:
         tests="results/{cohort}/ensemble/enrichment/tests.tsv",
+        block_sets="results/{cohort}/ensemble/enrichment/block_sets.tsv",
     log:
         "results/{cohort}/logs/ensemble_enrich.log",
     conda:

@@ -163,7 +163,7 @@ properties:
       type: object
       additionalProperties: false
       if: {not: {required: [rankings]}}
-      then: {required: [expression, depth]}
+      then: {required: [expression]}
       properties:
         note: {type: string, default: ""}
         simulated: {type: boolean, default: false}
@@ -200,7 +200,9 @@ properties:
         skip_rows: *whole
         skip_footer: *whole
         expression: *source
-        transform: {enum: [none, log2, log2-cpm]}
+        transform: {enum: [auto, none, log2, log2-cpm]}
+        layer: {type: string}
+        zeros: {enum: [ranked, unranked]}
         labels:
           type: object
           default: {}
@@ -214,6 +216,11 @@ properties:
               default: {}
               propertyNames: {type: string}
               additionalProperties: {type: string, default: ""}
+            by_name:
+              type: object
+              default: {}
+              propertyNames: {type: string}
+              additionalProperties: {type: string}
         assessor_covariates: *source
         item_covariates: *source
         covariate: &headings {type: [string, array], items: {type: string}, minItems: 1, uniqueItems: true}
@@ -227,6 +234,14 @@ properties:
             list: *source
             labels: {type: array, items: {type: string}, minItems: 1}
             pattern: {type: string}
+            drawn:
+              type: object
+              additionalProperties: false
+              required: [counts]
+              properties:
+                counts: {type: object, propertyNames: {type: string}, additionalProperties: *whole}
+                pattern: {type: string, default: ""}
+                seed: {<<: *whole, default: 0}
         genes:
           type: object
           default: {}
@@ -234,6 +249,15 @@ properties:
           properties:
             list: *source
             most_variable: {type: integer, minimum: 2}
+            drawn:
+              type: object
+              additionalProperties: false
+              required: [genes]
+              properties:
+                genes: {type: integer, minimum: 2}
+                variances: {type: array, items: {type: number, minimum: 0}, minItems: 2}
+                include: {type: array, items: {type: string}}
+                seed: {<<: *whole, default: 0}
             max_missing: {type: number, minimum: 0, maximum: 1, default: 0.5}
         centre: {type: boolean, default: true}
         depth: *count

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from pllbm.bootstrap.results import compare, load
     from pllbm.bootstrap.summary import EnsembleSummary
     from pllbm.data.rankings import Rankings
+    from pllbm.genomics.annotation import annotate
+    from pllbm.genomics.block_sets import block_enrichment
+    from pllbm.genomics.preparing.rank import rank_expression
     from pllbm.posterior.fit import Fit
     from pllbm.posterior.fitting import fit
     from pllbm.posterior.summary import Summary
@@ -30,11 +33,14 @@ __all__ = [
     "InputError",
     "Rankings",
     "Summary",
+    "annotate",
+    "block_enrichment",
     "compare",
     "ensemble",
     "fit",
     "load",
     "plot",
+    "rank_expression",
     "read_expression",
     "read_rankings",
     "write_report",
@@ -47,11 +53,14 @@ _HOMES = {
     "InputError": "system.errors",
     "Rankings": "data.rankings",
     "Summary": "posterior.summary",
+    "annotate": "genomics.annotation",
+    "block_enrichment": "genomics.block_sets",
     "compare": "bootstrap.results",
     "ensemble": "bootstrap.fitting",
     "fit": "posterior.fitting",
     "load": "bootstrap.results",
     "plot": "report.figures",
+    "rank_expression": "genomics.preparing.rank",
     "read_expression": "readers.expression.read",
     "read_rankings": "readers.read",
     "write_report": "report.page",

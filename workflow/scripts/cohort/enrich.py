@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from __main__ import snakemake
-from pllbm.stages.cohort.enrich import enrich_clusters
+from pllbm.stages.cohort.enrich import enrich_blocks, enrich_clusters
 from pllbm.stages.job import job
 
 with job(snakemake.log[0]):
@@ -11,4 +11,9 @@ with job(snakemake.log[0]):
         Path(snakemake.input.gene_sets),
         Path(snakemake.output.tests),
         snakemake.params.part,
+    )
+    enrich_blocks(
+        Path(snakemake.input.summary).parent,
+        Path(snakemake.input.gene_sets),
+        Path(snakemake.output.block_sets),
     )

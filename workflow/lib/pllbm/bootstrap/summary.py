@@ -11,7 +11,7 @@ from pllbm.bootstrap.out_of_bag import beats_chance, out_of_bag
 from pllbm.bootstrap.placed import mean_log_strengths
 from pllbm.bootstrap.trees.halves import compare_halves
 from pllbm.bootstrap.wording import NOT_THE_POSTERIOR, in_words, verdict_in_words
-from pllbm.data.rankings import describe
+from pllbm.data.rankings import describe, wording
 from pllbm.draws.margins import MARGINS
 from pllbm.draws.summary import BaseSummary
 from pllbm.draws.view import MapSide, Outline
@@ -112,7 +112,9 @@ class EnsembleSummary(BaseSummary):
         return table.sort_values("size", ascending=False, kind="stable", ignore_index=True)
 
     def __repr__(self) -> str:
-        return in_words(self.to_dict(), self.consensus, self.departures, describe(self._data))
+        return wording(self._data)(
+            in_words(self.to_dict(), self._clusters_in_words(), describe(self._data))
+        )
 
     def _findings(self) -> dict[str, Any]:
         return {

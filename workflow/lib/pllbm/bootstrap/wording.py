@@ -7,19 +7,17 @@ import pandas as pd
 
 from pllbm.bootstrap.options import FEWEST_MEMBERS
 from pllbm.draws.factors.wording import factors_in_words
-from pllbm.draws.wording import clusters_in_words, variation_in_words
+from pllbm.draws.wording import variation_in_words
 from pllbm.system.phrases import pluralised
 
 NOT_THE_POSTERIOR = "This is a bootstrap ensemble, and not the posterior of one fit."
 
 
-def in_words(
-    content: dict[str, Any], consensus: pd.DataFrame, departures: pd.DataFrame, data: str
-) -> str:
+def in_words(content: dict[str, Any], clusters: list[str], data: str) -> str:
     members = pluralised(content["members"], "member")
     lines = [f"An ensemble of {members} of the {content['model']} model on {data}"]
     lines += factors_in_words(content) + groups_in_words(content) + variation_in_words(content)
-    lines += clusters_in_words(content["clusters"]["sizes"], consensus, departures)
+    lines += clusters
     return "\n".join(
         [
             *lines,

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from pllbm.commands.annotate import annotate
 from pllbm.commands.fit import fit
 from pllbm.commands.inspect import inspect
 from pllbm.commands.simulate import simulate
@@ -32,5 +33,5 @@ def pllbm(
     """
 
 
-for command in (fit, inspect, summarise, predict, compare, simulate):
+for command in (fit, inspect, summarise, predict, compare, annotate, simulate):
     app.command()(command)

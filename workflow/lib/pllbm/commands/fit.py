@@ -1,4 +1,4 @@
-"""`pllbm fit`, which goes from a file of rankings to a report."""
+"""`pllbm fit`, which goes from a file of rankings, or a matrix, to a report."""
 
 import inspect
 import re
@@ -13,23 +13,30 @@ from pllbm.commands.flags import (
     AssessorCovariates,
     Categories,
     CovariateColumns,
+    Genes,
+    GeneSets,
+    IsExpression,
     ItemCovariateColumns,
     ItemCovariates,
     ItemsFile,
     LabelColumns,
     Labels,
+    Layer,
     NBlocks,
     NClusters,
     Top,
+    Transform,
     Unranked,
+    Zeros,
     covariates_as_flagged,
     cut_as_flagged,
+    gene_sets_as_flagged,
     labels_as_flagged,
     option,
-    read_as_flagged,
     with_declared_options,
     with_reading_options,
 )
+from pllbm.commands.reading import read_as_flagged
 from pllbm.draws.margins import check_cut
 from pllbm.sampler.options import check_takes, checked_option
 from pllbm.system.errors import InputError
@@ -39,12 +46,19 @@ from pllbm.system.errors import InputError
 @with_declared_options
 def fit(
     context: typer.Context,
-    file: Annotated[Path, Argument(help="Rankings: a table as text or xlsx, PrefLib or BLT.")],
+    file: Annotated[
+        Path, Argument(help="Rankings, as a table, PrefLib or BLT; or an expression matrix.")
+    ],
     out: Annotated[Path, Option(help="The folder for the fit and its summary.")],
     overwrite: Annotated[bool, Option("--overwrite", help="Replace another fit there.")] = False,
     unranked: Unranked = "below",
     items: ItemsFile = None,
     top: Top = None,
+    expression: IsExpression = None,
+    genes: Genes = None,
+    layer: Layer = None,
+    transform: Transform = None,
+    zeros: Zeros = None,
     clusters: Annotated[
         Path | None, option("Model", "Hold the clusters at a table of assessors and labels.")
     ] = None,
@@ -74,6 +88,7 @@ def fit(
     ] = None,
     labels: Labels = None,
     label_column: LabelColumns = None,
+    gene_sets: GeneSets = None,
     n_clusters: NClusters = None,
     n_blocks: NBlocks = None,
     **_declared_options: Any,
@@ -90,6 +105,7 @@ def fit(
     A column of ranks for each item:       pllbm fit panel.xlsx --form ranks --out panel
     Races, where only some took part:      pllbm fit races.csv --unranked absent --out races
     Assessors who differ by degrees:       pllbm fit survey.csv --model factor --out survey
+    Gene expression, of cells or in bulk:  pllbm fit cells.h5ad --model factor --out cells
     What would come back in new data:      pllbm fit ballots.soi --ensemble 16 --out stable
     """
     starts = _parse_init(init or [])
@@ -97,6 +113,7 @@ def fit(
     data = read_as_flagged(file, context.params)
     check_cut(cut, len(data), len(data.items))
     label_table = labels_as_flagged(data, context.params)
+    sets = gene_sets_as_flagged(data, context.params)
     if assessor_covariates or covariate or item_covariates:
         check_takes(checked_option("model", context.params["model"]), "covariates")
     tables = covariates_as_flagged(data, context.params)
@@ -118,7 +135,7 @@ def fit(
         # Members have defaults of their own, so only the flags that were typed go to them.
         typed = {name: flags[name] for name in flags if _was_typed(context, name)}
         summary = fit_ensemble(data, ensemble, **typed | tables).summary(**cut)
-    print(write_outputs(summary, out, label_table))
+    print(write_outputs(summary, out, label_table, sets))
 
 
 def _was_typed(context: typer.Context, name: str) -> bool:

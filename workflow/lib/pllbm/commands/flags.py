@@ -2,13 +2,12 @@
 
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
-from pllbm.readers.options import READING_OPTIONS, checked_reading, with_labels_dropped
+from pllbm.readers.options import READING_OPTIONS
 from pllbm.sampler.options import OPTION_TABLE
 from pllbm.system.errors import InputError
 
@@ -16,8 +15,8 @@ Command = Callable[..., None]
 _NAMED = inspect.Parameter.POSITIONAL_OR_KEYWORD
 
 
-def option(panel: str, text: str) -> Any:
-    return Option(help=text, rich_help_panel=panel)
+def option(panel: str, text: str, *spellings: str) -> Any:
+    return Option(*spellings, help=text, rich_help_panel=panel)
 
 
 Unranked = Annotated[
@@ -26,7 +25,30 @@ Unranked = Annotated[
 ItemsFile = Annotated[
     Path | None, option("Data", "Declares every item: a name a line, or columns id and name.")
 ]
-Top = Annotated[int | None, option("Data", "Keep only this many of each assessor's best items.")]
+Top = Annotated[
+    int | None,
+    option("Data", "Keep only this many of each assessor's best items.", "--top", "--depth"),
+]
+Folder = Annotated[Path, Argument(help="A folder that pllbm fit wrote.")]
+
+IsExpression = Annotated[
+    bool | None,
+    option("Expression", "Whether the file is an expression matrix, if that is unclear."),
+]
+Genes = Annotated[
+    str | None, option("Expression", "How many of the most variable to keep, or a file of names.")
+]
+Layer = Annotated[str | None, option("Expression", "Of an .h5ad: a layer's name, X or raw.")]
+Transform = Annotated[
+    str | None, option("Expression", "log2-cpm, log2 or none, if the values are misjudged.")
+]
+Zeros = Annotated[
+    str | None, option("Expression", "They are 'unranked' for cells, and otherwise 'ranked'.")
+]
+GeneSets = Annotated[
+    list[Path] | None,
+    option("Report", "A GMT file of sets, to say what each block is. Repeatable."),
+]
 
 Labels = Annotated[
     Path | None,
@@ -101,14 +123,25 @@ def _with_flags(command: Command, flags: list[inspect.Parameter]) -> Command:
 
 def labels_as_flagged(data: Any, flags: dict[str, Any]) -> Any:
     """A row of labels for each assessor, or None."""
-    from pllbm.readers.labels import left_out_labels
+    from pllbm.readers.labels import classes_of_samples, left_out_labels
     from pllbm.readers.matching import labels_of_assessors
 
     if flags["labels"] is not None:
         return labels_of_assessors(flags["labels"], data.assessors, flags["label_column"])
     if flags["label_column"] and data.left_out.empty:
         raise InputError("--label-column needs --labels, as a stored fit keeps no other columns")
-    return left_out_labels(data, flags["label_column"]) if flags["label_column"] else None
+    if flags["label_column"]:
+        return left_out_labels(data, flags["label_column"])
+    return classes_of_samples(data)
+
+
+def gene_sets_as_flagged(data: Any, flags: dict[str, Any]) -> Any:
+    """The gene sets that can be tested, or None."""
+    if not flags["gene_sets"]:
+        return None
+    from pllbm.genomics.block_sets import ranked_sets
+
+    return ranked_sets(flags["gene_sets"], data.items)
 
 
 def covariates_as_flagged(data: Any, flags: dict[str, Any]) -> dict[str, Any]:
@@ -121,25 +154,3 @@ def covariates_as_flagged(data: Any, flags: dict[str, Any]) -> dict[str, Any]:
 def cut_as_flagged(flags: dict[str, Any]) -> dict[str, int]:
     """The arguments that cut a summary."""
     return {name: flags[name] for name in ("n_clusters", "n_blocks") if flags.get(name) is not None}
-
-
-def read_as_flagged(file: Path, flags: dict[str, Any]) -> Any:
-    """The rankings, after printing how they were read."""
-    from pllbm.readers.covariates import own_covariates
-    from pllbm.readers.read import read_source
-
-    labels = () if flags.get("labels") else flags.get("label_column") or ()
-    labels = [*labels, *own_covariates(flags, flags.get("labels"))]
-
-    def read(dropped: list[str]) -> Any:
-        reading = with_labels_dropped(checked_reading(flags), dropped)
-        return read_source(file, reading, flags["unranked"], flags["items"], flags["top"]).data
-
-    data = None
-    # Covariates that another file gives may stand in this one too.
-    if spare := [name for name in flags.get("covariate") or () if name not in labels]:
-        with suppress(InputError):
-            data = read([*labels, *spare])
-    data = read(labels) if data is None else data
-    print(data, end="\n\n", flush=True)
-    return data

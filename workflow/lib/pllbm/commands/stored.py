@@ -8,22 +8,27 @@ from typer import Argument, Option
 
 from pllbm.commands.flags import (
     AssessorCovariates,
+    Folder,
+    GeneSets,
+    IsExpression,
     ItemsFile,
     LabelColumns,
     Labels,
+    Layer,
     NBlocks,
     NClusters,
     Top,
+    Transform,
     cut_as_flagged,
+    gene_sets_as_flagged,
     labels_as_flagged,
-    read_as_flagged,
     with_reading_options,
 )
+from pllbm.commands.reading import read_as_flagged
 from pllbm.system.errors import InputError
 from pllbm.system.files import write_table
 from pllbm.system.phrases import abbreviated_list
 
-Folder = Annotated[Path, Argument(help="A folder that pllbm fit wrote.")]
 Chains = Annotated[
     list[int] | None, Option("--chain", help="Use this chain, counted from 0. It may be repeated.")
 ]
@@ -36,6 +41,7 @@ def summarise(
     chains: Chains = None,
     labels: Labels = None,
     label_column: LabelColumns = None,
+    gene_sets: GeneSets = None,
     n_clusters: NClusters = None,
     n_blocks: NBlocks = None,
 ) -> None:
@@ -52,14 +58,15 @@ def summarise(
     fit, chosen = _load(folder, context.params)
     label_table = labels_as_flagged(fit.data, context.params)
     check_labels_are_kept(labels, folder)
-    print(f"{fit.data}\n\n{write_outputs(fit.summary(**chosen), folder, label_table)}")
+    sets = gene_sets_as_flagged(fit.data, context.params)
+    print(f"{fit.data}\n\n{write_outputs(fit.summary(**chosen), folder, label_table, sets)}")
 
 
 @with_reading_options
 def predict(
     context: typer.Context,
     folder: Folder,
-    file: Annotated[Path, Argument(help="New rankings of the same items.")],
+    file: Annotated[Path, Argument(help="New rankings of the same items, or a new matrix.")],
     out: Annotated[Path | None, Option(help="A TSV file for all the predictions.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace a file there.")] = False,
     same_assessors: Annotated[
@@ -70,6 +77,9 @@ def predict(
     assessor_covariates: AssessorCovariates = None,
     items: ItemsFile = None,
     top: Top = None,
+    expression: IsExpression = None,
+    layer: Layer = None,
+    transform: Transform = None,
     **_declared_options: Any,
 ) -> None:
     """Place new assessors in the clusters of a stored fit or ensemble.
@@ -77,6 +87,7 @@ def predict(
     p_1, p_2, ... are the probabilities of its clusters, and p_new that of an unseen one, cluster 0.
     log_density is the log probability of its rankings: a low one marks an unusual assessor.
     A fit's covariates are read from --assessor-covariates, or else from columns of the file.
+    A matrix is ranked with the genes, centres and depth of the one that was fitted.
 
     \b
     pllbm predict ballots late_ballots.csv --out late.tsv
@@ -101,6 +112,9 @@ def compare(
     assessor_covariates: AssessorCovariates = None,
     items: ItemsFile = None,
     top: Top = None,
+    expression: IsExpression = None,
+    layer: Layer = None,
+    transform: Transform = None,
     **_declared_options: Any,
 ) -> None:
     """Compare fits by the nats that a ranking costs, best first.
@@ -147,9 +161,11 @@ def _new_rankings(file: Path, fits: list[Any], flags: dict[str, Any]) -> tuple[A
     flags["covariate"] = list(names)
     if flags.get("same_assessors"):
         # The fit has their covariates already, so the file need not.
-        return read_as_flagged(file, flags | {"assessor_covariates": flags["folder"]}), None
+        return read_as_flagged(
+            file, flags | {"assessor_covariates": flags["folder"]}, fits[0].data
+        ), None
     try:
-        new = read_as_flagged(file, flags)
+        new = read_as_flagged(file, flags, fits[0].data)
         return new, assessor_columns(new, flags, None)
     except InputError as error:
         if flags["covariate"] and not flags["assessor_covariates"]:

@@ -12,9 +12,26 @@ from pllbm.system.phrases import pluralised
 _SHOWN = 12
 
 
+class Preparation(NamedTuple):
+    """How an expression matrix became rankings, so that new samples can be ranked the same way."""
+
+    kind: str  # of its values: "counts", "linear", "logged" or "scaled"
+    transform: str
+    layer: str | None
+    zeros: str  # "ranked" or "unranked"
+    depth: int
+    seed: int
+    # For each gene: what is subtracted from it, or with unranked zeros, what it is divided by.
+    centres: list[float]
+    # The root mean square of the values about their centres, where those are subtracted.
+    spread: float = 0.0
+
+
 class Origin(NamedTuple):
     notes: list[str]  # how the source was read
     sha256: dict[str, str]  # of each file
+    shuffled: float = 0.0  # the share of the positions that were ordered at random
+    preparation: Preparation | None = None
 
 
 class Lines(NamedTuple):
@@ -37,10 +54,13 @@ def _span(counts: Ints) -> str:
 
 
 def account(
-    data: PackedRankings, items: Sequence[object], assessors: Sequence[object]
+    data: PackedRankings, items: Sequence[object], assessors: Sequence[object], shuffled: float
 ) -> list[str]:
     n_tied = len(np.unique(position_rankings(data)[data.tied])) if len(data.tied) else 0
     ties = f"ties in {pluralised(n_tied, 'ranking')}" if n_tied else "no ties"
+    if shuffled:
+        share = f"{shuffled:.0%}" if shuffled >= 0.005 else "under 1%"
+        ties = f"with {share} of the positions ordered at random among equal scores"
     unused = data.n_items - len(np.flatnonzero(np.bincount(data.ranked)))
     nobody = f" Nobody ranks {pluralised(unused, 'item')}." if unused else ""
     meaning = "was absent: the assessor never saw it" if data.absent else "ranks below the others"

@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+import logging
 from collections import Counter
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from copy import copy
+from itertools import chain
 from numbers import Integral
 from typing import Any
 
@@ -22,9 +24,13 @@ from pllbm.data.packed import (
     ranking_assessors,
     take_rankings,
 )
+from pllbm.data.scores import known_scores, order_rows
+from pllbm.data.words import has_general_words, of_expression
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.system.errors import InputError, check_choice, whole_number
 from pllbm.system.phrases import abbreviated_list
+
+logger = logging.getLogger(__name__)
 
 Name = str | int
 
@@ -120,8 +126,9 @@ class Rankings:
     ) -> "Rankings":
         """Rank each row's scores, larger first, and keep the `top` best.
 
-        Equal scores are ordered at random from `seed`. A missing score is unranked, so a row
-        with fewer than `top` scores gives a shorter ranking.
+        Equal scores are ordered at random from `seed`. Printing the rankings says how many were,
+        and long runs of them get a warning. A missing score is unranked, so a row with fewer than
+        `top` scores gives a shorter ranking.
         """
         check_reading(unranked, top)
         try:
@@ -136,12 +143,15 @@ class Rankings:
         depths = np.minimum((~np.isnan(scores)).sum(axis=1), top)
         if (depths == 0).any():
             raise InputError(f"assessor {abbreviated_list(frame.index[depths == 0])} has no score")
-        rng = np.random.default_rng(whole_number("seed", seed, 0))
-        ranked = [np.empty(0, int)]
-        for row, depth in zip(scores, depths, strict=True):
-            ranked.append(np.lexsort((rng.random(n_items), -row))[:depth].copy())
-        arrays = pack(np.concatenate(ranked), depths, n_items, absent=unranked == "absent")
-        return cls(arrays, frame.columns, frame.index)
+        seed = whole_number("seed", seed, 0)
+        ordered = order_rows(known_scores(scores), n_items, top, seed, range(len(scores)))
+        if ordered.is_noisy:
+            logger.warning(
+                f"{ordered.noise_in_words} To keep them as ties, use pllbm.read_rankings with "
+                "form='scores'. For counts of cells, use pllbm.rank_expression."
+            )
+        arrays = pack(ordered.ranked, depths, n_items, absent=unranked == "absent")
+        return cls(arrays, frame.columns, frame.index, Origin([], {}, ordered.shuffled))
 
     @property
     def unranked(self) -> str:
@@ -197,7 +207,8 @@ class Rankings:
         return f"<Rankings: {describe(self)}>"
 
     def __str__(self) -> str:
-        return "\n".join(self._origin.notes + account(self._packed, self.items, self.assessors))
+        lines = account(self._packed, self.items, self.assessors, self._origin.shuffled)
+        return "\n".join([*self._origin.notes, *map(wording(self), lines)])
 
 
 def by_assessor(
@@ -301,6 +312,17 @@ def _of_rankings(data: Rankings) -> Any:
     total.update(packed(data).tied.tobytes() + b"absent" * packed(data).absent)
     total.update(packed(data).firsts.astype("<i8").tobytes() * packed(data).has_several)
     return total
+
+
+def wording(data: Rankings, shown: Iterable[Any] = ()) -> Callable[[str], str]:
+    """What puts text in the data's own words: samples and genes, if they are of expression.
+
+    No name may change, so the words stay if a name, or any that is `shown` beside them, has one.
+    """
+    names = chain(data.items, data.assessors, shown)
+    if data._origin.preparation is None or has_general_words("\n".join(map(str, names))):
+        return str
+    return of_expression
 
 
 def describe(data: Rankings) -> str:

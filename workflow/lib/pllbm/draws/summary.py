@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.data.rankings import Name, digest, packed
+from pllbm.data.rankings import Name, digest, origin, packed
 from pllbm.draws.consensus import consensus
 from pllbm.draws.departures import largest_departures, variation_shares
 from pllbm.draws.factors.summary import Factors
 from pllbm.draws.margins import MARGINS, check_cut
+from pllbm.draws.markers import markers
 from pllbm.draws.prediction import places_among
 from pllbm.draws.protocol import Cut, Draws
 from pllbm.draws.view import Board, Outline, View
+from pllbm.draws.wording import clusters_in_words
 from pllbm.draws.worths.beats import beats_for_a_new_assessor, beats_in_groups
 from pllbm.draws.worths.cautions import of_items_never_compared, of_the_prior
 from pllbm.draws.worths.intervals import Grouping, grouping_by, tiers, worths
@@ -53,6 +55,18 @@ class BaseSummary(ABC):
         but in the hierarchical model, which adds the last two columns of `departures`.
         """
         return self._named(consensus(self._draws, self._cut("assessors").labels), "assessors")
+
+    @cached_property
+    def markers(self) -> pd.DataFrame:
+        """How far each `item` sets each `cluster` apart, with the cluster's markers first.
+
+        `log_ratio` is the natural log of its worth there over its mean worth among all other
+        assessors, with its `sd`. `probability` is that of a ratio above 1.25, and from 0.95 the
+        item is a `marker`. `ranked_within` and `ranked_elsewhere` are the shares of the rankings
+        that list it. With one cluster there are no rows.
+        """
+        clusters = self._cut("assessors").labels
+        return self._named(markers(self._draws, clusters, self._grouping("cluster")), "assessors")
 
     @property
     def departures(self) -> pd.DataFrame:
@@ -190,6 +204,11 @@ class BaseSummary(ABC):
             return BOARD_TABLES[name](self._boards)
         return table() if callable(table := getattr(self, name)) else table
 
+    def _clusters_in_words(self) -> list[str]:
+        sizes = np.bincount(self._cut("assessors").labels).tolist()
+        found = self.markers if origin(self._data).preparation else None
+        return clusters_in_words(sizes, self.consensus, self.departures, found)
+
     def _place_of(self, reference: Name | None) -> int | None:
         place = None if reference is None else int(places_among([reference], self._data.items)[0])
         if place == -1:
@@ -269,13 +288,22 @@ class BaseSummary(ABC):
         return [margin for margin in MARGINS if self._cut(margin).is_arbitrary]
 
 
+def summary_of_either(result: Any) -> Any:
+    """The summary of a fit or an ensemble. One that is given a summary has it already."""
+    if not isinstance(result, BaseSummary) and not isinstance(getattr(result, "_draws", 0), Draws):
+        raise InputError(f"expected a fit, an ensemble or a summary, not {type(result).__name__}")
+    return result if isinstance(result, BaseSummary) else result.summary()
+
+
 def view_of(summary: BaseSummary) -> View:
     """What the report shows of a summary, beyond its public tables."""
 
     def sheets() -> dict[str, pd.DataFrame]:
         names = dict.fromkeys([*summary._sheets(), "worths"])
         small = {n: t for n, t in summary._factor_tables.items() if t.size <= _MOST_SHEET_CELLS}
-        return {name: summary._table(name) for name in names} | small
+        found = {"markers": summary.markers[summary.markers["marker"]]}
+        tables = {name: summary._table(name) for name in names if name != "markers"}
+        return tables | small | (found if len(found["markers"]) else {})
 
     return View(
         summary._draws.Folder.kind,

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pllbm.data.rankings import Rankings
@@ -32,6 +33,12 @@ class Outline(NamedTuple):
     log_strengths: Floats  # the leaves of the assessors' tree, by items; each row has mean zero
     clusters: Ints  # of each assessor, from 1
     support: Floats  # of each node of the assessors' tree, or NaN
+
+    def item_order(self) -> Ints:
+        """The items along the map. In one leaf, they follow the row in which each is strongest."""
+        rows = self.log_strengths[pd.unique(self.assessors.leaves[self.assessors.order()])]
+        first = np.lexsort((rows.mean(axis=0) - rows.max(axis=0), rows.argmax(axis=0)))
+        return np.asarray(first[self.items.tree.order(self.items.leaves[first])])
 
 
 class Board(NamedTuple):

@@ -1,10 +1,13 @@
 """The lines that the summaries of a fit and of an ensemble share."""
 
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pllbm.system.phrases import abbreviated_list, pluralised
+from pllbm.numerics.arrays import Mask
+from pllbm.system.phrases import pluralised
 
 CLUSTERS_SHOWN, ITEMS_SHOWN, _DEPARTURES_SHOWN = 10, 6, 4
 
@@ -31,15 +34,48 @@ def cluster_title(rows: pd.DataFrame) -> str:
 
 
 def clusters_in_words(
-    sizes: list[int], consensus: pd.DataFrame, departures: pd.DataFrame
+    sizes: list[int],
+    consensus: pd.DataFrame,
+    departures: pd.DataFrame,
+    markers: pd.DataFrame | None,
 ) -> list[str]:
+    """A line for each large cluster. Given `markers`, it lists those in place of its best items."""
     lines = []
     for cluster, size in enumerate(sizes[:CLUSTERS_SHOWN], start=1):
         rows = consensus[consensus["cluster"] == cluster]
-        title, items = cluster_title(rows), abbreviated_list(rows["item"], ITEMS_SHOWN)
-        lines.append(f"  {title} ({pluralised(size, 'assessor')}), best first: {items}")
+        title, items = cluster_title(rows), in_order(rows["item"], rows["worth"], ITEMS_SHOWN)
+        about = f"best first: {items}"
+        if markers is not None and len(sizes) > 1:
+            about = f"markers: {markers_in_words(markers, cluster, ITEMS_SHOWN) or 'none is sure'}"
+        lines.append(f"  {title} ({pluralised(size, 'assessor')}), {about}")
         if furthest := departures_in_words(departures, cluster, _DEPARTURES_SHOWN):
             lines.append(f"    Furthest from their blocks: {furthest}")
     if len(sizes) > CLUSTERS_SHOWN:
         lines.append(f"  And {pluralised(len(sizes) - CLUSTERS_SHOWN, 'smaller cluster')}.")
     return lines
+
+
+def in_order(items: Iterable[Any], worths: Iterable[float], most: int = 5) -> str:
+    """The first items, with = between those of equal worth. It counts any equal ones beyond."""
+    names, equal = list(map(str, items)), equal_to_the_last(worths)
+    words = "".join(
+        f"{' = ' if same else ', '}{name}" for name, same in zip(names[:most], equal, strict=False)
+    )
+    n_equal = int(np.cumprod(equal[most:]).sum())
+    n_more = len(names[most:]) - n_equal
+    return (
+        words[2:]
+        + f" = {pluralised(n_equal, 'other')}" * (n_equal > 0)
+        + f"{',' * (n_equal > 0)} and {n_more:,} more" * (n_more > 0)
+    )
+
+
+def equal_to_the_last(values: Iterable[float]) -> Mask:
+    """Whether each value equals the one before, as those of items that always share a block do."""
+    row = np.fromiter(values, float)
+    return np.append(False, np.isclose(row[1:], row[:-1], rtol=1e-9, atol=0))[: len(row)]
+
+
+def markers_in_words(markers: pd.DataFrame, cluster: int, most: int) -> str:
+    rows = markers[(markers["cluster"] == cluster) & markers["marker"]]
+    return in_order(rows["item"], rows["log_ratio"], most)

@@ -1,5 +1,6 @@
 """A cohort's stored results, as the tables that its README and figures are made from."""
 
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -7,12 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pllbm.data.rankings import wording
 from pllbm.diagnostics.recovery import ari
+from pllbm.genomics.block_sets import best_sets
 from pllbm.genomics.enrichment import SIGNIFICANT
 from pllbm.model.models import MODELS
 from pllbm.numerics.arrays import Floats
 from pllbm.planning.cohort import has_two_samplers
 from pllbm.sampler.options import SAMPLERS
+from pllbm.storage.names import RANKINGS
+from pllbm.storage.rankings_file import load_rankings
 from pllbm.system.files import read_json, read_stored_table
 
 UNLABELLED = "unlabelled"
@@ -68,6 +73,16 @@ class CohortResults:
     @cached_property
     def labels(self) -> pd.Series:
         return read_stored_table(self.folder / "data" / "labels.tsv")["label"]
+
+    @cached_property
+    def reword(self) -> Callable[[str], str]:
+        """What puts text in the data's own words."""
+        return wording(load_rankings(self.folder / "data" / RANKINGS), [self.title, *self.labels])
+
+    @property
+    def block_sets(self) -> pd.DataFrame:
+        """Each block's most over-represented set, if it has one."""
+        return best_sets(read_stored_table(self.folder / "enrichment" / "block_sets.tsv"))
 
     @property
     def scores(self) -> pd.DataFrame:

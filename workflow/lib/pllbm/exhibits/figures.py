@@ -18,11 +18,11 @@ from pllbm.plots.counts import (
     traces_side_by_side,
 )
 from pllbm.plots.enrichment import enrichment_bars, top_probability
+from pllbm.plots.maps.strength_map import strength_map
 from pllbm.plots.recovery import cari_boxes, end_to_end_boxes, profiles
 from pllbm.plots.schematic import three_models
 from pllbm.plots.similarity import block_similarity, cluster_similarity
-from pllbm.plots.strength_map import strength_map
-from pllbm.plots.style import stamp
+from pllbm.plots.style import reword_figure, stamp
 from pllbm.simulation.results import SimulationResults
 
 _OF_SIMULATION: dict[str, Callable[[SimulationResults], Figure]] = {
@@ -91,7 +91,7 @@ def draw_figure(results: SimulationResults | CohortResults, name: str) -> Figure
         return _OF_SIMULATION[name](results)
     figure = _OF_COHORT[name](results)
     stamp(figure, _source(results, name))
-    return figure
+    return reword_figure(figure, results.reword)
 
 
 def _source(results: CohortResults, name: str) -> str:

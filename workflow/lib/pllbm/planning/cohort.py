@@ -58,6 +58,8 @@ class Cohort:
             "depth",
             "tie_seed",
             "transform",
+            "layer",
+            "zeros",
             *EXPRESSION_KEYS,
         )
         if "rankings" in self.settings:
@@ -207,10 +209,18 @@ class Cohort:
             raise InputError(f"fit: init lists {len(init)} starts, but chains is {chains}")
         if sets["min_size"] > sets["max_size"]:
             raise InputError("gene_sets: min_size is greater than max_size")
-        try:
-            re.compile(self.settings["samples"].get("pattern", ""))
-        except re.error as error:
-            raise InputError(f"samples.pattern: not a regular expression ({error})") from None
+        samples = self.settings["samples"]
+        patterns = [("labels.by_name", one) for one in self.settings["labels"]["by_name"]]
+        patterns += [("samples.pattern", samples.get("pattern", ""))]
+        patterns += [("samples.drawn.pattern", samples.get("drawn", {}).get("pattern", ""))]
+        for key, pattern in patterns:
+            try:
+                re.compile(pattern)
+            except re.error as error:
+                raise InputError(f"{key}: not a regular expression ({error})") from None
+        edges = self.settings["genes"].get("drawn", {}).get("variances", [])
+        if edges != sorted(edges):
+            raise InputError("genes.drawn.variances: these must rise")
 
     def _check_factor_keys(self) -> None:
         """Refuse what only the factor model takes, if the cohort does not fit that."""
@@ -230,7 +240,11 @@ class Cohort:
             key for key in ("items", *READING_KEYS) if key in settings.keys() - EXPRESSION_KEYS
         ]
         if kind == "rankings":
-            stray = [key for key in ("expression", "samples", "transform") if settings.get(key)]
+            stray = [
+                key
+                for key in ("expression", "samples", "transform", "layer", "zeros")
+                if settings.get(key)
+            ]
             stray += ["genes"] if len(settings["genes"]) > 1 else []
         if stray:
             raise InputError(f"{stray[0]}: a cohort that starts from {kind} has no use for this")

@@ -75,8 +75,9 @@ def ensemble_needs(size: Size, options: Options, n_members: int) -> Needs:
 
 
 def reading_needs(files: list[str]) -> Needs:
-    """The needs of reading these files. A gzipped matrix grows about tenfold in memory."""
-    megabytes = sum(path.stat().st_size for path in map(Path, files) if path.exists()) / 1e6
+    """The needs of reading these files or folders. A gzipped matrix grows tenfold in memory."""
+    paths = [one for path in map(Path, files) for one in (path, *path.glob("**/*.mtx*"))]
+    megabytes = sum(path.stat().st_size for path in paths if path.exists()) / 1e6
     return _needs(20 * megabytes, 2000 * megabytes)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pllbm.plots.style import BLUE, GREY, PAGE, SMALL, panel, panels, shortened, whole_ticks
+from pllbm.plots.style import BLUE, GREY, PAGE, SMALL, panel, panels, ranked_names, whole_ticks
 
 _MOST_CLUSTERS, _MOST_ITEMS = 12, 20
 
@@ -22,7 +22,7 @@ def rank_intervals(consensus: pd.DataFrame, sizes: list[int]) -> Figure:
         best = consensus[consensus["cluster"] == cluster].head(n_items)
         axes.hlines(best["rank"], best["rank_low"], best["rank_high"], BLUE, lw=2, alpha=0.4)
         axes.plot(best["mean_rank"], best["rank"], "o", color=BLUE, ms=3)
-        axes.set_yticks(best["rank"], [shortened(item, 22) for item in best["item"]], size=SMALL)
+        axes.set_yticks(best["rank"], ranked_names(best["item"], best["worth"], 22), size=SMALL)
         axes.set(ylim=(n_items + 0.6, 0.4), xlim=(0.5, best["rank_high"].max() * 1.02 + 0.5))
         axes.set_title(f"Cluster {cluster} (n = {sizes[cluster - 1]:,})", loc="right")
         axes.set_xlabel("Rank")

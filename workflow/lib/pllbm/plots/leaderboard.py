@@ -8,7 +8,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from pllbm.draws.view import Board
-from pllbm.plots.style import BLUE, GREY, PAGE, RED, SMALL, panels, shortened
+from pllbm.plots.style import BLUE, GREY, PAGE, RED, SMALL, panels, ranked_names, shortened
 
 # The most items that one board shows, and that each of several does.
 _ALONE, _AMONG_SEVERAL = 40, 15
@@ -25,7 +25,7 @@ def worth_intervals(boards: list[Board]) -> Figure:
         axes.axvline(0, color=GREY, lw=0.5, ls="--")
         axes.hlines(best["rank"], best["lower"], best["upper"], BLUE, lw=2.5, alpha=0.4)
         axes.plot(best["mean"], best["rank"], "o", color=BLUE, ms=3.5)
-        names = [shortened(item, 40 if len(boards) == 1 else 20) for item in best["item"]]
+        names = ranked_names(best["item"], best["mean"], 40 if len(boards) == 1 else 20)
         axes.set_yticks(best["rank"], names, size=None if len(boards) == 1 else SMALL)
         axes.set_ylim(n_items + 0.6, 0.4)
         axes.xaxis.set_tick_params(labelbottom=True)
@@ -45,8 +45,9 @@ def chances_of_beating(boards: list[Board]) -> Figure:
     for axes, board in shown:
         chances = np.where(np.eye(n_items), np.nan, board.beats.to_numpy()[:n_items, :n_items])
         image = axes.imshow(chances, colours, vmin=0, vmax=1, aspect="auto")
-        names = enumerate(board.beats.index[:n_items], start=1)
-        labels = [f"{shortened(item, 30 if is_alone else 14)}  {rank}" for rank, item in names]
+        best = board.worths.head(n_items)
+        names = ranked_names(best["item"], best["mean"], 30 if is_alone else 14)
+        labels = [f"{name}  {rank}" for rank, name in enumerate(names, start=1)]
         axes.set_yticks(range(n_items), labels, size=SMALL)
         numbered = range(0, n_items, 1 if is_alone or n_items < 9 else 2)
         axes.set_xticks(numbered, [str(place + 1) for place in numbered], size=SMALL)

@@ -3,6 +3,7 @@
 import io
 import textwrap
 import warnings
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,10 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
+from pllbm.draws.wording import equal_to_the_last
 from pllbm.system.files import atomic_write
 from pllbm.system.fonts import font_families
 
@@ -25,6 +28,12 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = COLOURS = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
 )  # fmt: skip
 GREY = "#666666"
+# Paul Tol's muted colours and three more, as the report's bars of classes have them.
+CLASS_COLOURS = (
+    "#332288", "#88CCEE", "#CC6677", "#117733", "#DDCC77", "#AA4499",
+    "#44AA99", "#882255", "#999933", "#EE7733", "#0077BB", "#222222",
+)  # fmt: skip
+NO_CLASS = "#CCCCCC"
 MARKERS = "os^Dv<>"
 _PAGE_DPI = 200
 
@@ -107,6 +116,18 @@ def whole_ticks(axis: Any, most: int = 6) -> None:
 def shortened(name: object, most: int) -> str:
     text = str(name)
     return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+
+
+def ranked_names(items: Iterable[object], worths: Iterable[float], most: int) -> list[str]:
+    """The names down an axis, with = before each that equals the one above."""
+    pairs = zip(items, equal_to_the_last(worths), strict=True)
+    return ["= " * bool(is_equal) + shortened(item, most) for item, is_equal in pairs]
+
+
+def reword_figure(figure: Figure, reword: Callable[[str], str]) -> Figure:
+    for text in figure.findobj(Text):
+        text.set_text(reword(text.get_text()))
+    return figure
 
 
 def say(axes: Axes, message: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pllbm.data.rankings import describe, packed
+from pllbm.data.rankings import describe, packed, wording
 from pllbm.diagnostics.distances import group_agreement
 from pllbm.diagnostics.pooling import advice_on_the_model
 from pllbm.draws.margins import MARGINS
@@ -182,7 +182,9 @@ class Summary(BaseSummary):
         return pd.DataFrame(matrix, numbers, numbers)
 
     def __repr__(self) -> str:
-        return in_words(self.to_dict(), self.consensus, self.departures, describe(self._data))
+        return wording(self._data)(
+            in_words(self.to_dict(), self._clusters_in_words(), describe(self._data))
+        )
 
     def _findings(self) -> dict[str, Any]:
         return {

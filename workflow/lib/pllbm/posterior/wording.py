@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 
 from pllbm.draws.factors.wording import factors_in_words
-from pllbm.draws.wording import CLUSTERS_SHOWN, ITEMS_SHOWN, clusters_in_words, variation_in_words
+from pllbm.draws.wording import CLUSTERS_SHOWN, ITEMS_SHOWN, in_order, variation_in_words
 from pllbm.model.models import MODELS
 from pllbm.posterior.alignment import Alignment
 from pllbm.storage.chain_file import Chain
-from pllbm.system.phrases import abbreviated_list, pluralised
+from pllbm.system.phrases import pluralised
 
 _JOINED = ". The estimate joins those that overlap."
 DRAWN_TIES = (
@@ -22,22 +22,22 @@ OVERLAP = (
 )
 
 
-def in_words(
-    content: dict[str, Any], consensus: pd.DataFrame, departures: pd.DataFrame, data: str
-) -> str:
+def in_words(content: dict[str, Any], clusters: list[str], data: str) -> str:
     lines = [f"The {content['model']} model on {data}", *profiles_in_words(content)]
     lines += factors_in_words(content) + counts_in_words(content) + variation_in_words(content)
-    lines += clusters_in_words(content["clusters"]["sizes"], consensus, departures)
+    lines += clusters
     return "\n".join(
         [*lines, *filter(None, [content["leader"]])] + fit_in_words(content) + content["notes"]
     )
 
 
 def listed_profiles(content: dict[str, Any]) -> list[dict[str, Any]]:
-    """Each profile's shares, with its `items` best first, if the clusters overlap."""
+    """Each profile's shares, `items` and `worths`, best first, if the clusters overlap."""
     listed: dict[int, dict[str, Any]] = {}
     for row in content["profiles"]:
-        listed.setdefault(row["profile"], row | {"items": []})["items"].append(row["item"])
+        one = listed.setdefault(row["profile"], row | {"items": [], "worths": []})
+        one["items"].append(row["item"])
+        one["worths"].append(row["worth"])
     return list(listed.values())
 
 
@@ -46,7 +46,7 @@ def profiles_in_words(content: dict[str, Any]) -> list[str]:
     lines = [
         "  Profile {profile} ({share:.0%}; 90% interval {share_low:.0%} to {share_high:.0%}), "
         "best first: ".format(**one)
-        + abbreviated_list(one["items"], ITEMS_SHOWN)
+        + in_order(one["items"], one["worths"], ITEMS_SHOWN)
         for one in listed[:CLUSTERS_SHOWN]
     ]
     if rest := listed[CLUSTERS_SHOWN:]:

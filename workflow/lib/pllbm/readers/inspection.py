@@ -1,6 +1,5 @@
 """How a file would be read, in words: `pllbm inspect`."""
 
-import re
 from itertools import islice
 from pathlib import Path
 
@@ -8,12 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pllbm.data.selection import subset
-from pllbm.readers.expression.layout import COUNTERS
 from pllbm.readers.expression.matrix import Expression
-from pllbm.readers.expression.names import is_gene_id, is_well_known_gene
-from pllbm.readers.grid.r_data import is_r_data
-from pllbm.readers.grid.text import peek_lines
-from pllbm.readers.grid.workbook import is_workbook
 from pllbm.readers.options import Reading
 from pllbm.readers.read import Read
 from pllbm.readers.tabular.layout import Layout
@@ -21,14 +15,6 @@ from pllbm.readers.tabular.table import Table
 from pllbm.system.phrases import abbreviated_list, pluralised
 
 _SHOWN, _SHOWN_COLUMNS, _SHOWN_PLACES, _SHOWN_LETTERS = 5, 40, 8, 44
-_CORNERS = (
-    "#1.2",
-    "#1.3",
-    "!Series",
-    "Hugo_Symbol",
-    "Hybridization REF",
-    "# Program:featureCounts",
-)
 
 
 def describe_rankings(read: Read) -> str:
@@ -73,20 +59,6 @@ def _shortened(text: str) -> str:
     """The text with its middle cut out if it is long, since headings differ at their ends."""
     half = _SHOWN_LETTERS // 2
     return text if len(text) <= _SHOWN_LETTERS else f"{text[: half - 3]}...{text[-half:]}"
-
-
-def is_plainly_expression(path: Path, reading: Reading) -> bool:
-    if is_r_data(path) or is_workbook(path):
-        return not is_workbook(path)
-    lines = [line for _, line in islice(peek_lines(path, reading), 3)]
-    name = lines[-1].replace(",", "\t").partition("\t")[0].strip('"')
-    has_gene_corner = re.match(r'"?(gene|symbol)', lines[0], re.IGNORECASE)
-    is_of_genes = (
-        has_gene_corner or is_gene_id(name) or is_well_known_gene(name) or COUNTERS.fullmatch(name)
-    )
-    return lines[0].lstrip('"').startswith(_CORNERS) or bool(
-        is_of_genes and lines[-1][-1].isdigit()
-    )
 
 
 def describe_expression(path: Path, reading: Reading) -> str:

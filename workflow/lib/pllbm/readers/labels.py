@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pllbm.data.rankings import Rankings, packed
+from pllbm.data.rankings import Rankings, origin, packed
 from pllbm.readers.expression.names import sample_name
 from pllbm.readers.grid.columns import named_columns
 from pllbm.readers.grid.r_data import read_any_table
@@ -14,6 +14,8 @@ from pllbm.readers.grid.row import Row
 from pllbm.system.phrases import abbreviated_list
 
 NO_LABEL = ("", "NA", "N/A", "#N/A", "NaN")
+
+_MOST_CLASSES = 50
 
 # For each heading, the labels by assessor. One with no label is left out.
 LabelColumns = dict[str, dict[str, str]]
@@ -86,3 +88,13 @@ def left_out_labels(data: Rankings, wanted: Sequence[str]) -> pd.DataFrame:
     header = Row(f"the columns that were left out{own}", list(table.columns))
     chosen = table.iloc[:, named_columns(wanted, header, 0)]
     return chosen.mask(chosen.isin(NO_LABEL)).reset_index(drop=True)
+
+
+def classes_of_samples(data: Rankings) -> pd.DataFrame | None:
+    """The columns of classes that an expression matrix brought with it, if any."""
+    wanted = [
+        str(name)
+        for name, cells in (data.left_out.items() if origin(data).preparation else ())
+        if cells.dtype.kind == "O" and 1 < cells.nunique() <= _MOST_CLASSES
+    ]
+    return left_out_labels(data, wanted) if wanted else None

@@ -24,6 +24,7 @@ FORMS = {
 }
 SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
 TRANSFORMS = ("none", "log2", "log2-cpm")
+ZEROS = ("ranked", "unranked")
 NO_COLUMN = "none"
 # The options that also apply to an expression matrix.
 EXPRESSION_KEYS = (

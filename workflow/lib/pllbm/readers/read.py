@@ -11,6 +11,7 @@ from pllbm.data.rankings import Rankings, check_reading, origin
 from pllbm.readers.blt import is_blt, read_blt
 from pllbm.readers.collecting import Collector
 from pllbm.readers.doubts import Doubt, tried_refusal
+from pllbm.readers.expression.formats import matrix_format
 from pllbm.readers.grid.streams import as_path, is_path
 from pllbm.readers.grid.text import check_can_be_held
 from pllbm.readers.grid.workbook import is_workbook
@@ -176,6 +177,11 @@ def _read(source: Any, name: str, found: Collector, absent: bool) -> Read:
 
 
 def _file_format(source: Any, reading: Reading) -> FileFormat | None:
+    if is_path(source) and (stored_as := matrix_format(source)):
+        raise InputError(
+            f"{source}: this is {stored_as}, and no file of rankings. If it holds an expression "
+            "matrix, use pllbm.rank_expression, or in a cohort the key expression"
+        )
     if not is_path(source) or is_workbook(source):
         return None
     check_can_be_held(source)

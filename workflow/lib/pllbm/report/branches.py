@@ -6,6 +6,7 @@ import numpy as np
 
 from pllbm.data.rankings import Name
 from pllbm.draws.view import Outline
+from pllbm.draws.wording import equal_to_the_last
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.report.make_up import Classes, MakeUp, Numbers
 from pllbm.system.phrases import abbreviated_list
@@ -21,6 +22,8 @@ _LEAST_RATIO = 1.2
 class Contrast(NamedTuple):
     item: Name
     ratio: float  # of its strength in the branch that favours it, to that in the other
+    is_equal: bool  # to the one that is named before it
+    n_equal: int  # how many that are not named equal it, if it is the last that is
 
 
 class Branch(NamedTuple):
@@ -79,7 +82,14 @@ def _name(clusters: Ints) -> str:
 
 
 def _largest(differences: Floats, items: list[Name]) -> list[Contrast]:
-    best = np.argsort(-differences, kind="stable")[:_ITEMS_NAMED]
-    ratios = np.exp(np.minimum(differences[best], 700))
-    named = zip(best, ratios.tolist(), strict=True)
-    return [Contrast(items[item], ratio) for item, ratio in named if ratio >= _LEAST_RATIO]
+    order = np.argsort(-differences, kind="stable")
+    ratios, equal = (
+        np.exp(np.minimum(differences[order], 700)),
+        equal_to_the_last(differences[order]),
+    )
+    n_equal = int(np.cumprod(equal[_ITEMS_NAMED:]).sum())
+    return [
+        Contrast(items[item], ratios[at], equal[at], n_equal * (at + 1 == _ITEMS_NAMED))
+        for at, item in enumerate(order[:_ITEMS_NAMED])
+        if ratios[at] >= _LEAST_RATIO
+    ]

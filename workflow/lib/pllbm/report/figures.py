@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from pllbm.bootstrap.ensemble import Ensemble
 from pllbm.bootstrap.summary import EnsembleSummary
-from pllbm.draws.summary import view_of
+from pllbm.data.rankings import wording
+from pllbm.draws.summary import summary_of_either, view_of
 from pllbm.draws.wording import cluster_title
 from pllbm.plots.check import observed_against_replicates
 from pllbm.plots.consensus import assignment_support, rank_intervals
@@ -18,13 +19,13 @@ from pllbm.plots.factors.effects import effect_intervals, factor_drivers
 from pllbm.plots.factors.positions import assessor_map
 from pllbm.plots.leaderboard import chances_of_beating, worth_intervals
 from pllbm.plots.levels import support_by_level
-from pllbm.plots.strength_map import strength_map
-from pllbm.plots.style import house_style
-from pllbm.plots.tree_map import tree_map
+from pllbm.plots.maps.strength_map import strength_map
+from pllbm.plots.maps.tree_map import tree_map
+from pllbm.plots.style import house_style, reword_figure
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import Summary
 from pllbm.readers.matching import labels_of_assessors
-from pllbm.report.make_up import Classes, Numbers, label_columns
+from pllbm.report.make_up import Classes, Numbers, label_columns, label_names
 from pllbm.system.errors import InputError, check_choice
 from pllbm.system.fonts import notice_of_boxes
 
@@ -35,9 +36,14 @@ def _sizes(labels: pd.Series) -> list[int]:
     return list(labels.value_counts().sort_index())
 
 
-def _map(summary: Summary | EnsembleSummary) -> Figure:
-    shown, items = view_of(summary).outline(), summary.items["item"].tolist()
-    return tree_map(shown.log_strengths, shown.assessors, shown.items, shown.clusters, items)
+def labelled_map(summary: Summary | EnsembleSummary, label: Classes | None = None) -> Figure:
+    """The strength map, with a bar of any label."""
+    items, classes = summary.items["item"].tolist(), label and _as_categories(label)
+    return tree_map(view_of(summary).outline(), items, summary.markers, classes)
+
+
+def _as_categories(label: Classes) -> pd.Series:
+    return pd.Series(pd.Categorical.from_codes(label.codes, label.classes), name=label.name)
 
 
 def _strengths(summary: Summary) -> Figure:
@@ -46,10 +52,10 @@ def _strengths(summary: Summary) -> Figure:
     return strength_map(summary.strengths, clusters, _sizes(summary.items["block"]), names)
 
 
-Figures = dict[str, Callable[[Any], Figure]]
+Figures = dict[str, Callable[..., Figure]]
 
 _OF_EITHER: Figures = {
-    "map": _map,
+    "map": labelled_map,
     "consensus": lambda s: rank_intervals(s.consensus, _sizes(s.assessors["cluster"])),
     "worths": lambda s: worth_intervals(view_of(s).boards()),
     "beats": lambda s: chances_of_beating(view_of(s).boards()),
@@ -72,26 +78,32 @@ def plot(
     A fit also has strengths, counts, traces and check. An ensemble also has levels.
     The factor model adds positions and drivers, and effects if it has covariates. The positions
     are coloured by cluster, or by the first column of `labels`, which are as in `write_report`.
+    The map gets a bar of their first column of classes.
     """
     summary = summary_of(fit)
     check_choice("name", name, tuple(figures_of(summary)))
     if labels is None:
         figure = drawn(summary, name)
-    elif name == "positions":
+    elif name in ("positions", "map"):
         columns, notes = label_columns(labels_of_assessors(labels, view_of(summary).data.assessors))
+        columns = [one for one in columns if name == "positions" or isinstance(one, Classes)]
         if not columns:
-            raise InputError(f"labels: {notes[0]}")
-        figure = coloured_map(summary, columns[0])
+            raise InputError(
+                f"labels: {notes[0] if notes else 'the map needs a column of classes'}"
+            )
+        figure = drawn(summary, name, columns[0])
     else:
-        raise InputError(f"labels colour only the positions, and not the figure {name!r}")
+        raise InputError(f"labels colour only the map and the positions, and not {name!r}")
     if notice := notice_of_boxes([figure]):
         logger.warning(notice)
     return figure
 
 
-def drawn(summary: Summary | EnsembleSummary, name: str) -> Figure:
+def drawn(summary: Summary | EnsembleSummary, name: str, *label: Classes | Numbers) -> Figure:
+    """The figure in the house style and the data's own words. Two of them take a label."""
     with house_style():
-        return figures_of(summary)[name](summary)
+        figure = figures_of(summary)[name](summary, *label)
+    return reword_figure(figure, wording(view_of(summary).data, label_names(label)))
 
 
 def figures_of(summary: Summary | EnsembleSummary) -> Figures:
@@ -112,17 +124,14 @@ def coloured_map(
 ) -> Figure:
     """The map of a factor model's assessors, coloured by a label or else by cluster."""
     if isinstance(label, Classes):
-        colours = pd.Series(pd.Categorical.from_codes(label.codes, label.classes), name=label.name)
+        colours = _as_categories(label)
     elif label:
         colours = pd.Series(label.values, name=label.name)
     else:
         colours = summary.assessors["cluster"].astype("category")
     factors = view_of(summary).factors
     assert factors is not None, "only the factor model has positions"
-    with house_style():
-        return assessor_map(
-            summary.positions("assessors"), factors.axes.shares_worth_drawing, colours
-        )
+    return assessor_map(summary.positions("assessors"), factors.axes.shares_worth_drawing, colours)
 
 
 def summary_of(result: object, chains: Iterable[int] | None = None) -> Summary | EnsembleSummary:
@@ -132,6 +141,5 @@ def summary_of(result: object, chains: Iterable[int] | None = None) -> Summary |
         raise InputError(
             "chains can be chosen only for a fit, and not for an ensemble or a summary"
         )
-    if not isinstance(result, Ensemble | Summary | EnsembleSummary):
-        raise InputError(f"expected a fit, an ensemble or a summary, not {type(result).__name__}")
-    return result.summary() if isinstance(result, Ensemble) else result
+    summary: Summary | EnsembleSummary = summary_of_either(result)
+    return summary

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pllbm.diagnostics.pooling import ENSEMBLE_ADVICE
 from pllbm.diagnostics.recovery import ari
+from pllbm.draws.wording import in_order
 from pllbm.numerics.arrays import Ints
 from pllbm.posterior.wording import arbitrary_in_words
 from pllbm.report.branches import Branch
@@ -56,7 +56,7 @@ def trust_in_fit(content: dict[str, Any], every_chain: list[bool]) -> str:
 
 def main_division(root: Branch, worths: pd.DataFrame) -> str:
     if root.cluster:
-        return f"Their order of the items begins {', '.join(map(str, worths['item'][:5]))}."
+        return f"Their order of the items is {in_order(worths['item'], worths['mean'])}."
     sides = [
         pluralised(branch.size, "assessor")
         + (" who favour " if branch.higher else "")
@@ -66,18 +66,19 @@ def main_division(root: Branch, worths: pd.DataFrame) -> str:
     return f"The main division is between {sides[0]}, and {sides[1]}."
 
 
-def match_with_labels(clusters: Ints, labels: list[Classes | Numbers]) -> str:
-    """A sentence on the column of classes that is nearest to the clusters, if most have one."""
-    matches = {
-        column.name: ari(clusters[is_known], column.codes[is_known])
+def nearest_label(clusters: Ints, labels: list[Classes | Numbers]) -> list[tuple[Classes, float]]:
+    """The column of classes that is nearest to the clusters, with its ARI, if most have one."""
+    matches = [
+        (column, ari(clusters[is_known], column.codes[is_known]))
         for column in labels
         if isinstance(column, Classes) and len(column.classes) > 1
         if (is_known := column.codes >= 0).mean() > 0.5
-    }
-    if not matches or np.ptp(clusters) == 0:
-        return ""
-    name = max(matches, key=matches.__getitem__)
+    ]
+    return sorted(matches, key=lambda match: -match[1])[:1]
+
+
+def match_in_words(label: Classes, index: float) -> str:
     return (
-        f"Against the column {name}, the clusters have an adjusted Rand index of "
-        f"{matches[name]:.2f}, where 1 is perfect and 0 is chance."
+        f"Against the column {label.name}, the clusters have an adjusted Rand index of "
+        f"{index:.2f}, where 1 is perfect and 0 is chance."
     )

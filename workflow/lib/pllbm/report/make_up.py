@@ -1,5 +1,6 @@
 """What a group of assessors is made of, by the labels that the user gave."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -98,6 +99,11 @@ def label_columns(labels: pd.DataFrame) -> tuple[list[Classes | Numbers], list[s
             f"{abbreviated_list(others)}. Choose them with --label-column."
         )
     return columns[:_MOST_COLUMNS], notes
+
+
+def label_names(columns: Iterable[Classes | Numbers]) -> list[str]:
+    """The names of these columns, and of all their classes."""
+    return [name for one in columns for name in (one.name, *getattr(one, "classes", ()))]
 
 
 def _are_measurements(cells: pd.Series, numbers: pd.Series) -> bool:

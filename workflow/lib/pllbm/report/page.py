@@ -15,9 +15,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pllbm.bootstrap.ensemble import Ensemble
 from pllbm.bootstrap.summary import EnsembleSummary
 from pllbm.bootstrap.wording import groups_in_words, out_of_bag_in_words
+from pllbm.data.rankings import wording
 from pllbm.draws.factors.wording import factors_in_words
 from pllbm.draws.summary import view_of
-from pllbm.draws.wording import cluster_title, departures_in_words, variation_in_words
+from pllbm.draws.wording import (
+    cluster_title,
+    departures_in_words,
+    equal_to_the_last,
+    in_order,
+    markers_in_words,
+    variation_in_words,
+)
+from pllbm.genomics.block_sets import best_sets, block_enrichment
+from pllbm.plots.maps.tree_map import map_box
 from pllbm.plots.style import as_png
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import Summary
@@ -29,10 +39,17 @@ from pllbm.posterior.wording import (
 )
 from pllbm.readers.matching import labels_of_assessors
 from pllbm.report.branches import root_branch
-from pllbm.report.figures import coloured_map, drawn, figures_of, summary_of
-from pllbm.report.findings import groups_of_fit, main_division, match_with_labels, trust_in_fit
-from pllbm.report.make_up import label_columns
+from pllbm.report.figures import drawn, figures_of, summary_of
+from pllbm.report.findings import (
+    groups_of_fit,
+    main_division,
+    match_in_words,
+    nearest_label,
+    trust_in_fit,
+)
+from pllbm.report.make_up import label_columns, label_names
 from pllbm.report.page_data import page_data
+from pllbm.report.rewording import reworded_page
 from pllbm.system.files import write_text
 from pllbm.system.fonts import notice_of_boxes
 from pllbm.system.phrases import abbreviated_list
@@ -42,7 +59,7 @@ logger = logging.getLogger(__name__)
 
 # The page lists this many groups, and this many members of each. The tables have them all.
 _MOST_LISTED = 100
-_MOST_DEPARTURES = 10
+_MOST_DEPARTURES, _MOST_MARKERS = 10, 12
 
 
 def write_report(
@@ -51,6 +68,7 @@ def write_report(
     chains: Iterable[int] | None = None,
     *,
     labels: Any = None,
+    gene_sets: Any = None,
 ) -> None:
     """Write one HTML file that needs no network.
 
@@ -61,15 +79,23 @@ def write_report(
         labels: What is known of the assessors, to show each group's make-up. It is a file or
             a data frame with a column of their names; a data frame, series or mapping indexed by
             them; or a list in their order. A column may hold classes or numbers.
+        gene_sets: As in `block_enrichment`, to say what each block is.
     """
     summary = summary_of(fit, chains)
     table = None if labels is None else labels_of_assessors(labels, view_of(summary).data.assessors)
-    write_page(summary, Path(path), table)
+    tests = None if gene_sets is None else block_enrichment(summary, gene_sets)
+    write_page(summary, Path(path), table, tests)
 
 
-def write_page(summary: Summary | EnsembleSummary, path: Path, labels: pd.DataFrame | None) -> None:
+def write_page(
+    summary: Summary | EnsembleSummary,
+    path: Path,
+    labels: pd.DataFrame | None,
+    block_sets: pd.DataFrame | None = None,
+) -> None:
     """Write the report, with `labels` that have a row for each assessor, in order."""
     context = _common_context(summary, pd.DataFrame() if labels is None else labels)
+    context["block_sets"] = None if block_sets is None else best_sets(block_sets)
     content = summary.to_dict()
     context["variation_in_words"] = variation_in_words(content)
     context["factors_in_words"] = factors_in_words(content)
@@ -80,7 +106,9 @@ def write_page(summary: Summary | EnsembleSummary, path: Path, labels: pd.DataFr
     environment = Environment(
         loader=PackageLoader("pllbm.report"), autoescape=True, undefined=StrictUndefined
     )
-    write_text(environment.get_template(template).render(content | context | of_kind), path)
+    environment.globals |= {"in_order": in_order, "equal_to_the_last": equal_to_the_last}
+    page = environment.get_template(template).render(content | context | of_kind)
+    write_text(reworded_page(page, context["reword"]), path)
 
 
 def _common_context(
@@ -95,11 +123,16 @@ def _common_context(
     ]
     titles = [cluster_title(rows) for _, rows in assessors.groupby("cluster")]
     root = root_branch(shown, data.items, labels, titles)
-    figures = {name: drawn(summary, name) for name in figures_of(summary) if name != "consensus"}
+    nearest, reword = (
+        nearest_label(shown.clusters, labels),
+        wording(data, [*label_names(labels), *titles]),
+    )
+    figures = {"map": drawn(summary, "map", *(label for label, _ in nearest))}
+    figures |= {n: drawn(summary, n) for n in figures_of(summary) if n not in ("consensus", "map")}
     pictures = {name: as_png(figure) for name, figure in figures.items()}
     maps = [("cluster", pictures["positions"])] if "positions" in pictures else []
     for label in labels if maps else ():
-        figures[f"positions by {label.name}"] = figure = coloured_map(summary, label)
+        figures[f"positions by {label.name}"] = figure = drawn(summary, "positions", label)
         maps.append((label.name, as_png(figure)))
     if boxes := notice_of_boxes(figures.values()):
         logger.warning(boxes)
@@ -112,7 +145,7 @@ def _common_context(
         "abbreviated_list": abbreviated_list,
         "reading": str(data).splitlines(),
         "division": main_division(root, boards["all"].worths),
-        "match": match_with_labels(shown.clusters, labels),
+        "match": match_in_words(*nearest[0]) if nearest and len(in_cluster) > 1 else "",
         "pictures": {name: b64encode(png).decode() for name, png in pictures.items()},
         "maps": [(name, b64encode(png).decode()) for name, png in maps],
         "root": root,
@@ -130,7 +163,9 @@ def _common_context(
         if "block_name" in items
         else [],
         "departures": {c: departures_in_words(departures, c, _MOST_DEPARTURES) for c in numbers},
-        "page_data": page_data(shown, assessors, items, labels),
+        "page_data": page_data(shown, assessors, items, labels, map_box(figures["map"]), reword),
+        "markers": {c: markers_in_words(summary.markers, c, _MOST_MARKERS) for c in numbers},
+        "reword": reword,
         "script": script,
         # The page allows this one script alone, so that no name could ever run as one.
         "script_sha256": b64encode(hashlib.sha256(script.encode()).digest()).decode(),

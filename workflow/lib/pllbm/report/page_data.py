@@ -1,6 +1,7 @@
 """What the page's script needs: the map's cells, and a row for every assessor and item."""
 
 from base64 import b64encode
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,6 @@ import pandas as pd
 
 from pllbm.diagnostics.recovery import contingency
 from pllbm.draws.view import Outline
-from pllbm.plots.tree_map import map_box
 from pllbm.report.make_up import Classes, Numbers
 
 # Log-strengths are sent as single bytes, in steps of this share of the largest.
@@ -22,23 +22,31 @@ class Column(NamedTuple):
 
 
 def page_data(
-    shown: Outline, assessors: pd.DataFrame, items: pd.DataFrame, labels: list[Classes | Numbers]
+    shown: Outline,
+    assessors: pd.DataFrame,
+    items: pd.DataFrame,
+    labels: list[Classes | Numbers],
+    box: list[float],
+    reword: Callable[[str], str],
 ) -> dict[str, Any]:
     of_assessors = [
-        Column("Assessor", assessors["assessor"].astype(str).tolist()),
+        Column(reword("Assessor"), assessors["assessor"].astype(str).tolist()),
         Column("Cluster", assessors["cluster"].tolist(), "cluster"),
         *_names(assessors, "cluster"),
         Column("Support", assessors["support"].round(2).tolist(), "share"),
         *(Column(column.name, column.cells()) for column in labels),
     ]
     of_items = [
-        Column("Item", items["item"].astype(str).tolist()),
+        Column(reword("Item"), items["item"].astype(str).tolist()),
         Column("Block", items["block"].tolist()),
         *_names(items, "block"),
         Column("Support", items["support"].round(2).tolist(), "share"),
         *_extreme_clusters(shown),
     ]
-    return {"tables": {"assessors": of_assessors, "items": of_items}, "map": _map(shown)}
+    return {
+        "tables": {"assessors": of_assessors, "items": of_items},
+        "map": _map(shown) | {"box": box},
+    }
 
 
 def _names(table: pd.DataFrame, group: str) -> list[Column]:
@@ -61,12 +69,11 @@ def _extreme_clusters(shown: Outline) -> list[Column]:
 
 
 def _map(shown: Outline) -> dict[str, Any]:
-    order, columns = shown.assessors.order(), shown.items.order()
+    order, columns = shown.assessors.order(), shown.item_order()
     firsts = np.flatnonzero(np.diff(shown.assessors.leaves[order], prepend=-1))
     cells = shown.log_strengths[shown.assessors.leaves[order[firsts]]][:, columns]
     step = float(np.abs(cells).max()) / _LEVELS or 1.0
     return {
-        "box": map_box(len(columns)),
         "rowEnds": [*firsts[1:].tolist(), len(order)],
         "rowClusters": shown.clusters[order[firsts]].tolist(),
         "columnItems": columns.tolist(),

@@ -5,15 +5,16 @@ from pathlib import Path
 
 from pllbm.genomics.aliases import read_aliases
 from pllbm.genomics.gene_sets import read_gmt, read_kegg_pairs
-from pllbm.readers.expression.matrix import Expression
+from pllbm.readers.expression.sources import open_expression
 from pllbm.readers.labels import read_label_table
+from pllbm.readers.options import UNSTATED
 from pllbm.sources.failures import MEND_URL, FetchError
 from pllbm.system.errors import InputError
 from pllbm.system.warnings_off import warnings_off
 
 
 def _read_first_gene(path: Path) -> object:
-    matrix = Expression(path)
+    matrix = open_expression(path, UNSTATED)
     return next(matrix.genes(matrix.samples), None)
 
 

@@ -15,6 +15,8 @@ from pllbm.simulation.results import SimulationResults
 from pllbm.system.files import write_json, write_text
 from pllbm.system.provenance import versions
 
+_BLOCKS_SHOWN = 20
+
 
 def write_overview(folder: Path, view: dict[str, Any], settings: dict[str, Any]) -> None:
     results = open_results(folder, view)
@@ -27,7 +29,8 @@ def write_overview(folder: Path, view: dict[str, Any], settings: dict[str, Any])
             f"## {kind.title()}",
             _bullets([f"[{n}]({kind}/{n}.{suffix}): {e.caption}" for n, e in listed]),
         ]
-    write_text("\n\n".join(filter(None, parts)) + "\n", folder / "README.md")
+    reword = results.reword if isinstance(results, CohortResults) else str
+    write_text(reword("\n\n".join(filter(None, parts))) + "\n", folder / "README.md")
     record = {"versions": versions(), "configuration": settings, "input_sha256": _inputs(results)}
     if isinstance(results, CohortResults):
         record["downloads"] = _downloads(results)
@@ -94,6 +97,11 @@ def _of_cohort(results: CohortResults) -> list[str]:
             f"the draws of chain {', '.join(map(str, results.main['chains_used']))}, and "
             f"{results.significant()['every_chain'].sum():,} findings hold in every chain.",
             as_markdown(results.top_enrichment_table()),
+            "## What the blocks are",
+            f"Of the {results.main['blocks']['estimate']:,} blocks, {len(results.block_sets):,} "
+            f"have more of some gene set than chance would give, at q < {SIGNIFICANT}, among the "
+            "ranked genes. All tests are in `enrichment/block_sets.tsv`.",
+            as_markdown(results.block_sets.drop(columns=["p", "genes"]).head(_BLOCKS_SHOWN)),
         ]
     return parts + (
         ["## Warnings", _bullets(list(map(markdown_text, warnings)))] if warnings else []

@@ -1,10 +1,11 @@
 """Rankings on disk, with their names."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from pllbm.data.account import Origin
+from pllbm.data.account import Origin, Preparation
 from pllbm.data.covariates import Coding, Covariates
 from pllbm.data.packed import PackedRankings
 from pllbm.data.rankings import Rankings, covariates, given_order, origin, packed, with_covariates
@@ -42,7 +43,7 @@ def load_rankings(path: str | Path) -> Rankings:
     firsts = stored.get("firsts", np.arange(len(starts)))
     arrays = PackedRankings(ranked, starts, len(header["items"]), tied, header["absent"], firsts)
     names = header["items"], header["assessors"]
-    data = Rankings(arrays, *names, Origin(*header["origin"]), order=stored.get("order"))
+    data = Rankings(arrays, *names, _origin(*header["origin"]), order=stored.get("order"))
     given = (
         Covariates([Coding(*one) for one in codings], stored[f"{margin}_design"])
         if (codings := header.get(f"{margin}_codings"))
@@ -50,3 +51,7 @@ def load_rankings(path: str | Path) -> Rankings:
         for margin in covariates(data)
     )
     return with_covariates(data, *given)
+
+
+def _origin(notes: Any, sha256: Any, shuffled: float = 0.0, preparation: Any = None) -> Origin:
+    return Origin(notes, sha256, shuffled, preparation and Preparation(*preparation))

@@ -5,7 +5,8 @@
 4  adds learned shapes, and a family's own parameters
 5  adds runs
 6  adds each chain's sampler, several rankings from one assessor and the names of held groups,
-   covariates and the factor model's arrays, and names every array of a position
+   covariates, the factor model's arrays and how a matrix was prepared, and names every array of a
+   position
 """
 
 from collections.abc import Mapping

@@ -77,7 +77,7 @@ def worths(grouping: Grouping, items: list[Name], reference: int | None) -> pd.D
     for first in range(0, n_groups, batch):
         logs = np.array(
             [
-                _log_worths(d, s[first : first + batch])
+                log_worths(d, s[first : first + batch])
                 for d, s in (grouping.means or grouping.draws)(n_draws)
             ]
         )
@@ -90,7 +90,7 @@ def worths(grouping: Grouping, items: list[Name], reference: int | None) -> pd.D
     )
 
 
-def _log_worths(draw: BlockModel, shares: Floats) -> Floats:
+def log_worths(draw: BlockModel, shares: Floats) -> Floats:
     """The log-worths of groups by items, against their mean, or NaN for a group with no shares."""
     _, x, logs = draw
     by_item = (shares @ logs)[:, x]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from pllbm.draws.protocol import Draws
 from pllbm.draws.view import Board
-from pllbm.draws.wording import cluster_title
+from pllbm.draws.wording import cluster_title, equal_to_the_last
 from pllbm.draws.worths.beats import beats_for_a_new_assessor, beats_in_groups
 from pllbm.draws.worths.intervals import Grouping
 from pllbm.system.phrases import abbreviated_list
@@ -51,6 +52,10 @@ def leader_in_words(worths: pd.DataFrame) -> str:
     if leader["p_best"] >= _SURE:
         at_least = "at least " * bool(chance == 0.99)
         return f"{leader['item']} is ahead: it is the best with probability {at_least}{chance:.2f}."
+    if n_equal := int(np.cumprod(equal_to_the_last(in_order["mean"])[1:]).sum()):
+        return (
+            f"{abbreviated_list(in_order['item'][: n_equal + 1])} lead, and are equal in strength."
+        )
     rivals = others["item"][others["p_below_leader"] < _SURE].tolist() or [others["item"].iloc[0]]
     return (
         f"{leader['item']} leads, but is not surely ahead of {abbreviated_list(rivals)}: "

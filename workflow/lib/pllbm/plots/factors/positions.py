@@ -10,14 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from pllbm.numerics.arrays import Floats
-from pllbm.plots.style import MARKERS, PAGE, SMALL, panels, shortened
+from pllbm.plots.style import CLASS_COLOURS, MARKERS, NO_CLASS, PAGE, SMALL, panels, shortened
 
-# Paul Tol's muted colours and three more, as the report's bars of classes have them.
-_CLASS_COLOURS = (
-    "#332288", "#88CCEE", "#CC6677", "#117733", "#DDCC77", "#AA4499",
-    "#44AA99", "#882255", "#999933", "#EE7733", "#0077BB", "#222222",
-)  # fmt: skip
-_UNKNOWN = "#CCCCCC"
 _MOST_CLASSES, _MOST_POINTS, _LEGEND_ROWS = 24, 20_000, 18
 
 
@@ -59,15 +53,15 @@ def assessor_map(positions: pd.DataFrame, shares: Floats, colours: pd.Series) ->
 
 
 def _of_numbers() -> Any:
-    return colormaps["viridis"].with_extremes(bad=_UNKNOWN)
+    return colormaps["viridis"].with_extremes(bad=NO_CLASS)
 
 
 def _look(code: int) -> dict[str, Any]:
     """A class's colour and marker. Those beyond the commonest, and no class, are grey."""
     if not 0 <= code < _MOST_CLASSES:
-        return {"color": _UNKNOWN, "marker": "."}
-    turn, place = divmod(code, len(_CLASS_COLOURS))
-    return {"color": _CLASS_COLOURS[place], "marker": MARKERS[2 * turn]}
+        return {"color": NO_CLASS, "marker": "."}
+    turn, place = divmod(code, len(CLASS_COLOURS))
+    return {"color": CLASS_COLOURS[place], "marker": MARKERS[2 * turn]}
 
 
 def _scatter_classes(axes: Any, points: Floats, classes: pd.Series, style: dict[str, Any]) -> None:

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -85,7 +85,12 @@ def open_matrix(path: str | Path, reading: Reading) -> tuple[MatrixLayout, Itera
         values,
         labels,
         [row.cells for row in top],
-        _is_transposed(header, [header.cells[at] for at in values], usual, names, reading),
+        is_turned(
+            header,
+            [row.cell(names) for row in usual],
+            [header.cells[at] for at in values],
+            reading.transpose,
+        ),
         gct[0] if gct else None,
     )
     return layout, chain(first, rows)
@@ -153,29 +158,37 @@ def _header_and_labels(top: list[Row], numeric: set[int]) -> tuple[Row, Row | No
     return header, classes[0] if classes else None
 
 
-def _is_transposed(
-    header: Row, headings: list[str], rows: list[Row], names: int, reading: Reading
+def is_turned(
+    place: Row, genes: Sequence[str], samples: Sequence[str], transpose: bool | None
 ) -> bool:
-    if reading.transpose is not None:
-        return reading.transpose
-    row_names = [row.cell(names) for row in rows]
+    """Whether the names that stand where genes belong are of samples, unless that is stated."""
+    if transpose is not None:
+        return transpose
+    turned = _is_plainly_turned(genes, samples)
+    swap = f"samples ({abbreviated_list(genes, 2)}), and genes ({abbreviated_list(samples, 2)})"
+    if turned is None:
+        raise place.error(
+            f"it may be the wrong way round, and have these {swap}; give {cure(transpose=True)} "
+            f"if so, or else {cure(transpose=False)}"
+        )
+    if turned:
+        logger.warning(f"{place.place}: it is read the other way round, with these {swap}")
+    return turned
 
-    def mostly(condition: Callable[[str], object], texts: list[str]) -> bool:
+
+def _is_plainly_turned(genes: Sequence[str], samples: Sequence[str]) -> bool | None:
+    """Whether the names show that the matrix is turned, or None if they only suggest it."""
+
+    def mostly(condition: Callable[[str], object], texts: Sequence[str]) -> bool:
         return 2 * sum(map(bool, map(condition, texts))) > len(texts)
 
-    has_genes_in_rows = mostly(is_gene_id, row_names) or any(map(is_well_known_gene, row_names))
-    if has_genes_in_rows or mostly(is_sample_id, headings):
+    are_genes = mostly(is_gene_id, genes) or any(map(is_well_known_gene, genes))
+    if are_genes or mostly(is_sample_id, samples):
         return False
-    if mostly(is_gene_id, headings) or mostly(is_sample_id, row_names):
-        logger.warning(f"{header.place}: the rows are read as samples, and the columns as genes")
+    if mostly(is_gene_id, samples) or mostly(is_sample_id, genes):
         return True
     is_numbered = re.compile(r"(sample|patient|tumou?r|case|cell|s)[ _.-]?\d+", re.IGNORECASE)
-    has_sample_rows = mostly(is_numbered.fullmatch, row_names) and not mostly(
-        is_numbered.fullmatch, headings
+    are_samples = mostly(is_numbered.fullmatch, genes) and not mostly(
+        is_numbered.fullmatch, samples
     )
-    if has_sample_rows or sum(map(is_well_known_gene, headings)) > 1:
-        raise header.error(
-            f"the rows may be samples, and the columns genes; give {cure(transpose=True)} if so, "
-            f"or else {cure(transpose=False)}"
-        )
-    return False
+    return None if are_samples or sum(map(is_well_known_gene, samples)) > 1 else False

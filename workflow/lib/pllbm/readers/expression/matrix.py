@@ -2,6 +2,7 @@
 
 import logging
 import re
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,19 +24,66 @@ logger = logging.getLogger(__name__)
 # What a spreadsheet calls a row that sums up the others.
 _TOTALS = ("total", "grand total", "sum", "mean", "average", "library size", "lib.size")
 # No log2 of a count comes near this.
-_LARGEST_LOG = 50
+LARGEST_LOG = 50
 
 
-class Expression:
-    """An expression matrix, read once and a gene at a time, so that it needs little memory.
+class Matrix(ABC):
+    """An expression matrix, which gives its values a gene at a time."""
+
+    path: str | Path  # or what else names it in a message
+    samples: list[str]
+    labels: dict[str, str]  # each sample's class, if the matrix itself has a row of them
+    files: list[str | Path]  # that it is read from
+
+    def genes(
+        self, samples: list[str], transform: str | None = None
+    ) -> Iterator[tuple[str, Floats]]:
+        """Each row's gene, and its values in `samples`, with NaN for those that are missing.
+
+        With no `transform`, values that are not logs get a warning.
+        """
+        check_choice("transform", transform, (None, *TRANSFORMS))
+        scale, largest, are_whole = np.ones(()), 0.0, True
+        if transform == "log2-cpm":
+            scale = 1e6 / np.where((totals := self._totals(samples)) > 0, totals, 1.0)
+        for gene, values in self._as_given(samples):
+            if transform is None:
+                largest = max(largest, float(np.nanmax(values, initial=0.0)))
+                are_whole = are_whole and not np.any(values % 1 > 0)
+            elif transform != "none":
+                if np.any(values < 0):
+                    raise InputError(
+                        f"{self.path}: {gene} has a negative value, so these are no counts, and "
+                        "need no transform"
+                    )
+                values = np.log2(values * scale + 1)
+            yield gene, values
+        if largest > LARGEST_LOG:
+            logger.warning(
+                f"{self.path}: values reach {largest:,.0f}, which looks like "
+                f"{'raw counts' if are_whole else 'a linear scale'} and not log expression. To "
+                "take logs, set transform to 'log2-cpm'; to keep them, to 'none'"
+            )
+
+    def _totals(self, samples: list[str]) -> Floats:
+        totals = np.zeros(len(samples))
+        for _, values in self._as_given(samples):
+            totals += np.nan_to_num(values)
+        return totals
+
+    @abstractmethod
+    def _as_given(self, samples: list[str]) -> Iterator[tuple[str, Floats]]: ...
+
+
+class Expression(Matrix):
+    """A table of expression, read a gene at a time, so that it needs little memory.
 
     A file with its samples in rows is held whole. `labels` holds another header of a file that has
-    two, as Synapse's does. With no `transform`, values that are not logs get a warning.
+    two, as Synapse's does.
     """
 
-    def __init__(self, path: str | Path, reading: Reading = UNSTATED, transform: str | None = None):
-        check_choice("transform", transform, (None, *TRANSFORMS))
-        self.path, self._reading, self._transform = path, reading, transform
+    def __init__(self, path: str | Path, reading: Reading = UNSTATED):
+        self.path, self.files, self._reading = path, [path], reading
         self.layout, self._rows = open_matrix(path, reading)
         header, columns = self.layout.header, self.layout.values
         self._headings = [header.cells[at] for at in columns]
@@ -55,37 +103,12 @@ class Expression:
             {s: upper.cell(columns[at]) for s, at in self._places.items()} if upper else {}
         )
 
-    def genes(self, samples: list[str]) -> Iterator[tuple[str, Floats]]:
-        """Each row's gene, and its values in `samples`, with NaN for those that are missing."""
-        scale = self._scale(samples) if self._transform == "log2-cpm" else 1.0
-        largest, are_whole = 0.0, True
-        for gene, values in self._as_given(samples):
-            if self._transform is None:
-                largest = max(largest, float(np.nanmax(values, initial=0.0)))
-                are_whole = are_whole and not np.any(values % 1 > 0)
-            elif self._transform != "none":
-                if np.any(values < 0):
-                    raise InputError(
-                        f"{self.path}: {gene} has a negative value, so these are no counts, and "
-                        "need no transform"
-                    )
-                values = np.log2(values * scale + 1)
-            yield gene, values
-        if largest > _LARGEST_LOG:
-            kind, cured = ("raw counts", "log2-cpm") if are_whole else ("a linear scale", "log2")
-            logger.warning(
-                f"{self.path}: values reach {largest:,.0f}, which looks like {kind} and not log "
-                f"expression. To take logs, set transform to {cured!r}; to keep them, to 'none'"
-            )
-
-    def _scale(self, samples: list[str]) -> Floats:
-        """Each sample's factor to counts per million. The totals take a pass of their own."""
-        totals = np.zeros(len(samples))
+    def _totals(self, samples: list[str]) -> Floats:
+        """Each sample's total, from a pass of its own, as the rows can be read only once."""
         with warnings_off():
-            first_pass = self if self._held else Expression(self.path, self._reading)
-            for _, values in first_pass._as_given(samples):
-                totals += np.nan_to_num(values)
-        return 1e6 / np.where(totals > 0, totals, 1.0)
+            return Matrix._totals(
+                self if self._held else Expression(self.path, self._reading), samples
+            )
 
     def _as_given(self, samples: list[str]) -> Iterator[tuple[str, Floats]]:
         places = [self._places[sample] for sample in samples]

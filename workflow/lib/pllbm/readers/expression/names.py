@@ -25,8 +25,8 @@ _DATE = re.compile(
 _LOCUS = "altered locus/gene"
 _WITH_ENTREZ = re.compile(r"([^|]+)\|[0-9]+|(\S+) \([0-9]+\)")
 _ENSEMBL = re.compile(r"(ENS[A-Z]*[GT][0-9]{11})(\.[0-9]+)?")
-# The accessions of GEO, the SRA, GTEx, DepMap and TARGET.
-_SAMPLE_ID = re.compile(r"(GSM|[SED]RR)[0-9]+|(GTEX|ACH|TARGET|TCGA)[-.]\w.*")
+# The accessions of GEO, the SRA, GTEx, DepMap and TARGET, and cells' barcodes.
+_SAMPLE_ID = re.compile(r"(GSM|[SED]RR)[0-9]+|(GTEX|ACH|TARGET|TCGA)[-.]\w.*|.*[ACGT]{12}.*")
 # Genes so well known that few lists lack all of them.
 _WELL_KNOWN_GENES = {
     *("TP53", "EGFR", "MYC", "KRAS", "PTEN", "BRCA1", "BRAF", "ESR1", "ERBB2", "AKT1", "TNF"),

@@ -34,8 +34,8 @@ def read_expression(
 ) -> pd.DataFrame:
     """Read an expression matrix, as a data frame of genes by samples.
 
-    Of a gene with several rows, the most variable is kept. `Rankings.from_scores(frame.T, top)`
-    then ranks the genes in each sample.
+    Of a gene with several rows, the most variable is kept. `rank_expression` makes rankings of the
+    frame, or of the file itself.
 
     Args:
         path: A table as text or xlsx, a GCT file, a GEO series matrix, or an open file.
@@ -57,8 +57,8 @@ def read_expression(
     with as_path(path, reading) as (file, reading):
         if not is_path(file):
             raise InputError(f"expected a path or an open file, not {type(path).__name__}")
-        matrix = Expression(file, reading, transform)
-        for gene, values in matrix.genes(matrix.samples):
+        matrix = Expression(file, reading)
+        for gene, values in matrix.genes(matrix.samples, transform):
             repeated += [gene] * (gene in rows)
             if gene not in rows or _variance(values) > _variance(rows[gene]):
                 rows[gene] = values

@@ -83,7 +83,7 @@ function listEveryone(kind, columns) {
       table.tBodies[0].insertRow().append(...columns.map((_, column) => cell(column, row)));
     }
     const total = found.length.toLocaleString("en");
-    count.textContent = `${Math.min(shown, found.length)} of ${total} ${kind}. `;
+    count.textContent = `${Math.min(shown, found.length)} of ${total} ${columns[0][0].toLowerCase()}s. `;
     more.hidden = shown >= found.length;
   }
 

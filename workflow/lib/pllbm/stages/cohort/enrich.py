@@ -8,6 +8,7 @@ import pandas as pd
 from pllbm.bootstrap.results import load
 from pllbm.data.rankings import Name
 from pllbm.draws.result import draws_of
+from pllbm.genomics.block_sets import over_represented
 from pllbm.genomics.enrichment import enrichment
 from pllbm.genomics.gene_sets import GeneSet
 from pllbm.genomics.midranks import gene_scores
@@ -51,5 +52,14 @@ def _write_scores(means: Floats, genes: list[Name], scores: Path, ranked_lists: 
 def enrich_clusters(scores: Path, by_part: Path, gene_sets: Path, output: Path, part: str) -> None:
     table = read_stored_table(scores)
     matrix = table["score"].to_numpy().reshape(table["cluster"].max(), -1)
-    sets = [GeneSet(*fields) for fields in read_json(gene_sets)["sets"]]
-    write_table(enrichment(matrix, np.load(by_part), sets, part), output)
+    write_table(enrichment(matrix, np.load(by_part), _stored_sets(gene_sets), part), output)
+
+
+def enrich_blocks(folder: Path, gene_sets: Path, output: Path) -> None:
+    """Test the sets in the blocks of a fit's or an ensemble's summary."""
+    items = read_stored_table(folder / "items.tsv")
+    write_table(over_represented(items, _stored_sets(gene_sets)), output)
+
+
+def _stored_sets(path: Path) -> list[GeneSet]:
+    return [GeneSet(*fields) for fields in read_json(path)["sets"]]

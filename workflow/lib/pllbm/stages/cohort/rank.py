@@ -1,6 +1,7 @@
 """The stage that reads a cohort's rankings, or makes them from its expression matrix."""
 
 import logging
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,16 @@ from typing import Any
 import pandas as pd
 
 from pllbm.data.rankings import Rankings, origin, packed
-from pllbm.genomics.ranking import Selection, rank_samples, select_genes
-from pllbm.genomics.samples import select_samples
+from pllbm.genomics.preparing.prepare import prepare
+from pllbm.genomics.preparing.recipe import Draw, GeneChoice, Recipe
+from pllbm.genomics.preparing.samples import draw_samples, select_samples
 from pllbm.planning.cohort import COVARIATE_COLUMNS, COVARIATE_FILES, label_columns, ranking_sources
 from pllbm.readers.covariates import covariates_as_named, own_covariates, with_given_covariates
-from pllbm.readers.expression.matrix import Expression
+from pllbm.readers.expression.held import HeldMatrix
+from pllbm.readers.expression.matrix import Matrix
 from pllbm.readers.expression.names import sample_name
+from pllbm.readers.expression.sources import open_expression
+from pllbm.readers.grid.row import Row
 from pllbm.readers.labels import left_out_labels, read_label_columns, read_labels
 from pllbm.readers.options import checked_reading, with_labels_dropped
 from pllbm.readers.read import read_source
@@ -48,12 +53,18 @@ def rank_cohort(
     check(data)
     store_rankings(data, rankings)
     write_table(label_table, labels)
-    steps = str(data).splitlines() if "rankings" in settings else origin(data).notes
+    steps = str(data).splitlines()
     files = list(map(local_path, ranking_sources(settings)))
     size = len(data), len(data.items), len(packed(data).ranked)
-    record: dict[str, Any] = {"files": files, "sha256": file_digests(files), "size": size}
+    record: dict[str, Any] = {"files": files, "sha256": _digests(data, files), "size": size}
     record["downloads"] = origins(ranking_sources(settings))
     write_json(record | {"steps": steps, "warnings": warnings}, account)
+
+
+def _digests(data: Rankings, files: list[str]) -> dict[str, str]:
+    """The digests of these files, and of those in a folder that the rankings were read from."""
+    known = origin(data).sha256
+    return known | file_digests(one for one in files if one not in known and Path(one).is_file())
 
 
 def _covariate_settings(settings: dict[str, Any]) -> tuple[dict[str, Any], str | None]:
@@ -100,26 +111,54 @@ def _from_rankings(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:
 
 
 def _from_expression(settings: dict[str, Any]) -> tuple[Rankings, dict[str, str]]:
-    by_sample, by_gene = settings["samples"], settings["genes"]
-    matrix = Expression(
-        local_path(settings["expression"]), checked_reading(settings), settings.get("transform")
+    path, by_sample = local_path(settings["expression"]), settings["samples"]
+    matrix = open_expression(path, checked_reading(settings), settings.get("layer"))
+    known = _labels(
+        settings["labels"], _own_labels(matrix, settings["labels"]), matrix.samples, path
     )
-    known = _labels(settings["labels"], matrix.labels, matrix.samples, str(matrix.path))
     samples = select_samples(
         matrix, known, _listed(by_sample), by_sample.get("labels"), by_sample.get("pattern")
     )
-    genes = select_genes(
-        matrix, samples, _listed(by_gene), by_gene.get("most_variable"), by_gene["max_missing"]
-    )
-    try:
-        data = rank_samples(
-            genes.values, settings["centre"], settings["depth"], settings["tie_seed"]
-        )
-    except InputError as error:
-        raise InputError(f"{matrix.path}: {error}") from None
-    origin(data).notes.extend(_steps(settings, matrix, genes))
-    origin(data).sha256.update(file_digests(map(local_path, ranking_sources(settings))))
+    if (draw := by_sample.get("drawn")) and "list" not in by_sample:
+        wanted = by_sample.get("labels", draw["counts"])
+        counts = {label: count for label, count in draw["counts"].items() if label in wanted}
+        apt = set(select_samples(matrix, known, pattern=draw["pattern"]))
+        samples = [sample for sample in samples if sample in apt]
+        samples = draw_samples(matrix, samples, known, counts, draw["seed"])
+    data = prepare(matrix, samples, _recipe(settings, isinstance(matrix, HeldMatrix)))
+    origin(data).sha256.update(_digests(data, list(map(local_path, ranking_sources(settings)))))
     return data, known
+
+
+def _recipe(settings: dict[str, Any], is_held: bool) -> Recipe:
+    """The cohort's recipe. A table's values are judged, and its genes cut, only on request."""
+    by_gene, transform = settings["genes"], settings.get("transform", "auto" if is_held else None)
+    is_judged = is_held or transform == "auto"
+    drawn = None if "most_variable" in by_gene else by_gene.get("drawn")
+    genes = GeneChoice(
+        _listed(by_gene),
+        by_gene.get("most_variable"),
+        by_gene["max_missing"],
+        drawn and Draw(**drawn),
+    )
+    return Recipe(
+        None if is_judged and genes == GeneChoice() else genes,
+        settings.get("depth"),
+        transform,
+        settings.get("zeros", None if is_judged else "ranked"),
+        settings["centre"],
+        settings["tie_seed"],
+        settings.get("layer"),
+    )
+
+
+def _own_labels(matrix: Matrix, settings: dict[str, Any]) -> dict[str, str]:
+    """The labels in the matrix itself: a second header, or the column of `obs` that is named."""
+    wanted = [] if "file" in settings else label_columns(settings)
+    if not (wanted and isinstance(matrix, HeldMatrix)):
+        return matrix.labels
+    column = Row(f"{matrix.path}, obs", list(matrix.obs)).column(wanted[0])
+    return dict(matrix.obs.iloc[:, column].dropna().astype(str))
 
 
 def _listed(selection: dict[str, Any]) -> str | None:
@@ -139,20 +178,8 @@ def _labels(
                 f"({abbreviated_list(samples, 3)})"
             )
     renamed = {sample: settings["rename"].get(label, label) for sample, label in labels.items()}
+    for pattern, label in settings["by_name"].items():
+        renamed |= {
+            one: label for one in samples if not renamed.get(one) and re.search(pattern, one)
+        }
     return {sample: label for sample, label in renamed.items() if label}
-
-
-def _steps(settings: dict[str, Any], matrix: Expression, genes: Selection) -> list[str]:
-    (n_samples, n_genes), by_gene = genes.values.shape, settings["genes"]
-    pool = f"those listed in {_listed(by_gene)}" if "list" in by_gene else "all in the matrix"
-    chosen = f"the {n_genes:,} most variable of" if "most_variable" in by_gene else f"{n_genes:,},"
-    centring = "Each gene's median is subtracted" if settings["centre"] else "Genes are not centred"
-    logs = {"log2": " Values are log2(x + 1).", "log2-cpm": " Values are log2(CPM + 1)."}
-    return [
-        f"Expression: {matrix.path}, {genes.n_in_matrix:,} genes "
-        f"by {len(matrix.samples):,} samples.{logs.get(settings.get('transform', ''), '')}",
-        f"Samples: {n_samples:,}.",
-        f"Genes: {chosen} {pool}, after dropping {genes.n_too_missing:,} with more than "
-        f"{by_gene['max_missing']:.0%} of values missing.",
-        f"{centring}. Each sample ranks its top {settings['depth']:,}, with ties broken at random.",
-    ]

@@ -9,10 +9,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.cluster.vq import kmeans, vq
-from scipy.optimize import isotonic_regression
 
 from pllbm.numerics.arrays import Floats, Ints
-from pllbm.plots.style import BLUE, GREY, PAGE, RED, SMALL, panel, shortened
+from pllbm.plots.maps.edges import name_places
+from pllbm.plots.style import BLUE, PAGE, RED, panel, shortened
 
 _STATES = {"below: P ≤ 0.2": BLUE, "uncertain": "white", "above: P ≥ 0.8": RED}
 _ROW_GROUPS, _COLUMN_GROUPS = 6, 10
@@ -75,29 +75,7 @@ def display_order(coordinates: Floats, n_groups: int) -> tuple[Ints, Ints]:
 
 
 def _name_tiles(axes: Axes, edges: Ints, names: list[str], beside: bool) -> None:
-    """Label the tiles, with lines to names that are moved just enough to keep them apart."""
+    """Label the tiles along the left edge, or along the bottom."""
     centres = (edges[1:] + edges[:-1]) / 2 / edges[-1]
     length = axes.get_figure(root=True).get_figheight() - 1.2 if beside else PAGE - 1.5  # type: ignore[union-attr]
-    gap = min((0.125 if beside else 0.17) / length, 1 / len(names))
-    steps = gap * np.arange(len(names))
-    places = isotonic_regression(centres - steps).x.clip(gap / 2, 1 - gap / 2 - steps[-1]) + steps
-    for name, centre, place in zip(names, centres, places, strict=True):
-        tile, text = ((0, 1 - centre), (-12, 1 - place)) if beside else ((centre, 0), (place, -10))
-        axes.annotate(
-            name,
-            tile,
-            text,
-            "axes fraction",
-            ("offset points", "axes fraction") if beside else ("axes fraction", "offset points"),
-            {
-                "arrowstyle": "-",
-                "lw": 0.4,
-                "color": GREY,
-                "relpos": (1, 0.5) if beside else (0.5, 1),
-                "shrinkA": 0,
-                "shrinkB": 0,
-            },
-            ha="right" if beside else "center",
-            va="center" if beside else "top",
-            size=SMALL,
-        )
+    name_places(axes, centres, names, (0.125 if beside else 0.17) / length, beside)

@@ -2,9 +2,11 @@
 
 import logging
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
-from pllbm.readers.expression.matrix import Expression
+from pllbm.data.scores import place_by_name
+from pllbm.readers.expression.matrix import Matrix
 from pllbm.readers.expression.names import read_sample_list
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
@@ -13,7 +15,7 @@ logger = logging.getLogger(__name__)
 
 
 def select_samples(
-    matrix: Expression,
+    matrix: Matrix,
     labels: dict[str, str],
     listed: str | Path | None = None,
     with_labels: list[str] | None = None,
@@ -42,6 +44,26 @@ def select_samples(
             "and at least two are needed"
         )
     return samples
+
+
+def draw_samples(
+    matrix: Matrix, samples: list[str], labels: dict[str, str], counts: Mapping[str, int], seed: int
+) -> list[str]:
+    """So many samples with each label, or all if there are fewer. Names and the seed decide which.
+
+    If there are too few for any draw of that size, all are kept, whatever their labels.
+    """
+    by_luck, drawn = sorted(samples, key=lambda name: place_by_name(f"{seed} {name}")), set()
+    for label, count in counts.items():
+        found = [sample for sample in by_luck if labels.get(sample) == label][:count]
+        if len(found) < count:
+            logger.warning(f"{matrix.path}: only {len(found):,} samples are {label}, not {count:,}")
+        drawn.update(found)
+    if len(samples) <= sum(counts.values()):
+        return samples
+    if len(drawn) < 2:
+        raise InputError(f"{matrix.path}: fewer than two samples have a label of samples.drawn")
+    return [sample for sample in samples if sample in drawn]
 
 
 def check_overlap(

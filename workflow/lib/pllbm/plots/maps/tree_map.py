@@ -1,35 +1,49 @@
 """The strength map, with its rows and columns in the order of the two trees."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from pllbm.draws.view import MapSide
-from pllbm.numerics.arrays import Floats, Ints
+from pllbm.draws.view import MapSide, Outline
+from pllbm.numerics.arrays import Ints
+from pllbm.plots.maps.edges import class_bar, name_places
 from pllbm.plots.style import BLUE, PAGE, RED, SMALL, blank_figure, shortened
 
-_HEIGHT = 3.1
+# In inches: the map with its upper tree, and below it the room for names and for a legend.
+_MAP, _TREE, _NO_NAMES, _NAMES, _LEGEND = 2.45, 0.43, 0.2, 0.7, 0.3
 _MOST_NAMED_ITEMS = 40
 # A cluster gets its number beside the map if it has this share of the assessors.
 _LEAST_NUMBERED_SHARE = 0.036
 _FAINT = "#BBBBBB"
+_BAR_WIDTH, _NAME_GAP = 0.016, 0.02
 
 
-def map_box(n_items: int) -> tuple[float, float, float, float]:
-    """The map's left, bottom, width and height, as shares of the figure."""
-    bottom = 0.06 if n_items > _MOST_NAMED_ITEMS else 0.2
-    return 0.11, bottom, 0.76, 0.86 - bottom
+def map_box(figure: Figure) -> list[float]:
+    """The left, bottom, width and height of a figure's map, as shares of the figure."""
+    return list(map(float, figure.axes[0].get_position().bounds))
 
 
 def tree_map(
-    log_strengths: Floats, rows: MapSide, columns: MapSide, clusters: Ints, items: list[object]
+    shown: Outline, items: list[Any], markers: pd.DataFrame, classes: pd.Series | None = None
 ) -> Figure:
-    """The map of `log_strengths`, which are the leaves of the assessors' tree by items."""
-    figure = blank_figure(PAGE, _HEIGHT)
-    left, bottom, width, height = box = map_box(len(items))
-    axes, row_order, item_order = figure.add_axes(box), rows.order(), columns.order()
+    """The map of the strengths. Of many items it names the markers, and `classes` get a bar."""
+    rows, columns, log_strengths, clusters, _ = shown
+    named = _best_markers(markers) if len(items) > _MOST_NAMED_ITEMS else items
+    below = (_NAMES if named else _NO_NAMES) + _LEGEND * (classes is not None)
+    figure = blank_figure(PAGE, total := below + _MAP + _TREE)
+    bar_width = _BAR_WIDTH * (classes is not None)
+    left, bottom, width, height = box = (
+        0.11 + bar_width,
+        below / total,
+        0.76 - bar_width,
+        _MAP / total,
+    )
+    axes, row_order, item_order = figure.add_axes(box), rows.order(), shown.item_order()
     row_edges = _edges(rows.leaves[row_order])
     cells = log_strengths[rows.leaves[row_order][row_edges[:-1]]][:, item_order] / np.log(2)
     limit = max(round(float(np.quantile(np.abs(cells), 0.98))), 1)
@@ -41,8 +55,13 @@ def tree_map(
     axes.set(xlim=(0, len(items)), ylim=(len(clusters), 0))
     axes.spines[:].set_visible(True)
     _number_clusters(axes, clusters[row_order])
-    _name_items(axes, [items[item] for item in item_order])
-    _draw_tree(figure.add_axes((0.005, bottom, left - 0.005, height)), rows, is_beside=True)
+    _name_items(axes, [items[item] for item in item_order], named)
+    _draw_tree(figure.add_axes((0.005, bottom, 0.105, height)), rows, is_beside=True)
+    if classes is not None:
+        # Those of one row of the map stand in any order, so its classes are put together.
+        in_row = np.repeat(np.arange(len(row_edges) - 1), np.diff(row_edges))
+        order = row_order[np.lexsort((classes.cat.codes.to_numpy()[row_order], in_row))]
+        class_bar(figure.add_axes((0.111, bottom, bar_width - 0.003, height)), classes.iloc[order])
     above = (left, bottom + height, width, 0.99 - bottom - height)
     _draw_tree(figure.add_axes(above), columns, is_beside=False)
     bar = figure.colorbar(mesh, figure.add_axes((0.925, bottom, 0.012, height)), extend="both")
@@ -66,10 +85,22 @@ def _number_clusters(axes: Axes, clusters: Ints) -> None:
     axes.set_ylabel("Clusters, as tall as their sizes", size=SMALL, labelpad=2)
 
 
-def _name_items(axes: Axes, items: list[object]) -> None:
-    if len(items) > _MOST_NAMED_ITEMS:
+def _best_markers(markers: pd.DataFrame) -> list[Any]:
+    """Each cluster's first marker, then each one's second, and so on."""
+    found = markers[markers["marker"]]
+    in_turn = found.iloc[np.argsort(found.groupby("cluster").cumcount().to_numpy(), kind="stable")]
+    return list(dict.fromkeys(in_turn["item"]))[:_MOST_NAMED_ITEMS]
+
+
+def _name_items(axes: Axes, items: list[Any], named: list[Any]) -> None:
+    if len(named) < len(items):
         axes.set_xticks([])
-        axes.set_xlabel(f"{len(items):,} items", size=SMALL)
+        if places := [at for at, item in enumerate(items) if item in named]:
+            names = [shortened(items[at], 11) for at in places]
+            centres = (np.array(places) + 0.5) / len(items)
+            name_places(axes, centres, names, _NAME_GAP, beside=False, rotation=90)
+        else:
+            axes.set_xlabel(f"{len(items):,} items", size=SMALL)
         return
     names = [shortened(item, 13) for item in items]
     axes.set_xticks(np.arange(len(items)) + 0.5, names, size=SMALL)
