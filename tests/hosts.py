@@ -17,6 +17,7 @@ from loopback import stored
 from support import ROOT
 
 XENA, GITHUB, BIOCONDUCTOR = "legacy.xenahubs.net", "raw.githubusercontent.com", "bioconductor.org"
+MIRRORS = ["bioarchive.galaxyproject.org", "depot.galaxyproject.org"]
 DISEASES = {
     "BRCA": "breast invasive carcinoma",
     "COAD": "colon adenocarcinoma",
@@ -75,8 +76,10 @@ def tumour_files(expression, types):
     }
     r_files = {f"{name}.rda": rda(name, frame) for name, frame in frames.items()}
     survival = {"sample": types.index, "_PATIENT": types.index.str[:12]}
+    package = tarball({f"RTCGA.PANCAN12/data/{n}": b for n, b in r_files.items()})
     return r_files | {
-        "_1.22.0.tar.gz": tarball({f"RTCGA.PANCAN12/data/{n}": b for n, b in r_files.items()}),
+        "_1.22.0.tar.gz": package,
+        "_1.22.0_src_all.tar.gz": package,
         "syn1715755.gz": xena_matrix(expression),
         "clinicalMatrix": tsv(clinical),
         "geneExp.xena.gz": xena_matrix(expression, "sample"),

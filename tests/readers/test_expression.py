@@ -12,7 +12,8 @@ from cures import follow_advice
 from exports import saved
 from pllbm import InputError, read_expression
 from pllbm.genomics.aliases import Universe, read_aliases
-from pllbm.genomics.ranking import select_genes
+from pllbm.genomics.preparing.genes import select_genes
+from pllbm.genomics.preparing.recipe import GeneChoice
 from pllbm.readers.expression.matrix import Expression
 from pllbm.readers.expression.names import read_gene_list, read_sample_list
 from pllbm.readers.groups import given_groups
@@ -216,4 +217,4 @@ def test_ensembl_ids_match_whatever_their_version(file):
     assert Universe(ids, aliases).find(["EGFR", "ENSG00000141510"]) == [0, 1]
     matrix = Expression(file("gene,a,b\n" + "".join(f"{one},1,2\n" for one in ids)))
     listed = file("ENSG00000141510\nENSG00000146648.9", "list")
-    assert list(select_genes(matrix, matrix.samples, listed).values) == ids[:2]
+    assert list(select_genes(matrix, matrix.samples, GeneChoice(listed)).values) == ids[:2]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hosts import BIOCONDUCTOR, GITHUB, XENA, Hosts, gene_set_files, tarball, tumour_files
+from hosts import BIOCONDUCTOR, GITHUB, MIRRORS, XENA, Hosts, gene_set_files, tarball, tumour_files
 from loopback import reply
 from pllbm import InputError, Rankings
 from pllbm.planning.cohort import find_cohort, local_path
@@ -76,9 +76,9 @@ def places_to_save(message):
     return re.findall(r"(http\S+) as (resources/\S+)", message)
 
 
-@pytest.mark.parametrize("dead", [0, 1, 2], ids=["Xena", "GitHub", "Bioconductor"])
+@pytest.mark.parametrize("dead", range(5), ids=["Xena", "GitHub", "Bioconductor", *MIRRORS])
 def test_each_host_gives_the_same_matrix_and_labels(hosts, cohorts, dead):
-    order = [XENA, GITHUB, BIOCONDUCTOR]
+    order = [XENA, GITHUB, BIOCONDUCTOR, *MIRRORS]
     for host in order[:dead]:
         hosts.refuse(host)
     matrix, labels = cohorts["pancan12"].required_downloads.values()

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import pllbm
+from cells import cells, write_folder, write_h5ad
 from pllbm.diagnostics.recovery import ari
 from pllbm.genomics.demo import write_demo
 from pllbm.planning.cohort import find_cohort
@@ -150,3 +151,21 @@ def test_the_preflight_finds_what_only_the_data_can_show(changes, message):
     preflight(cohort(), load_rankings(RANKINGS))
     with pytest.raises(pllbm.InputError, match=message):
         preflight(cohort(**changes), load_rankings(RANKINGS))
+
+
+def test_a_cohort_prepares_cells_as_python_does(tmp_path):
+    outputs = [tmp_path / name for name in ("rankings.h5", "labels.tsv", "account.json")]
+    files = (
+        str(write_h5ad(cells(), tmp_path / "a.h5ad")),
+        str(write_folder(cells(), tmp_path / "b")),
+    )
+    for file, labels in zip(files[::-1], ({}, {"label_column": ["type", "run"]}), strict=True):
+        settings = cohort(expression=file, labels=labels, depth=None).ranking_settings
+        rank_cohort(settings, no_check, *outputs)
+        assert load_rankings(outputs[0]) == pllbm.rank_expression(cells())
+    assert pd.read_table(outputs[1]).values[1].tolist() == ["b0x1", "B", 1]
+
+
+def test_a_cohorts_table_is_prepared_as_python_does_and_predicts_from_a_matrix():
+    data = load_rankings(RANKINGS)
+    assert pllbm.rank_expression("x.tsv", 60) == data == pllbm.rank_expression("x.tsv", like=data)

@@ -14,10 +14,10 @@ import pandas as pd
 import pytest
 
 import pllbm
-from hosts import BIOCONDUCTOR, GITHUB, XENA, Hosts, gene_set_files, tumour_files, xena_matrix
+from hosts import BIOCONDUCTOR, GITHUB, XENA, Hosts, gene_set_files, tsv, tumour_files, xena_matrix
 from loopback import reply, stored
 from pllbm.storage.rankings_file import load_rankings
-from support import ROOT, SHARED
+from support import ROOT, SHARED, shipped_config
 
 PANCANCER = SHARED / "pancancer"
 ITERATIONS = int(os.environ.get("PLLBM_PAPER_ITERATIONS", 20))
@@ -129,3 +129,42 @@ def test_paper_completes_when_the_first_host(run, expression, types, fault):
     assert len(pd.read_table(results / "tables" / "waic.tsv")) == 5
     fit = pllbm.load(results / "fits" / "joint")
     assert (len(fit.data), len(fit.data.items)) == (2617, 1247)
+
+
+def test_paper_draws_its_numbers_from_all_samples_of_the_source(project, server, expression, files):
+    """The source's own clinical table, and a matrix of its samples with real columns reused."""
+    clinical = pd.read_table(SHARED / "tcga" / "pancan12_clinical.tsv.gz", index_col=0)
+    samples = clinical.index[clinical["_GENOMIC_ID_TCGA_PANCAN12_exp_HiSeqV2"].notna()]
+    shipped = shipped_config()["cohorts"]["pancan12"]
+    known, rng = shipped["genes"]["drawn"]["include"], np.random.default_rng(0)
+    genes = [*expression.index.union(known), *(f"OTHER{n}" for n in range(2000))]
+    rows, columns = (
+        rng.integers(n, size=len(of))
+        for n, of in zip(expression.shape, (genes, samples), strict=True)
+    )
+    matrix = pd.DataFrame(expression.to_numpy()[rows][:, columns], genes, samples)
+    matrix.iloc[-300:, ::7] = np.nan
+    own = {"syn1715755.gz": xena_matrix(matrix), "clinicalMatrix": tsv(clinical, "sampleID")}
+    hosts = Hosts(server, files | own)
+    hosts.refuse("MSigDB")
+    hosts.install(project)
+    settings = {"fit": {"iterations": ITERATIONS, "burn_in": ITERATIONS // 5}}
+    settings["ensemble"] = {"members": 2, "iterations": ITERATIONS}
+    project.run("paper", cohorts={"pancan12": settings})
+
+    results = project.folder / "results" / "pancan12"
+    data, labels = (
+        pllbm.load(results / "fits" / "joint").data,
+        pd.read_table(results / "data" / "labels.tsv"),
+    )
+    assert (len(samples), len(data), len(data.items)) == (3599, 2617, 1247)
+    assert labels["label"].value_counts().to_dict() == shipped["samples"]["drawn"]["counts"]
+    assert labels["assessor"].str.endswith(("-01", "-03")).all()
+    chosen = matrix.loc[data.items, data.assessors]
+    assert set(known) < set(data.items)
+    assert chosen.notna().all(axis=None)
+    assert chosen.var(axis=1).median() == pytest.approx(1.02, abs=0.02)
+    readme = (results / "README.md").read_text()
+    assert "not its exact data" in readme
+    assert "Not tested: MSigDB_Hallmark_2020." in readme
+    assert len(pd.read_table(results / "enrichment" / "block_sets.tsv"))

@@ -13,7 +13,9 @@ from support import all_partitions, planted, total_variation
 # Two assessors of one taste and two of the opposite one. Only each one's first two items are seen.
 ORDERINGS = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [3, 2, 1, 0], [3, 2, 1, 0]])
 PARTITIONS = np.array(list(all_partitions(4)))
-ITERATIONS = 10_000
+# The number of blocks forgets its past only in about fifty iterations. A quarter of this length
+# would leave an error of 0.02 in the chance of one block.
+ITERATIONS = 40_000
 
 
 def wishart_roots(freedom, shape, size, rng):
@@ -67,15 +69,7 @@ def distances():
 
 @pytest.mark.thorough
 @pytest.mark.xdist_group("tiny factor posterior")
-@pytest.mark.parametrize(
-    "margin",
-    [
-        0,
-        pytest.param(
-            1, marks=pytest.mark.xfail(reason="the blocks are 0.018 to 0.038 away, by run")
-        ),
-    ],
-)
+@pytest.mark.parametrize("margin", [0, 1])
 def test_each_partition_matches_a_posterior_from_draws_of_the_prior(distances, margin):
     of_chains, of_prior = distances[margin]
     assert of_chains < 0.03 < of_prior

@@ -7,6 +7,8 @@ from matplotlib.figure import Figure
 from pllbm.plots.style import BLUE, GREY, PAGE, SMALL, panel, panels, ranked_names, whole_ticks
 
 _MOST_CLUSTERS, _MOST_ITEMS = 12, 20
+# More steps than a picture has pixels would only be slow to draw.
+_MOST_STEPS = 3000
 
 
 def rank_intervals(consensus: pd.DataFrame, sizes: list[int]) -> Figure:
@@ -35,10 +37,11 @@ def assignment_support(assessors: pd.DataFrame) -> Figure:
     figure, axes = panel(PAGE, 1.9)
     first, centres = 0, {}
     for at, (cluster, supports) in enumerate(assessors.groupby("cluster")["support"]):
-        edges = first + np.arange(len(supports) + 1)
-        axes.stairs(np.sort(supports)[::-1], edges, fill=True, color=(BLUE, GREY)[at % 2])
+        steps = np.arange(0, len(supports), len(assessors) // _MOST_STEPS + 1)
+        edges, heights = first + np.append(steps, len(supports)), np.sort(supports)[::-1][steps]
+        axes.stairs(heights, edges, fill=True, color=(BLUE, GREY)[at % 2])
         if len(supports) > len(assessors) / 50:
-            centres[edges.mean()] = str(cluster)
+            centres[first + len(supports) / 2] = str(cluster)
         first = edges[-1]
     axes.set_xticks(list(centres), list(centres.values()))
     axes.set(xlim=(0, first), ylim=(0, 1), xlabel="Assessors, by cluster", ylabel="Support")

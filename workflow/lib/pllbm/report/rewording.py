@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 # The parts of a page that hold no prose, or else a run of text.
-_PARTS = re.compile(r'(<(script|style|footer)\b.*?</\2>|<[^>]*>)|([^<]+)', re.DOTALL)
+_PARTS = re.compile(r"(<(script|style|footer)\b.*?</\2>|<[^>]*>)|([^<]+)", re.DOTALL)
 _DESCRIPTION = re.compile(r'(?<= alt=")[^"]*')
 
 

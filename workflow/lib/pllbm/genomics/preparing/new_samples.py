@@ -114,7 +114,7 @@ def _check_scale(matrix: HeldMatrix, values: Floats, record: Preparation) -> Non
     if centres.std() <= record.spread or len(centres) < 3:
         return
     line = linregress(centres, np.nanmedian(values[:, is_known], axis=0))
-    if abs(line.slope - 1) > _SLOPE_LIMIT + _SLOPE_ERRORS * line.stderr:
+    if abs(line.slope - 1) > _SLOPE_LIMIT + _SLOPE_ERRORS * np.nan_to_num(line.stderr):
         raise InputError(
             f"{matrix.path}: its values are not on the fit's scale: they follow the fit's medians "
             f"with a slope of {line.slope:z.2f}, and not 1. Give them uncentred, and logged as the "

@@ -3,8 +3,11 @@ import pandas as pd
 import pytest
 
 from pllbm import InputError
-from pllbm.genomics.ranking import rank_samples, select_genes
-from pllbm.genomics.samples import select_samples
+from pllbm.genomics.preparing.genes import select_genes
+from pllbm.genomics.preparing.prepare import prepare
+from pllbm.genomics.preparing.recipe import Draw, GeneChoice, Recipe
+from pllbm.genomics.preparing.samples import draw_samples, select_samples
+from pllbm.readers.expression.held import from_frame
 from pllbm.readers.expression.matrix import Expression
 
 MATRIX = """\
@@ -26,7 +29,7 @@ def matrix(tmp_path):
 
 
 def test_genes_more_than_half_missing_are_dropped(matrix, caplog):
-    selection = select_genes(matrix, matrix.samples)
+    selection = select_genes(matrix, matrix.samples, GeneChoice())
     assert (list(selection.values), selection.n_too_missing) == (
         ["FLAT", "HALF", "MILD", "WIDE"],
         1,
@@ -37,7 +40,7 @@ def test_genes_more_than_half_missing_are_dropped(matrix, caplog):
 
 def test_the_most_variable_are_taken_from_the_list(matrix, tmp_path, caplog):
     (tmp_path / "list").write_text("FLAT\nHALF\nMILD\nABSENT\n")
-    assert list(select_genes(matrix, matrix.samples, tmp_path / "list", 2).values) == [
+    assert list(select_genes(matrix, matrix.samples, GeneChoice(tmp_path / "list", 2)).values) == [
         "HALF",
         "MILD",
     ]
@@ -50,7 +53,7 @@ def test_the_most_variable_of_many_are_found_a_few_at_a_time(tmp_path):
     )
     table.to_csv(tmp_path / "many.csv")
     matrix = Expression(tmp_path / "many.csv")
-    chosen = select_genes(matrix, matrix.samples, most_variable=7).values
+    chosen = select_genes(matrix, matrix.samples, GeneChoice(most_variable=7)).values
     assert set(chosen) == set(table.var(axis=1).nlargest(7).index)
 
 
@@ -60,6 +63,36 @@ def test_samples_meet_every_condition(matrix):
         select_samples(matrix, LABELS, with_labels=["c"])
     with pytest.raises(InputError, match="0 of its 4 samples"):
         select_samples(matrix, LABELS, pattern="x")
+
+
+def rank_samples(values, centre, depth, seed):
+    matrix = from_frame(values.T, False)
+    return prepare(matrix, matrix.samples, Recipe(None, depth, "none", "ranked", centre, seed))
+
+
+def test_drawn_genes_are_complete_and_come_equally_from_each_range_of_variance():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(400, 30)) * rng.lognormal(-0.4, 0.7, (400, 1)))
+    table.iloc[::10, 0] = np.nan
+    table = table.rename(index="g{}".format)
+
+    def drawn(rows, seed):
+        matrix, draw = from_frame(rows, False), Draw(40, seed, [0.2, 1, 4], ["g3"])
+        return select_genes(matrix, matrix.samples, GeneChoice(draw=draw)).values
+
+    values = drawn(table, 1)
+    assert "g3" in values
+    assert values.notna().all(axis=None)
+    assert np.histogram(values.var(ddof=0), [0.2, 1, 4])[0].min() >= 19
+    assert list(drawn(table[::-1], 1)) == list(values) != list(drawn(table, 2))
+
+
+def test_drawn_samples_have_the_numbers_asked_for(matrix, caplog):
+    labels = {f"s{n}": "abc"[n % 3] for n in range(60)}
+    drawn = draw_samples(matrix, list(labels), labels, {"a": 5, "b": 25}, 1)
+    assert pd.Series(labels)[drawn].value_counts().to_dict() == {"a": 5, "b": 20}
+    assert "only 20 samples are b, not 25" in caplog.text
+    assert drawn != draw_samples(matrix, list(labels), labels, {"a": 5, "b": 25}, 2)
 
 
 def test_centring_ranks_a_gene_against_its_own_median():
