@@ -46,11 +46,6 @@ def markers(source: Draws, clusters: Ints, grouping: Grouping) -> pd.DataFrame:
 
 
 def _against_the_rest(logs: Floats, sizes: Ints) -> Floats:
-    """Each cluster's log-worths, less the log of the mean worth among all other assessors.
-
-    The mean of the logs would let an item mark a cluster although half of the others share it.
-    """
-    weighted, nothing = logs + np.log(sizes)[:, None], np.full((1, logs.shape[1]), -np.inf)
-    before = np.logaddexp.accumulate(np.vstack([nothing, weighted[:-1]]))
-    after = np.logaddexp.accumulate(np.vstack([nothing, weighted[:0:-1]]))[::-1]
-    return np.asarray(logs - np.logaddexp(before, after) + np.log(sizes.sum() - sizes)[:, None])
+    """Each cluster's log-worths, less those of all the other assessors together."""
+    rest = (sizes @ logs - sizes[:, None] * logs) / (sizes.sum() - sizes)[:, None]
+    return np.asarray(logs - rest)

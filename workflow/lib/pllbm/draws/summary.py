@@ -60,8 +60,8 @@ class BaseSummary(ABC):
     def markers(self) -> pd.DataFrame:
         """How far each `item` sets each `cluster` apart, with the cluster's markers first.
 
-        `log_ratio` is the natural log of its worth there over its mean worth among all other
-        assessors, with its `sd`. `probability` is that of a ratio above 1.25, and from 0.95 the
+        `log_ratio` is its log-worth there less that among all the other assessors, in natural
+        logs, with its `sd`. `probability` is that of a ratio above 1.25, and from 0.95 the
         item is a `marker`. `ranked_within` and `ranked_elsewhere` are the shares of the rankings
         that list it. With one cluster there are no rows.
         """
