@@ -16,6 +16,7 @@ nav:
       - docs/tutorial.md
       - docs/models.md
       - docs/studies.md
+      - docs/expression.md
       - docs/factor.md
       - docs/ensemble.md
       - docs/hierarchical.md

@@ -89,11 +89,27 @@ def test_no_command_needs_data_that_users_lack(page):
 def test_the_commands_of_the_other_pages_run(clone):
     Path("mine.yaml").write_text("cohorts: {mine: {rankings: mine.csv}}")
     Path("mine.csv").write_text("a,b\nb,a\n")
-    pages = set(PAGES) - {"README.md", "docs/tutorial.md", "docs/files.md"}
+    pages = set(PAGES) - {"README.md", "docs/tutorial.md", "docs/files.md", "docs/expression.md"}
     for command in dict.fromkeys(line for page in sorted(pages) for line in commands(page)):
         # A report has no dry run, and a test of the workflow makes one.
         if "--report" not in command:
             run(command.replace("path/to/pllbm", str(ROOT)))
+
+
+@pytest.mark.thorough
+def test_the_guide_to_expression_runs_on_scanpys_cells(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(fenced("docs/expression.md", "python")[0], names := {})
+    adata, markers = names["adata"], names["markers"]
+    of_b_cells = int(adata.obs["pllbm_cluster"][adata.obs["bulk_labels"] == "CD19+ B"].mode()[0])
+    assert "CD79A" in set(markers.query(f"cluster == {of_b_cells} and marker")["item"][:10])
+    for command in commands("docs/expression.md"):
+        run(command + " --iterations 100 --chains 1" * command.startswith("pllbm fit"))
+    annotated = names["sc"].read_h5ad("annotated.h5ad")
+    assert (
+        names["sc"].pl.embedding(annotated, "pllbm", color="pllbm_cluster", show=False).collections
+    )
+    assert len(pd.read_table("later.tsv")) == 50
 
 
 @pytest.mark.thorough

@@ -35,7 +35,15 @@ def as_cells_by_genes(adata, folder):
     return folder
 
 
+def as_scanpys_tables(adata, folder):
+    mmwrite(folder / "matrix.mtx", adata.X.T)
+    pd.DataFrame({"n_cells": adata.X.getnnz(axis=0)}, adata.var_names).to_csv(folder / "genes.csv")
+    adata.obs.to_csv(folder / "cells.csv")
+    return folder
+
+
 FORMATS = {
+    "a count beside each name": as_scanpys_tables,
     "h5ad": lambda a, to: write_h5ad(a, to / "a.h5ad"),
     "backed": lambda a, to: anndata.read_h5ad(write_h5ad(a, to / "a.h5ad"), backed="r"),
     "dense": lambda a, to: write_h5ad(with_values(a, a.X.toarray()), to / "a.h5ad"),
@@ -104,14 +112,16 @@ def test_the_zeros_of_a_scaled_matrix_stay_unranked(expected):
 
 def test_a_matrix_the_wrong_way_round_is_turned_or_refused_with_a_cure(caplog):
     adata = cells()
-    adata.var_names = ["TP53", "MYC", *adata.var_names[2:]]
-    for turned in (adata.T, adata.to_df()):
-        with pytest.raises(InputError, match=r"wrong way round.*transpose=True"):
-            rank_expression(turned)
-        assert rank_expression(turned, transpose=True) == rank_expression(adata)
-    adata.obs_names = [f"{n:016b}-1".replace("0", "A").replace("1", "C") for n in range(len(adata))]
     assert rank_expression(adata.T) == rank_expression(adata)
-    assert "read the other way round" in caplog.text
+    symbols = [f"{one}{other}1" for one in "ABCDEF" for other in "KLMNPQRSTU"]
+    for names in (["TP53", "MYC", *adata.var_names[2:]], symbols):
+        adata.var_names = names
+        with pytest.raises(InputError, match=r"wrong way round.*transpose=True"):
+            rank_expression(adata.to_df())
+        assert rank_expression(adata.to_df(), transpose=True) == rank_expression(adata)
+    adata.obs_names = [f"{n:016b}-1".replace("0", "A").replace("1", "C") for n in range(len(adata))]
+    assert rank_expression(adata.to_df()) == rank_expression(adata)
+    assert "read the other way round, with" in caplog.text
 
 
 def test_a_repeated_gene_is_ranked_once_and_a_repeated_cell_is_numbered(caplog):

@@ -8,6 +8,9 @@ import pytest
 import pllbm
 from cells import N_MARKERS, bulk, cells, logged, scaled
 from pllbm import InputError, Rankings, rank_expression
+from pllbm.genomics.preparing.prepare import prepare
+from pllbm.genomics.preparing.recipe import Recipe
+from pllbm.readers.expression.held import from_frame
 from pllbm.storage.rankings_file import load_rankings, store_rankings
 
 
@@ -101,9 +104,7 @@ def test_missing_genes_are_counted_and_too_many_are_refused():
     assert "lacks 3 of the fit's 50 genes (G00, G01, G02)" in str(data)
     with pytest.raises(InputError, match="lacks 11 of the fit's 50 genes"):
         rank_expression(bulk(seed=1)[11:], like=fitted)
-    with pytest.raises(InputError, match=r"wrong way round.*transpose=True"):
-        rank_expression(bulk(seed=1).T, like=fitted)
-    assert len(rank_expression(bulk(seed=1).T, like=fitted, transpose=True)) == 45
+    assert rank_expression(bulk(seed=1)[3:].T, like=fitted) == data
 
 
 @pytest.mark.parametrize(
@@ -119,6 +120,37 @@ def test_new_values_on_another_scale_are_refused(change, message, cure):
     with pytest.raises(InputError, match=f"{message}.*transform='{cure}'"):
         rank_expression(new, like=fitted)
     assert len(rank_expression(new, like=fitted, transform=cure)) == 45
+
+
+def test_centred_and_uncentred_values_are_never_compared():
+    logs = bulk().sub(bulk().mean(axis=1), axis=0) + 8
+    for fitted, new in ((logs, logs - 8), (logs - 8, logs)):
+        with pytest.raises(InputError, match="centred or scaled already"):
+            rank_expression(new, like=rank_expression(fitted))
+
+
+@pytest.mark.parametrize("transform", ["none", "log2", "log2-cpm"])
+def test_a_cohorts_own_counts_are_ranked_again_as_they_were(transform):
+    counts = (2 ** bulk()).round()
+    matrix = from_frame(counts, None)
+    fitted = prepare(matrix, matrix.samples, Recipe(transform=transform, zeros="ranked"))
+    assert rank_expression(counts, like=fitted) == fitted
+
+
+@pytest.mark.parametrize(
+    "scale", [lambda x: x, np.log1p, lambda x: np.log2(x + 1), lambda x: np.log10(x + 1)]
+)
+def test_cells_rank_as_their_counts_do_however_they_were_normalised(scale):
+    counts = cells().to_df().T.astype(float)
+    fitted, values = rank_expression(counts), scale(100 * counts / counts.sum())
+    assert rank_expression(values) == fitted == rank_expression(values, like=fitted)
+    assert rank_expression(values.iloc[:, 7], like=fitted).orderings() == fitted.orderings()[7:8]
+
+
+def test_a_stray_negative_value_leaves_cells_sparse():
+    adata = cells()
+    adata.X.data[0] = -1
+    assert rank_expression(adata).to_frame().count().sum() == adata.X.nnz - 1
 
 
 def test_new_cells_may_be_logged_but_not_scaled():

@@ -18,6 +18,8 @@ from pllbm.diagnostics.recovery import ari
 from pllbm.draws.wording import in_order
 from pllbm.genomics.block_sets import over_represented
 from pllbm.genomics.gene_sets import GeneSet
+from pllbm.readers.expression.formats import is_plainly_expression
+from pllbm.readers.options import UNSTATED
 from support import SHARED, needs_shared, thorough
 
 pytestmark = pytest.mark.xdist_group("results of expression")
@@ -142,6 +144,8 @@ def test_the_shell_goes_from_an_h5ad_to_a_report_and_back(tmp_path, monkeypatch,
     assert "Against the column type, the clusters have an adjusted Rand index of 1.00" in page
     assert "What the blocks are" in unescape(page)
     assert pd.read_table("fit/markers.tsv")["item"].nunique() == 50
+    shell("summarise fit --labels a.h5ad --label-column type")
+    assert "Against the column type" in (tmp_path / "fit" / "report.html").read_text()
     shell("annotate fit a.h5ad --out b.h5ad")
     adata = anndata.read_h5ad("b.h5ad")
     assert ari(adata.obs["pllbm_cluster"].cat.codes, adata.obs["type"].cat.codes) == 1
@@ -170,6 +174,35 @@ def test_a_table_is_a_matrix_only_if_it_says_so(corner, flags, said, tmp_path, c
     bulk().to_csv(tmp_path / "a.csv", index_label=corner)
     app(["inspect", str(tmp_path / "a.csv"), *flags.split()], standalone_mode=False)
     assert said in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "gene,assessor,rank,score\nTP53,a,1,.9\nMYC,a,2,.4\nTP53,b,2,.3\nMYC,b,1,.8\n",
+        "first,second,count\nTP53,MYC,4\nMYC,TP53,3\nEGFR,MYC,1\n",
+        "gene,one,two,three\nTP53,1,2,3\nMYC,2,3,1\nEGFR,3,1,2\nCD4,4,4,4\n",
+    ],
+)
+def test_rankings_of_genes_are_no_matrix(text, tmp_path):
+    (tmp_path / "a.csv").write_text(text)
+    assert not is_plainly_expression(tmp_path / "a.csv", UNSTATED)
+
+
+def test_the_shell_places_a_table_of_any_shape_with_the_fits_centres(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fit = pllbm.fit(pllbm.rank_expression(bulk()), iterations=50, chains=1, out="fit")
+    new = bulk(9, seed=1).rename_axis(None)
+    ranked = pllbm.rank_expression(new, like=fit)
+    new.to_csv("a.csv", sep=";")
+    new.T.to_csv("b.csv")
+    new.to_excel("c.xlsx")
+    pd.DataFrame(ranked.orderings()).to_csv("d.csv", header=False, index=False)
+    for name in ("a.csv", "b.csv", "c.xlsx", "d.csv"):
+        shell(f"predict fit {name} --out new.tsv --overwrite")
+        np.testing.assert_allclose(
+            pd.read_table("new.tsv")["log_density"], fit.predict(ranked)["log_density"]
+        )
 
 
 @pytest.mark.thorough

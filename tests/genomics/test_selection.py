@@ -67,7 +67,9 @@ def test_samples_meet_every_condition(matrix):
 
 def rank_samples(values, centre, depth, seed):
     matrix = from_frame(values.T, False)
-    return prepare(matrix, matrix.samples, Recipe(None, depth, "none", "ranked", centre, seed))
+    return prepare(
+        matrix, matrix.samples, Recipe(GeneChoice(), depth, "none", "ranked", centre, seed)
+    )
 
 
 def test_drawn_genes_are_complete_and_come_equally_from_each_range_of_variance():

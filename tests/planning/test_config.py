@@ -94,7 +94,7 @@ def test_the_papers_matrix_and_labels_have_other_hosts_with_checksums():
             for location in source_locations(source)
             if all(file.checksums for file in location.files)
         }
-        assert len(checked_hosts) == 2
+        assert len(checked_hosts) == 4
 
 
 def keys_of(schema):

@@ -44,7 +44,9 @@ def test_the_consensus_is_the_planted_order_with_each_blocks_places(planted_fit)
     assert (consensus["rank_low"] <= first).all()
     assert (consensus["rank_high"] - consensus["rank_low"]).median() == 5
     assert consensus["worth"].sum() == pytest.approx(1)
-    assert f"best first: {consensus['rank'].idxmin()}, " in repr(summary)
+    best = consensus.sort_values("rank")["worth"][:2]
+    sign = " = " if best.nunique() == 1 else ", "
+    assert f"best first: {sign.join(best.index)}" in repr(summary)
     assert summary.gain["random"] == pytest.approx(np.log(np.arange(7, 25)).sum())
 
 

@@ -111,10 +111,10 @@ def test_a_bad_reply_passes_the_turn_and_leaves_no_part(hosts, matrix, answer):
 def test_one_message_has_every_answer(hosts, matrix):
     hosts.refuse(XENA)
     hosts.set_answers("cb2.rda", lambda body: [FILES["expression.cb1.rda"]])
-    hosts.set_answers(BIOCONDUCTOR, lambda body: [tarball({"other": b"x"})])
+    hosts.set_answers(".tar.gz", lambda body: [tarball({"other": b"x"})])
     assert re.search(
         r"syn1715755.gz: the server answered 403.*\n.*cb2.rda: its git blob id is.*\n"
-        r".*tar.gz: its MD5 is",
+        r"(.*tar.gz: its MD5 is.*\n){3}",
         failure_of(matrix),
     )
     assert not Path(local_path(matrix.source)).exists()
@@ -185,7 +185,7 @@ def test_the_check_passes_while_one_location_answers_and_writes_nothing(hosts, c
 def test_the_check_target_fails_and_names_what_cannot_be_had(hosts, project):
     hosts.refuse(XENA)
     hosts.refuse("cb2.rda", 404)
-    hosts.set_answers(BIOCONDUCTOR, lambda body: [b"<html>Archived</html>"])
+    hosts.set_answers(".tar.gz", lambda body: [b"<html>Archived</html>"])
     hosts.refuse("Reactome", 503)
     hosts.install(project)
     assert (

@@ -1,7 +1,7 @@
 """The flags that commands share, and those that follow from the table of options."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -52,7 +52,7 @@ GeneSets = Annotated[
 
 Labels = Annotated[
     Path | None,
-    option("Report", "A table of assessors' names, then columns of classes or numbers to show."),
+    option("Report", "A table of assessors' names, then classes or numbers; or an .h5ad."),
 ]
 LabelColumns = Annotated[
     list[str] | None,
@@ -85,12 +85,13 @@ NClusters = Annotated[
 NBlocks = Annotated[int | None, option("Report", "Cut the items into just this many blocks.")]
 
 
-def with_reading_options(command: Command) -> Command:
-    """Give the command a flag for each option of reading."""
+def with_reading_options(command: Command, names: Container[str] = READING_OPTIONS) -> Command:
+    """Give the command a flag for each of these options of reading."""
     kinds = {str: str | None, int: int | None, bool: bool | None, list: list[str] | None}
     flags = [
         _flag(name, None, kinds[about["kind"]], about["topic"], about["help"])
         for name, about in READING_OPTIONS.items()
+        if name in names
     ]
     return _with_flags(command, flags)
 
@@ -113,9 +114,9 @@ def _flag(name: str, default: Any, kind: Any, topic: str, text: str) -> inspect.
 
 
 def _with_flags(command: Command, flags: list[inspect.Parameter]) -> Command:
-    """Give the command these flags in place of its `**`. They follow `top` in the help."""
+    """Give the command these flags in place of its `**`. They follow any `top` in the help."""
     written = [one for one in inspect.signature(command).parameters.values() if one.kind == _NAMED]
-    n_leading = [parameter.name for parameter in written].index("top") + 1
+    n_leading = [*(parameter.name for parameter in written), "top"].index("top") + 1
     signature = inspect.Signature([*written[:n_leading], *flags, *written[n_leading:]])
     vars(command)["__signature__"] = signature
     return command

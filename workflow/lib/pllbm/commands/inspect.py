@@ -17,7 +17,7 @@ from pllbm.commands.flags import (
     Zeros,
     with_reading_options,
 )
-from pllbm.commands.reading import is_matrix_as_flagged, rank_as_flagged
+from pllbm.commands.reading import looks_like_matrix, rank_as_flagged, stated_as_matrix
 from pllbm.readers.options import checked_reading
 
 
@@ -47,7 +47,9 @@ def inspect(
     from pllbm.readers.read import read_source
 
     reading = checked_reading(context.params)
-    if not is_matrix_as_flagged(file, context.params):
+    if (is_matrix := stated_as_matrix(file, context.params)) is None:
+        is_matrix = looks_like_matrix(file, context.params)
+    if not is_matrix:
         print(describe_rankings(read_source(file, reading, unranked, items, top)))
     elif matrix_format(file) or genes or layer or transform or zeros or top:
         data = rank_as_flagged(file, context.params)

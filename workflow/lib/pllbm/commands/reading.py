@@ -1,6 +1,7 @@
 """Reading the file that a command is given: rankings, or an expression matrix."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,29 +14,29 @@ from pllbm.readers.options import (
 from pllbm.system.errors import InputError
 
 _OF_MATRICES = ("genes", "layer", "transform", "zeros")
-# A table of so many bytes that is refused as rankings may well be a matrix.
-_LARGE_TABLE = 50_000
 
 
 def read_as_flagged(file: Path, flags: dict[str, Any], like: Any = None) -> Any:
     """The rankings, after printing how they were read. A matrix is ranked `like` those given."""
-    if is_matrix_as_flagged(file, flags, like):
-        data = rank_as_flagged(file, flags, like)
+    from pllbm.data.rankings import origin
+
+    if (is_matrix := stated_as_matrix(file, flags)) is not None:
+        data = rank_as_flagged(file, flags, like) if is_matrix else _read_rankings(file, flags).data
+    elif like is not None and origin(like).preparation:
+        data = _for_a_fit_of_expression(file, flags, like)
+    elif looks_like_matrix(file, flags):
+        with _advising("To read it as rankings, give --no-expression"):
+            data = rank_as_flagged(file, flags, like)
     else:
-        try:
-            data = _read_rankings(file, flags)
-        except InputError as error:
-            if flags.get("expression") is None and "--form" in str(error) and _is_large(file):
-                raise InputError(f"{error}. For an expression matrix, give --expression") from None
-            raise
+        with _advising("For an expression matrix, give --expression", after="--form scores"):
+            data = _read_rankings(file, flags).data
     print(data, end="\n\n", flush=True)
     return data
 
 
-def is_matrix_as_flagged(file: Path, flags: dict[str, Any], like: Any = None) -> bool:
-    """Whether the file is an expression matrix: as stated, as other flags imply, or by its look."""
-    from pllbm.data.rankings import origin
-    from pllbm.readers.expression.formats import is_plainly_expression, matrix_format
+def stated_as_matrix(file: Path, flags: dict[str, Any]) -> bool | None:
+    """Whether the file is an expression matrix, if its format or the flags settle that."""
+    from pllbm.readers.expression.formats import matrix_format
 
     reading = checked_reading(flags)
     of_matrices = [name for name in _OF_MATRICES if flags.get(name) is not None]
@@ -47,15 +48,44 @@ def is_matrix_as_flagged(file: Path, flags: dict[str, Any], like: Any = None) ->
     of_rankings += ["items"] * isinstance(flags["items"], Path | str)
     of_rankings += ["unranked"] * (flags["unranked"] != "below")
     if (is_matrix := flags["expression"]) is None:
-        genes = set(like.items) if like is not None and origin(like).preparation else ()
-        # A table that is turned is one of scores, whose columns rank its rows as they stand.
-        may_be = not (of_rankings or reading.transpose)
-        is_matrix = of_matrices or matrix_format(file)
-        is_matrix = is_matrix or (may_be and is_plainly_expression(file, reading, genes))
+        is_matrix = True if of_matrices or matrix_format(file) else False if of_rankings else None
     if unused := of_rankings if is_matrix else of_matrices:
         kind = "an expression matrix has" if is_matrix else "rankings have"
         raise InputError(f"{kind} no use for {unused[0]}")
-    return bool(is_matrix)
+    return None if is_matrix is None else bool(is_matrix)
+
+
+def looks_like_matrix(file: Path, flags: dict[str, Any]) -> bool:
+    from pllbm.readers.expression.formats import is_plainly_expression
+
+    # A table that is turned is one of scores, whose columns rank its rows as they stand.
+    return not flags["transpose"] and is_plainly_expression(file, checked_reading(flags))
+
+
+def _for_a_fit_of_expression(file: Path, flags: dict[str, Any], like: Any) -> Any:
+    """The file as rankings if it plainly holds those. Any table of values is a matrix."""
+    from pllbm.system.warnings_off import warnings_off
+
+    if not looks_like_matrix(file, flags):
+        try:
+            with warnings_off():
+                layout = _read_rankings(file, flags).layout
+        except InputError as refusal:
+            with _advising(f"Nor can it be read as rankings: {refusal}"):
+                return rank_as_flagged(file, flags, like)
+        if layout is None or layout.form != "scores":
+            return _read_rankings(file, flags).data
+    with _advising("To rank its values as they stand, give --form scores"):
+        return rank_as_flagged(file, flags, like)
+
+
+@contextmanager
+def _advising(advice: str, after: str = "") -> Iterator[None]:
+    """Add the advice to any refusal that holds the words `after`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error}. {advice}" if after in str(error) else str(error)) from None
 
 
 def rank_as_flagged(file: Path, flags: dict[str, Any], like: Any = None) -> Any:
@@ -67,10 +97,6 @@ def rank_as_flagged(file: Path, flags: dict[str, Any], like: Any = None) -> Any:
     return rank_expression(file, flags["top"], like=like, **given)
 
 
-def _is_large(file: Path) -> bool:
-    return file.stat().st_size > _LARGE_TABLE
-
-
 def _read_rankings(file: Path, flags: dict[str, Any]) -> Any:
     from pllbm.readers.covariates import own_covariates
     from pllbm.readers.read import read_source
@@ -80,7 +106,7 @@ def _read_rankings(file: Path, flags: dict[str, Any]) -> Any:
 
     def read(dropped: list[str]) -> Any:
         reading = with_labels_dropped(checked_reading(flags), dropped)
-        return read_source(file, reading, flags["unranked"], flags["items"], flags["top"]).data
+        return read_source(file, reading, flags["unranked"], flags["items"], flags["top"])
 
     # Covariates that another file gives may stand in this one too.
     if spare := [name for name in flags.get("covariate") or () if name not in labels]:

@@ -25,6 +25,7 @@ class Preparation(NamedTuple):
     centres: list[float]
     # The root mean square of the values about their centres, where those are subtracted.
     spread: float = 0.0
+    base: float = 1.0  # of the logs that were undone for unranked zeros, or 1 if there were none
 
 
 class Origin(NamedTuple):

@@ -14,7 +14,7 @@ from pllbm.data.rankings import packed
 from pllbm.draws.summary import summary_of_either, view_of
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.readers.expression.held import hold, unique_names
-from pllbm.readers.expression.names import gene_name
+from pllbm.readers.expression.names import gene_name, sample_name
 from pllbm.readers.expression.sources import has_layers, open_expression
 from pllbm.readers.options import Reading
 from pllbm.system.errors import InputError
@@ -75,7 +75,7 @@ def as_anndata(path: Path, reading: Reading) -> Any:
     from pllbm.readers.expression.annotated import whole_h5ad
 
     if has_layers(path):
-        return whole_h5ad(path)
+        return whole_h5ad(path).T if reading.transpose else whole_h5ad(path)
     matrix = hold(open_expression(path, reading))
     values = csr_matrix(matrix.values) if issparse(matrix.values) else matrix.values
     with warnings.catch_warnings(action="ignore"):
@@ -91,7 +91,10 @@ def write_h5ad(adata: Any, path: Path) -> None:
 
 
 def _places(fitted: pd.Series, names: list[str]) -> Ints:
-    return np.asarray(pd.Index(fitted.astype(str)).get_indexer(names))
+    """Each name's row in the fit, or -1. A table's reader shortens the barcodes of tumours."""
+    known = pd.Index(fitted.astype(str))
+    places, shortened = known.get_indexer(names), known.get_indexer(list(map(sample_name, names)))
+    return np.asarray(np.where(places < 0, shortened, places))
 
 
 def _categories(numbers: pd.Series, places: Ints) -> pd.Categorical:

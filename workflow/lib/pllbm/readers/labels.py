@@ -7,10 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from pllbm.data.rankings import Rankings, origin, packed
+from pllbm.readers.expression.formats import HDF5, matrix_format
 from pllbm.readers.expression.names import sample_name
 from pllbm.readers.grid.columns import named_columns
-from pllbm.readers.grid.r_data import read_any_table
+from pllbm.readers.grid.r_data import frame_as_table, read_any_table
 from pllbm.readers.grid.row import Row
+from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 
 NO_LABEL = ("", "NA", "N/A", "#N/A", "NaN")
@@ -23,13 +25,25 @@ LabelColumns = dict[str, dict[str, str]]
 
 def read_label_table(path: str | Path, samples: Container[str] = ()) -> tuple[Row, Iterator[Row]]:
     """The header and the rows. A header is made up if the first row names one of `samples`."""
-    header, rows = read_any_table(path)
+    header, rows = _obs_as_table(path) if matrix_format(path) == HDF5 else read_any_table(path)
     if len(header.cells) < 2:
         raise header.error("expected a column of samples and a column of labels")
     if sample_name(header.cells[0]) not in samples:
         return header, rows
     others = [f"label {number}" for number in range(2, len(header.cells))]
     return header._replace(cells=["sample", "label", *others]), chain([header], rows)
+
+
+def _obs_as_table(path: str | Path) -> tuple[Row, Iterator[Row]]:
+    # These are slow to import, and most labels are text.
+    from pllbm.readers.expression.annotated import read_obs
+    from pllbm.readers.expression.held import unique_names
+    from pllbm.readers.expression.sources import has_layers
+
+    if not has_layers(path):
+        raise InputError(f"{path}: this HDF5 file is no .h5ad, so it has no labels")
+    obs = read_obs(path)
+    return frame_as_table(obs.set_axis(unique_names(obs.index, path)).reset_index(names=""), path)
 
 
 def read_labels(

@@ -5,6 +5,7 @@ express it. Unscaled, every cell would lead with the same abundant genes, and ho
 would follow its depth of sequencing, which the model would take for a difference between cells.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pllbm.genomics.preparing.values import LOGGED, above_floors
+from pllbm.genomics.preparing.values import IN_WORDS, LOGGED, above_floors, unlogged
 from pllbm.numerics.arrays import Floats, Ints, Mask
 from pllbm.readers.expression.held import HeldMatrix
 
@@ -39,19 +40,34 @@ class Genes(NamedTuple):
 class Cells:
     """Some samples of a matrix, with their values on a linear scale."""
 
-    def __init__(self, matrix: HeldMatrix, samples: list[str], kind: str):
+    def __init__(
+        self, matrix: HeldMatrix, samples: list[str], kind: str, base: float | None = None
+    ):
+        """Logs are natural ones, unless they have another `base`. With 1, they are no logs."""
         self.matrix, self.samples, self._kind = matrix, samples, kind
-        self._has_floors = any((block < 0).any() for block in matrix.stored_values())
+        self.base = (base or math.e) if kind == LOGGED else 1.0
+        # A matrix that is mostly true zeros needs nothing else to stand for them.
+        is_full = 2 * sum(map(np.count_nonzero, matrix.stored_values())) > math.prod(
+            matrix.values.shape
+        )
+        self._has_floors = matrix.has_negatives and is_full
         self._values = above_floors(matrix) if self._has_floors else matrix.values
 
+    @property
+    def in_words(self) -> str:
+        """What the values are taken for."""
+        named = {1.0: "normalised counts", math.e: "natural logs"}
+        of_logs = named.get(self.base, f"logs to the base {self.base:g}")
+        return of_logs if self._kind == LOGGED else IN_WORDS[self._kind]
+
     def blocks(self) -> Iterator[Any]:
-        """The cells a block at a time, with no stored zeros."""
+        """The cells a block at a time, with no stored zeros. A negative value counts as zero."""
         rows = self.matrix.rows_of(self.samples)
         n_blocks = min(self._values.size // _VALUES_A_BLOCK + 1, len(rows))
         for part in np.array_split(rows, n_blocks):
             block = sparse.csr_array(self._values[part], dtype=float)
             block.sum_duplicates()
-            block.data = np.expm1(block.data) if self._kind == LOGGED else block.data
+            block.data = unlogged(np.maximum(block.data, 0), self.base)
             block.eliminate_zeros()
             yield block
 

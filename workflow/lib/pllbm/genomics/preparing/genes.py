@@ -36,10 +36,7 @@ def select_genes(
     matrix: Matrix, samples: list[str], choice: GeneChoice, transform: str | None = None
 ) -> Selection:
     """The chosen genes' values. Of a gene with several rows, the most variable row is kept."""
-    wanted, count = (
-        listed_genes(choice),
-        choice.most_variable or (choice.draw and choice.draw.genes),
-    )
+    wanted, count = listed_genes(choice), choice.asked or choice.at_most
     seen: Counter[str] = Counter()
     variances: dict[str, float] = {}
     kept: dict[str, _Row] = {}

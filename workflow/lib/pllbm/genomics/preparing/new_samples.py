@@ -9,9 +9,17 @@ from scipy.stats import linregress
 from pllbm.data.account import Preparation
 from pllbm.data.rankings import Rankings
 from pllbm.data.scores import known_scores, order_rows, place_by_name
+from pllbm.genomics.preparing.account import TRANSFORMS_IN_WORDS, as_rankings
 from pllbm.genomics.preparing.cells import Cells
-from pllbm.genomics.preparing.prepare import TRANSFORMS_IN_WORDS, as_rankings, centred
-from pllbm.genomics.preparing.values import IN_WORDS, SCALED, kind_of_values, usual_transform
+from pllbm.genomics.preparing.prepare import centred
+from pllbm.genomics.preparing.values import (
+    COUNTS,
+    IN_WORDS,
+    SCALED,
+    kind_of_values,
+    log_base,
+    usual_transform,
+)
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.readers.expression.held import HeldMatrix
 from pllbm.readers.expression.names import without_version
@@ -32,7 +40,7 @@ def rank_like(
     """The matrix's samples, with the genes, centres and depth of the fitted rankings."""
     genes, kind = list(map(str, fitted.items)), kind_of_values(matrix, transform)
     places, missing = _places(matrix, genes)
-    centres, step = np.array(record.centres), f"The values are {IN_WORDS[kind]}."
+    centres = np.array(record.centres)
     in_stream: Iterable[int] = map(place_by_name, matrix.samples)
     if record.zeros == "unranked":
         if SCALED in (kind, record.kind):
@@ -40,7 +48,10 @@ def rank_like(
                 f"{matrix.path}: scaled values of cells cannot be compared across matrices, and "
                 f"{'these' if kind == SCALED else 'the fitted ones'} are; use counts or logs"
             )
-        scores = Cells(matrix, matrix.samples, kind).scores(places, centres)
+        # Values that do not show their scale have that of the fit's, unless those were whole.
+        base = log_base(matrix) or (None if record.kind == COUNTS else record.base)
+        cells = Cells(matrix, matrix.samples, kind, base)
+        scores, step = cells.scores(places, centres), f"The values are {cells.in_words}."
     else:
         used = _transform(matrix, kind, record) if transform == "auto" else transform
         values = np.full((len(matrix.samples), len(genes)), np.nan)
@@ -48,12 +59,12 @@ def rank_like(
             if place >= 0:
                 values[:, place] = np.fmax(values[:, place], row)
         if transform == "auto":
-            _check_scale(matrix, values, record)
+            _check_scale(matrix, values, kind, record)
         scores = known_scores(centred(values, centres) if centres.any() else values)
         # A sample of the fit gets the random numbers that it had there.
         own = {str(name): at for at, name in enumerate(fitted.assessors)}
         in_stream = [own.get(name, place_by_name(name)) for name in matrix.samples]
-        step += f" {TRANSFORMS_IN_WORDS[used]}"
+        step = f"The values are {IN_WORDS[kind]}. {TRANSFORMS_IN_WORDS[used]}"
     ordered = order_rows(scores, len(genes), record.depth, record.seed, in_stream)
     steps = [step, f"The {len(genes):,} genes, their centres and the depth are the fit's.", missing]
     return as_rankings(
@@ -75,13 +86,11 @@ def _places(matrix: HeldMatrix, genes: list[str]) -> tuple[Ints, str]:
         f"lacks {len(missing):,} of the fit's {len(genes):,} genes ({abbreviated_list(missing)})"
     )
     if len(missing) > _MOST_MISSING * len(genes):
-        advice = (
-            f"Its own are called {abbreviated_list(matrix.names, 3)}: name them as the fit's, or "
-            "fit again with the genes that both have"
+        raise InputError(
+            f"{matrix.path}: it {lacks}, which is over {_MOST_MISSING:.0%}. Its own are called "
+            f"{abbreviated_list(matrix.names, 3)}: name them as the fit's, or fit again with the "
+            "genes that both have"
         )
-        if 2 * sum(name in known for name in matrix.samples) > len(genes):
-            advice = f"It is the wrong way round: give {cure(transpose=True)}"
-        raise InputError(f"{matrix.path}: it {lacks}, which is over {_MOST_MISSING:.0%}. {advice}")
     if missing:
         logger.warning(f"{matrix.path}: it {lacks}, which are left unranked")
     if repeated:
@@ -92,11 +101,12 @@ def _places(matrix: HeldMatrix, genes: list[str]) -> tuple[Ints, str]:
 
 
 def _transform(matrix: HeldMatrix, kind: str, record: Preparation) -> str:
-    """The fit's transform, if the new values are of a kind that it was for."""
-    if usual_transform(kind) == usual_transform(record.kind) or record.transform == usual_transform(
-        kind
-    ):
-        return record.transform if usual_transform(kind) != "none" else "none"
+    """The fit's transform, if the new values are logs just where the fit's were."""
+    if usual_transform(kind) == usual_transform(record.kind):
+        return record.transform
+    # Logs that are rounded to whole numbers pass for counts.
+    if record.transform == "none" and kind_of_values(matrix, "none") == record.kind:
+        return "none"
     raise InputError(
         f"{matrix.path}: its values are {IN_WORDS[kind]}, and those of the fit were "
         f"{IN_WORDS[record.kind]}. Give the same kind; or if this puts them on the fit's scale, "
@@ -104,19 +114,23 @@ def _transform(matrix: HeldMatrix, kind: str, record: Preparation) -> str:
     )
 
 
-def _check_scale(matrix: HeldMatrix, values: Floats, record: Preparation) -> None:
-    """Refuse values that do not follow the fit's centres, as when they were centred on their own.
-
-    Only centres that differ by more than the samples do can show that.
-    """
+def _check_scale(matrix: HeldMatrix, values: Floats, kind: str, record: Preparation) -> None:
+    """Refuse values that do not follow the fit's centres, as if centred on their own."""
     is_known = ~np.isnan(values).all(axis=0)
-    centres = np.array(record.centres)[is_known]
-    if centres.std() <= record.spread or len(centres) < 3:
-        return
-    line = linregress(centres, np.nanmedian(values[:, is_known], axis=0))
-    if abs(line.slope - 1) > _SLOPE_LIMIT + _SLOPE_ERRORS * np.nan_to_num(line.stderr):
+    centres, medians = np.array(record.centres)[is_known], np.nanmedian(values[:, is_known], axis=0)
+    cause = ""
+    if (kind == SCALED) != (record.kind == SCALED) and abs(
+        np.mean(medians - centres)
+    ) > record.spread:
+        cause = f"they are {IN_WORDS[kind]}, and the fit's were {IN_WORDS[record.kind]}"
+    # Only centres that differ by more than the samples do can show a slope.
+    elif centres.std() > record.spread and len(centres) > 2:
+        line = linregress(centres, medians)
+        if abs(line.slope - 1) > _SLOPE_LIMIT + _SLOPE_ERRORS * np.nan_to_num(line.stderr):
+            cause = f"they follow the fit's medians with a slope of {line.slope:z.2f}, and not 1"
+    if cause:
         raise InputError(
-            f"{matrix.path}: its values are not on the fit's scale: they follow the fit's medians "
-            f"with a slope of {line.slope:z.2f}, and not 1. Give them uncentred, and logged as the "
-            f"fit's were. To use them all the same, give {cure(transform='none')}"
+            f"{matrix.path}: its values are not on the fit's scale: {cause}. Prepare them as the "
+            "fit's were, and do not centre them by themselves. To use them all the same, give "
+            + cure(transform=record.transform)
         )

@@ -1,34 +1,34 @@
-"""From a matrix to rankings, with an account of each step, for a cohort and for Python alike."""
+"""From a matrix to rankings, for a cohort and for Python alike."""
 
 import logging
-from itertools import compress
 
 import numpy as np
 
-from pllbm.data.account import Origin, Preparation
-from pllbm.data.packed import pack
+from pllbm.data.account import Preparation
 from pllbm.data.rankings import Rankings
-from pllbm.data.scores import Ordered, known_scores, order_rows, place_by_name
+from pllbm.data.scores import known_scores, order_rows, place_by_name
+from pllbm.genomics.preparing.account import TRANSFORMS_IN_WORDS, as_rankings, choice_in_words
 from pllbm.genomics.preparing.cells import Cells, Genes, most_dispersed
 from pllbm.genomics.preparing.genes import check_names, listed_genes, select_genes
-from pllbm.genomics.preparing.recipe import DEFAULT_DEPTH, DEFAULT_GENES, GeneChoice, Recipe
-from pllbm.genomics.preparing.values import IN_WORDS, LOGGED, kind_of_values, usual_transform
+from pllbm.genomics.preparing.recipe import DEFAULT_DEPTH, Recipe
+from pllbm.genomics.preparing.values import (
+    IN_WORDS,
+    LINEAR,
+    LOGGED,
+    kind_of_blocks,
+    kind_of_values,
+    log_base,
+    usual_transform,
+)
 from pllbm.numerics.arrays import Floats
-from pllbm.readers.expression.held import HeldMatrix, hold
+from pllbm.readers.expression.held import hold
 from pllbm.readers.expression.matrix import Matrix
 from pllbm.readers.expression.names import without_version
 from pllbm.readers.options import cure
 from pllbm.system.errors import InputError
-from pllbm.system.files import file_digests
-from pllbm.system.phrases import abbreviated_list, pluralised
 
 logger = logging.getLogger(__name__)
 
-TRANSFORMS_IN_WORDS = {
-    "none": "They are used as they are.",
-    "log2": "They become log2(x + 1).",
-    "log2-cpm": "Each sample is scaled to a total of a million, and they become log2(x + 1).",
-}
 _SCALING_IN_WORDS = {
     True: "Each is divided by its typical value, which parts most equal counts. The rest are "
     "ordered at random.",
@@ -46,6 +46,8 @@ def prepare(matrix: Matrix, samples: list[str], recipe: Recipe) -> Rankings:
     if recipe.zeros != "ranked":
         genes = (cells := Cells(matrix, samples, kind)).genes()
         if recipe.zeros or genes.are_sparse:
+            if kind == LOGGED and (base := log_base(matrix)) not in (None, cells.base):
+                genes = (cells := Cells(matrix, samples, kind, base)).genes()
             return _of_expressed(cells, genes, recipe, kind)
     return _of_centred(matrix, samples, recipe, kind)
 
@@ -53,7 +55,7 @@ def prepare(matrix: Matrix, samples: list[str], recipe: Recipe) -> Rankings:
 def _of_centred(matrix: Matrix, samples: list[str], recipe: Recipe, kind: str | None) -> Rankings:
     """Rankings by the distance from each gene's median. Uncentred, they would follow abundance."""
     transform = usual_transform(kind or LOGGED) if recipe.transform == "auto" else recipe.transform
-    choice = recipe.genes or GeneChoice(most_variable=DEFAULT_GENES)
+    choice = recipe.genes
     values, n_in_matrix, n_too_missing = select_genes(matrix, samples, choice, transform)
     n_genes, transform = values.shape[1], transform or "none"
     depth = _checked_depth(
@@ -65,17 +67,17 @@ def _of_centred(matrix: Matrix, samples: list[str], recipe: Recipe, kind: str | 
     if ordered.is_noisy:
         advice = f"If they are zeros, as of single cells, give {cure(zeros='unranked')}"
         logger.warning(f"{matrix.path}: {ordered.noise_in_words} {advice}")
-    judged = f"The values are {IN_WORDS[kind]}." if kind else "The values are not examined."
+    kind = kind or (kind_of_blocks([values.to_numpy()], "none") if transform == "none" else LINEAR)
     centring = "Each gene's median is subtracted" if recipe.centre else "Genes are not centred"
     steps = [
-        f"{judged} {TRANSFORMS_IN_WORDS[transform]}" if kind or transform != "none" else "",
-        f"{_choice_in_words(recipe, n_genes, n_in_matrix - n_too_missing, matrix)}, after dropping "
+        f"The values are {IN_WORDS[kind]}. {TRANSFORMS_IN_WORDS[transform]}",
+        f"{choice_in_words(choice, n_genes, n_in_matrix - n_too_missing, matrix)}, after dropping "
         f"{n_too_missing:,} with more than {choice.max_missing:.0%} of values missing.",
         f"{centring}, and each sample ranks its top {depth:,}.",
     ]
     spread = float(np.sqrt(np.nanmean(np.square(scores))))
     record = Preparation(
-        kind or LOGGED,
+        kind,
         transform,
         recipe.layer,
         "ranked",
@@ -93,13 +95,13 @@ def centred(values: Floats, centres: Floats) -> Floats:
 
 
 def _of_expressed(cells: Cells, genes: Genes, recipe: Recipe, kind: str) -> Rankings:
-    matrix, choice = cells.matrix, recipe.genes or GeneChoice(most_variable=DEFAULT_GENES)
+    matrix, choice = cells.matrix, recipe.genes
     if choice.draw:
         raise InputError(f"{matrix.path}: genes.drawn is for bulk samples; use most_variable")
     check_names(matrix.names, choice, matrix.path, "most expressed")
     wanted = listed_genes(choice)
     is_allowed = np.array([not wanted or without_version(name) in wanted for name in matrix.names])
-    chosen = most_dispersed(matrix.names, genes, is_allowed, choice.most_variable)
+    chosen = most_dispersed(matrix.names, genes, is_allowed, choice.asked or choice.at_most)
     if len(chosen) < 2:
         raise InputError(f"{matrix.path}: fewer than two of the genes selected are ever above zero")
     columns = np.array(sorted(chosen, key=matrix.names.__getitem__))
@@ -118,14 +120,21 @@ def _of_expressed(cells: Cells, genes: Genes, recipe: Recipe, kind: str) -> Rank
     n_unseen, n_named = int(sum(is_allowed & (genes.n_expressing == 0))), len(set(matrix.names))
     most = f"its top {depth:,} of " * (depth < len(columns))
     steps = [
-        f"The values are {IN_WORDS[kind]}, and {genes.zeros.mean():.0%} of them stand for zero. "
+        f"The values are {cells.in_words}, and {genes.zeros.mean():.0%} of them stand for zero. "
         "Those are unranked.",
-        f"{_choice_in_words(recipe, len(columns), n_named - n_unseen, matrix)}, "
+        f"{choice_in_words(choice, len(columns), n_named - n_unseen, matrix)}, "
         f"after dropping {n_unseen:,} that no sample expresses.",
         f"Each sample ranks {most}the genes that it expresses. {_SCALING_IN_WORDS[recipe.centre]}",
     ]
     record = Preparation(
-        kind, "none", recipe.layer, "unranked", depth, recipe.seed, typical.tolist()
+        kind,
+        "none",
+        recipe.layer,
+        "unranked",
+        depth,
+        recipe.seed,
+        typical.tolist(),
+        base=cells.base,
     )
     names = [matrix.names[column] for column in columns]
     return as_rankings(matrix, n_named, cells.samples, names, ordered, record, steps)
@@ -137,51 +146,3 @@ def _checked_depth(depth: int, n_genes: int, matrix: Matrix) -> int:
             f"{matrix.path}: depth is {depth:,}, but only {n_genes:,} genes are selected"
         )
     return depth
-
-
-def _choice_in_words(recipe: Recipe, n_genes: int, n_usable: int, matrix: Matrix) -> str:
-    """Which genes were kept. It warns if they are fewer than were asked for."""
-    listed, most_variable, _, draw = recipe.genes or GeneChoice()
-    if n_genes < (draw.genes if draw else most_variable or 0):
-        logger.warning(f"{matrix.path}: only {n_genes:,} genes are left to choose")
-    where = f" in {listed}" * (not isinstance(listed, list))
-    pool = "all in the matrix" if listed is None else f"those listed{where}"
-    if draw:
-        fixed = f", with {abbreviated_list(draw.include, 3)}" * bool(draw.include)
-        return f"Genes: {n_genes:,} of {pool}, drawn with the seed {draw.seed}{fixed}"
-    is_cut = most_variable or (recipe.genes is None and n_genes < n_usable)
-    return (
-        f"Genes: the {n_genes:,} most variable of {pool}"
-        if is_cut
-        else f"Genes: {n_genes:,}, {pool}"
-    )
-
-
-def as_rankings(
-    matrix: Matrix,
-    n_in_matrix: int,
-    samples: list[str],
-    genes: list[str],
-    ordered: Ordered,
-    record: Preparation,
-    steps: list[str],
-) -> Rankings:
-    """The rankings with their account, and without the samples that rank nothing."""
-    is_kept = ordered.depths > 0
-    kept, empty = (list(compress(samples, chosen)) for chosen in (is_kept, ~is_kept))
-    if not kept:
-        raise InputError(f"{matrix.path}: no sample has a value to rank among the genes selected")
-    of_samples = f"Samples: {len(kept):,}"
-    if empty:
-        of_samples += (
-            f", without {len(empty):,} that have none of these genes: {abbreviated_list(empty)}"
-        )
-        logger.warning(f"{matrix.path}: left out {pluralised(len(empty), 'empty sample')}")
-    size = f"{pluralised(n_in_matrix, 'gene')} by {pluralised(len(matrix.samples), 'sample')}"
-    held = matrix if isinstance(matrix, HeldMatrix) else None
-    first = " ".join([f"Expression: {matrix.path}, {size}.", *(held.notes if held else ())])
-    notes = [first, *filter(None, steps), f"{of_samples}."]
-    origin = Origin(notes, file_digests(matrix.files), ordered.shuffled, record)
-    arrays = pack(ordered.ranked, ordered.depths[is_kept], len(genes))
-    left_out = held.obs.iloc[held.rows_of(kept)] if held else None
-    return Rankings(arrays, genes, kept, origin, left_out=left_out)

@@ -1,6 +1,7 @@
 """`pllbm.rank_expression`: rankings from an expression matrix."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from pllbm.genomics.preparing.new_samples import rank_like
 from pllbm.genomics.preparing.prepare import prepare
 from pllbm.genomics.preparing.recipe import GeneChoice, Recipe
 from pllbm.genomics.preparing.samples import select_samples
-from pllbm.readers.expression.held import hold
+from pllbm.readers.expression.held import check_is_upright, hold
 from pllbm.readers.expression.sources import has_layers, open_expression
 from pllbm.readers.grid.streams import as_path, is_path
 from pllbm.readers.options import EXPRESSION_KEYS, TRANSFORMS, ZEROS, checked_reading
@@ -63,8 +64,10 @@ def rank_expression(
     )
     with as_path(matrix, checked_reading(reading)) as (source, options):
         if like is None:
-            opened = open_expression(source, options, layer)
-            return prepare(opened, select_samples(opened, {}), recipe)
+            held = hold(open_expression(source, options, layer))
+            if options.transpose is None:
+                check_is_upright(held)
+            return prepare(held, select_samples(held, {}), recipe)
         if recipe != Recipe(transform=transform, layer=layer):
             raise InputError(
                 "new samples get the fit's depth, genes, zeros and seed; leave those out"
@@ -80,12 +83,16 @@ def rank_expression(
                 "like it; fit its matrix again, by rank_expression, pllbm fit or a cohort"
             )
         layer = layer or (record.layer if has_layers(source) else None)
-        return rank_like(hold(open_expression(source, options, layer)), fitted, record, transform)
+        # The fit's genes show which way round the matrix is.
+        opened = open_expression(source, replace(options, transpose=False), layer)
+        if 2 * len(set(opened.samples) & set(map(str, fitted.items))) > len(fitted.items):
+            opened = open_expression(source, replace(options, transpose=True), layer)
+        return rank_like(hold(opened), fitted, record, transform)
 
 
-def _choice(genes: Any) -> GeneChoice | None:
+def _choice(genes: Any) -> GeneChoice:
     if genes is None:
-        return None
+        return Recipe().genes
     if is_path(genes):
         return GeneChoice(Path(genes))
     if isinstance(genes, Integral) or not isinstance(genes, Iterable):

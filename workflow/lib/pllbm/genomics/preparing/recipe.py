@@ -24,10 +24,16 @@ class GeneChoice(NamedTuple):
     most_variable: int | None = None
     max_missing: float = 0.5
     draw: Draw | None = None
+    at_most: int | None = None  # as `most_variable`, but fewer are no cause for a warning
+
+    @property
+    def asked(self) -> int | None:
+        """How many genes there should be."""
+        return self.draw.genes if self.draw else self.most_variable
 
 
 class Recipe(NamedTuple):
-    genes: GeneChoice | None = None  # by default, the most variable
+    genes: GeneChoice = GeneChoice(at_most=DEFAULT_GENES)
     depth: int | None = None
     transform: str | None = "auto"  # with None there is none, and counts get a warning
     zeros: str | None = None  # "ranked" or "unranked", or else as the values suggest

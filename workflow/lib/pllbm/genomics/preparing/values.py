@@ -1,8 +1,12 @@
 """What a matrix's values are: counts, on a linear scale, logged, or scaled."""
 
+import math
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import sparse
 
+from pllbm.numerics.arrays import Floats
 from pllbm.readers.expression.held import HeldMatrix
 from pllbm.readers.expression.matrix import LARGEST_LOG
 from pllbm.system.errors import InputError
@@ -16,24 +20,53 @@ IN_WORDS = {
 }
 # Logs may be negative too, but centring leaves at least this share of the values below zero.
 _LEAST_NEGATIVE = 0.3
+_BASES, _CELLS_TRIED, _VALUES_TRIED, _ROUNDING = (1.0, 2.0, math.e, 10.0), 50, 6, 0.03
 
 
 def kind_of_values(matrix: HeldMatrix, transform: str | None) -> str:
     """The kind, as a stated transform implies or else as the values show."""
-    n_negative, largest, are_whole = 0, 0.0, True
-    for block in matrix.stored_values():
-        n_negative += int(np.count_nonzero(block < 0))
+    if transform in ("log2", "log2-cpm") and matrix.has_negatives:
+        raise InputError(f"{matrix.path}: it has negative values, so it needs no transform")
+    return kind_of_blocks(matrix.stored_values(), transform, math.prod(matrix.values.shape))
+
+
+def kind_of_blocks(blocks: Iterable[Floats], transform: str | None, n_values: int = 0) -> str:
+    """The kind of these values. With the zeros that they leave out, there are `n_values`."""
+    n_negative, n_seen, largest, are_whole = 0, 0, 0.0, True
+    for block in blocks:
+        n_negative, n_seen = n_negative + int(np.count_nonzero(block < 0)), n_seen + block.size
         largest = max(largest, float(np.nanmax(block, initial=0)))
         are_whole = are_whole and not (block > np.floor(block)).any()
-    if n_negative and transform in ("log2", "log2-cpm"):
-        raise InputError(f"{matrix.path}: it has negative values, so it needs no transform")
     if n_negative:
-        return SCALED if n_negative >= _LEAST_NEGATIVE * matrix.values.size else LOGGED
+        return SCALED if n_negative >= _LEAST_NEGATIVE * max(n_values, n_seen) else LOGGED
     if transform == "none" and largest <= LARGEST_LOG:
         return LOGGED
     if are_whole:
         return COUNTS
     return LINEAR if largest > LARGEST_LOG or transform in ("log2", "log2-cpm") else LOGGED
+
+
+def log_base(matrix: HeldMatrix) -> float | None:
+    """The base of cells' log(x + 1), or 1 if they are only normalised, or None if that is unclear.
+
+    A cell's commonest value is its least, and stands for one molecule. With the right log undone,
+    its other values are whole multiples of that.
+    """
+    cells, errors = sparse.csr_array(matrix.values[:_CELLS_TRIED]), []
+    for own in np.split(cells.data.astype(float), cells.indptr[1:-1]):
+        values, counts = np.unique(own[own > 0], return_counts=True)
+        if len(values) > 2 and counts.argmax() == 0:
+            multiples = np.array([unlogged(values[:_VALUES_TRIED], base) for base in _BASES])
+            multiples /= multiples[:, :1]
+            # Two values cannot both stand for one count.
+            are_apart = np.diff(multiples).min(axis=1) > 0.5
+            errors.append(np.where(are_apart, abs(multiples - multiples.round()).max(axis=1), 1))
+    usual = np.median(errors or [np.ones(len(_BASES))], axis=0)
+    return _BASES[usual.argmin()] if usual.min() < _ROUNDING else None
+
+
+def unlogged(values: Floats, base: float) -> Floats:
+    return values if base == 1 else np.expm1(values * math.log(base))
 
 
 def usual_transform(kind: str) -> str:

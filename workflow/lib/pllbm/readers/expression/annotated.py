@@ -38,6 +38,14 @@ def read_h5ad(
     return _chosen(layers, read_elem(content["obs"]), path, reading, layer)
 
 
+def read_obs(path: str | Path) -> Any:
+    """The table of an .h5ad's samples."""
+    with h5py.File(path, "r") as content:
+        return (
+            read_elem(content["obs"]) if "encoding-type" in content.attrs else whole_h5ad(path).obs
+        )
+
+
 def whole_h5ad(path: str | Path) -> Any:
     with warnings.catch_warnings(action="ignore"):
         return anndata.read_h5ad(path)
@@ -80,7 +88,8 @@ def _chosen(
         if column not in var:
             known = abbreviated_list(var.columns, 12) or "none"
             raise InputError(f"{path}: its genes have no column {column!r}; they have {known}")
-        var = var.set_index(var[column].astype(str))
+        names = var[column].astype(object)
+        var = var.set_axis(np.where(names.isna() | (names == ""), var.index, names))
     matrix = from_annotated(path, values, obs, var, reading.transpose)
     why = "" if layer or name == MAIN else f", as X is {'scaled' if MAIN in layers else 'empty'}"
     if len(layers) > 1:

@@ -114,6 +114,9 @@ def _genes(columns: list[Any], reading: Reading, path: str | Path) -> pd.DataFra
     var = pd.DataFrame(
         dict(zip(("gene_ids", "gene_symbols", "feature_types"), columns, strict=False))
     )
-    if (column := reading.item_column or var.columns[:2][-1]) not in var:
+    # Another tool's second column may hold anything, and its first has the names.
+    symbols = var.get("gene_symbols", var["gene_ids"][:0])
+    has_symbols = 2 * symbols[pd.to_numeric(symbols, errors="coerce").isna()].nunique() > len(var)
+    if (column := reading.item_column or var.columns[int(has_symbols)]) not in var:
         raise InputError(f"{path}: its genes have no column {column!r}, only {', '.join(var)}")
     return var.set_index(var[column].rename(None))

@@ -83,7 +83,8 @@ def _warn_of_whole_numbers(header: Row, rows: list[Row], columns: list[int]) -> 
         if all(row.cell(at).isdecimal() for row in rows)
         and any(len(row.cell(at)) > 2 for row in rows)
     ]
-    if whole and len(rows) > 2 and 2 * len(whole) < len(columns):
+    n_counts = sum(all(row.cell(at).isdecimal() for row in rows) for at in columns)
+    if whole and len(rows) > 2 and 2 * n_counts < len(columns):
         names = [header.cells[at] for at in whole]
         logger.warning(
             f"{header.place}: {abbreviated_list(names)} has whole numbers, unlike the others. "

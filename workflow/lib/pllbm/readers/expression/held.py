@@ -1,6 +1,7 @@
 """An expression matrix in memory, which is sparse if most of its values are zero."""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -11,9 +12,9 @@ import pandas as pd
 from scipy import sparse
 
 from pllbm.numerics.arrays import Floats, Ints
-from pllbm.readers.expression.layout import is_turned
+from pllbm.readers.expression.layout import is_turned, turned_or_not
 from pllbm.readers.expression.matrix import Matrix
-from pllbm.readers.expression.names import gene_name
+from pllbm.readers.expression.names import gene_name, is_gene_id, is_sample_id
 from pllbm.readers.grid.row import Row
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list, pluralised
@@ -21,8 +22,12 @@ from pllbm.system.phrases import abbreviated_list, pluralised
 logger = logging.getLogger(__name__)
 
 _GENES_A_BLOCK, _VALUES_A_BLOCK = 256, 4_000_000
+# Genes' symbols begin with many different runs of letters, and samples' names with few.
+_FEW_STEMS, _MANY_STEMS = 8, 40
 # What Cell Ranger calls the features that are genes.
 _GENE_EXPRESSION = "Gene Expression"
+# Columns that scanpy gives a table of genes.
+_OF_GENES = {"gene_ids", "gene_symbols", "feature_types", "highly_variable"}
 
 
 class HeldMatrix(Matrix):
@@ -52,6 +57,10 @@ class HeldMatrix(Matrix):
         """All values but a sparse matrix's zeros, a block at a time."""
         stored = self.values.data if sparse.issparse(self.values) else self.values
         return iter(np.array_split(stored, stored.size // _VALUES_A_BLOCK + 1))
+
+    @property
+    def has_negatives(self) -> bool:
+        return any((block < 0).any() for block in self.stored_values())
 
     def rows_of(self, samples: list[str]) -> Ints:
         return np.asarray(pd.Index(self.samples).get_indexer(samples))
@@ -92,6 +101,9 @@ def from_annotated(
 ) -> HeldMatrix:
     """The matrix of `obs` by `var`, turned if it is the wrong way round. Only genes are kept."""
     genes, samples = (list(map(str, table.index)) for table in (var, obs))
+    if transpose is None and _OF_GENES.intersection(obs) and not _OF_GENES.intersection(var):
+        logger.warning(f"{path}: it is read the other way round, as its obs describes genes")
+        transpose = True
     if is_turned(Row(str(path), []), genes, samples, transpose):
         values, obs, var = values.T, var, obs
     kinds = var.get("feature_types", pd.Series(_GENE_EXPRESSION, var.index)).astype(str)
@@ -138,3 +150,17 @@ def hold(matrix: Matrix) -> HeldMatrix:
     held = HeldMatrix(matrix.path, values, obs.astype("category"), names)
     held.files, held.labels = matrix.files, matrix.labels
     return held
+
+
+def check_is_upright(matrix: HeldMatrix) -> None:
+    """Refuse a matrix whose samples have names as varied as genes', while its genes do not."""
+    of_genes, of_samples = (
+        len({re.sub("[^A-Za-z].*", "", name) for name in names})
+        for names in (matrix.names, matrix.samples)
+    )
+    if (
+        of_genes <= _FEW_STEMS < _MANY_STEMS <= of_samples
+        and not any(map(is_sample_id, matrix.samples))
+        and not any(map(is_gene_id, matrix.names))
+    ):
+        raise turned_or_not(Row(str(matrix.path), []), matrix.names, matrix.samples)

@@ -18,6 +18,7 @@ from pllbm.readers.grid.text import read_lines
 from pllbm.readers.grid.workbook import is_workbook
 from pllbm.readers.numbers import MISSING
 from pllbm.readers.options import Reading, cure
+from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)
@@ -164,16 +165,22 @@ def is_turned(
     """Whether the names that stand where genes belong are of samples, unless that is stated."""
     if transpose is not None:
         return transpose
-    turned = _is_plainly_turned(genes, samples)
-    swap = f"samples ({abbreviated_list(genes, 2)}), and genes ({abbreviated_list(samples, 2)})"
-    if turned is None:
-        raise place.error(
-            f"it may be the wrong way round, and have these {swap}; give {cure(transpose=True)} "
-            f"if so, or else {cure(transpose=False)}"
-        )
+    if (turned := _is_plainly_turned(genes, samples)) is None:
+        raise turned_or_not(place, genes, samples)
     if turned:
-        logger.warning(f"{place.place}: it is read the other way round, with these {swap}")
+        logger.warning(f"{place.place}: it is read the other way round, {_swap(genes, samples)}")
     return turned
+
+
+def turned_or_not(place: Row, genes: Sequence[str], samples: Sequence[str]) -> InputError:
+    return place.error(
+        f"it may be the wrong way round, {_swap(genes, samples)}; give {cure(transpose=True)} "
+        f"if so, or else {cure(transpose=False)}"
+    )
+
+
+def _swap(genes: Sequence[str], samples: Sequence[str]) -> str:
+    return f"with {genes[0]} as a sample and {samples[0]} as a gene"
 
 
 def _is_plainly_turned(genes: Sequence[str], samples: Sequence[str]) -> bool | None:

@@ -23,7 +23,10 @@ _ROWS_AT_ONCE = 200
 def read_any_table(path: str | Path) -> tuple[Row, Iterator[Row]]:
     if not is_r_data(path):
         return read_table(path)
-    frame = _read_frame(path)
+    return frame_as_table(_read_frame(path), path)
+
+
+def frame_as_table(frame: pd.DataFrame, path: str | Path) -> tuple[Row, Iterator[Row]]:
     return Row(str(path), list(map(str, frame.columns))), _rows(frame, path)
 
 

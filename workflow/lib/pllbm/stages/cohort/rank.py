@@ -10,7 +10,7 @@ import pandas as pd
 
 from pllbm.data.rankings import Rankings, origin, packed
 from pllbm.genomics.preparing.prepare import prepare
-from pllbm.genomics.preparing.recipe import Draw, GeneChoice, Recipe
+from pllbm.genomics.preparing.recipe import DEFAULT_GENES, Draw, GeneChoice, Recipe
 from pllbm.genomics.preparing.samples import draw_samples, select_samples
 from pllbm.planning.cohort import COVARIATE_COLUMNS, COVARIATE_FILES, label_columns, ranking_sources
 from pllbm.readers.covariates import covariates_as_named, own_covariates, with_given_covariates
@@ -141,8 +141,10 @@ def _recipe(settings: dict[str, Any], is_held: bool) -> Recipe:
         by_gene["max_missing"],
         drawn and Draw(**drawn),
     )
+    if is_judged and not (genes.listed or genes.most_variable or genes.draw):
+        genes = genes._replace(at_most=DEFAULT_GENES)
     return Recipe(
-        None if is_judged and genes == GeneChoice() else genes,
+        genes,
         settings.get("depth"),
         transform,
         settings.get("zeros", None if is_judged else "ranked"),
