@@ -1,5 +1,8 @@
 """Every format of a matrix gives the same rankings, and a faulty one an error with its cause."""
 
+import subprocess
+import sys
+
 import anndata
 import numpy as np
 import pandas as pd
@@ -144,6 +147,15 @@ def test_antibodies_are_left_out_and_ids_may_name_the_genes(tmp_path):
     data = rank_expression(write_folder(cells(), tmp_path, types=types), item_column="gene_ids")
     assert data.items == list(cells().var["gene_ids"][:57])
     assert "Left out: 3 features of the type Antibody Capture." in str(data)
+
+
+def test_a_faulty_line_of_a_matrix_is_an_error_and_no_crash(tmp_path):
+    (tmp_path / "a.mtx").write_text(
+        "%%MatrixMarket matrix coordinate integer general\n2 x 1\n1 1 1\n"
+    )
+    command = [sys.executable, "-m", "pllbm", "inspect", str(tmp_path / "a.mtx")]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, "damaged or cut off" in done.stderr) == (1, True)
 
 
 def test_a_bare_matrix_is_numbered_with_a_warning(tmp_path, caplog):

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pllbm.genomics.preparing.values import IN_WORDS, LOGGED, above_floors, unlogged
+from pllbm.genomics.preparing.values import IN_WORDS, LOGGED, SCALED, above_floors, unlogged
 from pllbm.numerics.arrays import Floats, Ints, Mask
 from pllbm.readers.expression.held import HeldMatrix
 
@@ -46,12 +46,7 @@ class Cells:
         """Logs are natural ones, unless they have another `base`. With 1, they are no logs."""
         self.matrix, self.samples, self._kind = matrix, samples, kind
         self.base = (base or math.e) if kind == LOGGED else 1.0
-        # A matrix that is mostly true zeros needs nothing else to stand for them.
-        is_full = 2 * sum(map(np.count_nonzero, matrix.stored_values())) > math.prod(
-            matrix.values.shape
-        )
-        self._has_floors = matrix.has_negatives and is_full
-        self._values = above_floors(matrix) if self._has_floors else matrix.values
+        self._values = above_floors(matrix) if kind == SCALED else matrix.values
 
     @property
     def in_words(self) -> str:
@@ -61,13 +56,13 @@ class Cells:
         return of_logs if self._kind == LOGGED else IN_WORDS[self._kind]
 
     def blocks(self) -> Iterator[Any]:
-        """The cells a block at a time, with no stored zeros. A negative value counts as zero."""
+        """The cells a block at a time, with no stored zeros. A negative value counts as missing."""
         rows = self.matrix.rows_of(self.samples)
         n_blocks = min(self._values.size // _VALUES_A_BLOCK + 1, len(rows))
         for part in np.array_split(rows, n_blocks):
             block = sparse.csr_array(self._values[part], dtype=float)
             block.sum_duplicates()
-            block.data = unlogged(np.maximum(block.data, 0), self.base)
+            block.data = unlogged(np.where(block.data < 0, np.nan, block.data), self.base)
             block.eliminate_zeros()
             yield block
 
@@ -83,7 +78,7 @@ class Cells:
             n_cells += int(np.count_nonzero(depths))
         means, squares, not_zero = sums[1:] / max(n_cells, 1)
         # Every gene has a least value, so only its repeats stand for zeros.
-        zeros = 1 - not_zero - self._has_floors / max(n_cells, 1)
+        zeros = 1 - not_zero - (self._kind == SCALED) / max(n_cells, 1)
         return Genes(sums[0].astype(int), means, np.maximum(squares - means**2, 0), zeros)
 
     def scores(self, places: Ints, typical: Floats) -> Iterator[tuple[Ints, Floats]]:

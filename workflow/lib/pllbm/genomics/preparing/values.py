@@ -27,18 +27,18 @@ def kind_of_values(matrix: HeldMatrix, transform: str | None) -> str:
     """The kind, as a stated transform implies or else as the values show."""
     if transform in ("log2", "log2-cpm") and matrix.has_negatives:
         raise InputError(f"{matrix.path}: it has negative values, so it needs no transform")
-    return kind_of_blocks(matrix.stored_values(), transform, math.prod(matrix.values.shape))
+    return kind_of_blocks(matrix.stored_values(), transform)
 
 
-def kind_of_blocks(blocks: Iterable[Floats], transform: str | None, n_values: int = 0) -> str:
-    """The kind of these values. With the zeros that they leave out, there are `n_values`."""
-    n_negative, n_seen, largest, are_whole = 0, 0, 0.0, True
+def kind_of_blocks(blocks: Iterable[Floats], transform: str | None) -> str:
+    n_negative, n_positive, largest, are_whole = 0, 0, 0.0, True
     for block in blocks:
-        n_negative, n_seen = n_negative + int(np.count_nonzero(block < 0)), n_seen + block.size
+        n_negative += int(np.count_nonzero(block < 0))
+        n_positive += int(np.count_nonzero(block > 0))
         largest = max(largest, float(np.nanmax(block, initial=0)))
         are_whole = are_whole and not (block > np.floor(block)).any()
     if n_negative:
-        return SCALED if n_negative >= _LEAST_NEGATIVE * max(n_values, n_seen) else LOGGED
+        return SCALED if n_negative >= _LEAST_NEGATIVE * (n_negative + n_positive) else LOGGED
     if transform == "none" and largest <= LARGEST_LOG:
         return LOGGED
     if are_whole:

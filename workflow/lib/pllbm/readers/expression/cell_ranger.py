@@ -3,6 +3,7 @@
 import logging
 import re
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import h5py
@@ -11,6 +12,7 @@ from scipy import sparse
 from scipy.io import mmread
 
 from pllbm.readers.expression.held import HeldMatrix, from_annotated
+from pllbm.readers.expression.names import is_gene_id
 from pllbm.readers.grid.text import read_lines, unpacked
 from pllbm.readers.options import Reading
 from pllbm.system.errors import InputError
@@ -66,7 +68,8 @@ def read_matrix_market(path: Path, reading: Reading) -> HeldMatrix:
     """The matrix, with the names in the files of genes and of barcodes beside it."""
     with unpacked(path) as raw:
         try:
-            values: Any = mmread(raw)
+            # After an error, SciPy would seek in the closed file, which aborts the process.
+            values: Any = mmread(SimpleNamespace(read=raw.read))
         except (ValueError, OverflowError) as error:
             raise InputError(f"{path}: the file is damaged or cut off ({error})") from None
     start = found[1] if (found := _MATRIX.fullmatch(path.name)) else path.stem
@@ -105,8 +108,9 @@ def _beside(path: Path, start: str, kind: re.Pattern[str]) -> Path | None:
 
 
 def _rows(path: Path) -> list[list[str]]:
-    separator = "," if ".csv" in path.suffixes else "\t"
-    return [[cell.strip('"') for cell in line.split(separator)] for _, line in read_lines(path)]
+    lines = [line for _, line in read_lines(path)]
+    separator = next((mark for mark in ",;" if mark in lines[0] and "\t" not in lines[0]), "\t")
+    return [[cell.strip('"') for cell in line.split(separator)] for line in lines]
 
 
 def _genes(columns: list[Any], reading: Reading, path: str | Path) -> pd.DataFrame:
@@ -116,7 +120,10 @@ def _genes(columns: list[Any], reading: Reading, path: str | Path) -> pd.DataFra
     )
     # Another tool's second column may hold anything, and its first has the names.
     symbols = var.get("gene_symbols", var["gene_ids"][:0])
-    has_symbols = 2 * symbols[pd.to_numeric(symbols, errors="coerce").isna()].nunique() > len(var)
+    is_symbol = pd.to_numeric(symbols, errors="coerce").isna() & ~symbols.astype(str).map(
+        is_gene_id
+    )
+    has_symbols = 4 * symbols[is_symbol].nunique() > len(var)
     if (column := reading.item_column or var.columns[int(has_symbols)]) not in var:
         raise InputError(f"{path}: its genes have no column {column!r}, only {', '.join(var)}")
     return var.set_index(var[column].rename(None))

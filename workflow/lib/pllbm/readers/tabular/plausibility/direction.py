@@ -55,10 +55,13 @@ def warn_if_items_are_rows(table: Table, layout: Layout, reading: Reading) -> No
     stems = {re.sub(r" ?\b(\d+|[a-z])$", "", plain(heading)) for heading in headings}
     are_people = bool(stems) and stems <= _JUDGES
     if are_people or any(_ITEMS_IN_ROWS.fullmatch(plain(table.heading(at))) for at in names):
+        are_genes = any(plain(table.heading(at)).startswith("gene") for at in names)
         logger.warning(
             f"{table.first.place}: each {' '.join(table.headings(names)) or 'row'} is read as an "
             f"assessor, who ranks the columns. If the rows are the items, give "
             f"{cure(transpose=True)}"
+            + ". For an expression matrix, give --expression (rank_expression in Python)"
+            * are_genes
         )
 
 
