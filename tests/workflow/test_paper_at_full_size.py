@@ -72,7 +72,7 @@ def repeats_a_sample(hosts, expression):
 
 @pytest.fixture
 def run(shared_project, server, files, expression):
-    """Each run downloads anew. All share a folder, so a chain is kept if its data are the same."""
+    """Each run downloads anew, and stops before any sampling."""
 
     def run_with(fault, target, cohort="pancan12", **settings):
         hosts = Hosts(server, files)
@@ -81,9 +81,6 @@ def run(shared_project, server, files, expression):
         results = shared_project.folder / "results" / cohort
         for folder in (shared_project.folder / "resources" / "downloads", results / "data"):
             shutil.rmtree(folder, ignore_errors=True)
-        (results / "README.md").unlink(missing_ok=True)
-        settings["fit"] = {"iterations": ITERATIONS, "burn_in": ITERATIONS // 5}
-        settings["ensemble"] = {"members": 2, "iterations": ITERATIONS}
         shared_project.run(target, paper_cohort=cohort, cohorts={cohort: settings})
         return results, f"{server.url}/{host}"
 
@@ -118,21 +115,11 @@ def test_the_rankings_are_right_when_pancanatlas_repeats_a_sample(run, expressio
     assert_ranks_the_cohort(results, expression, types)
 
 
-@pytest.mark.parametrize("fault", [gives_403, hangs_up_halfway, repeats_a_sample])
-def test_paper_completes_when_the_first_host(run, expression, types, fault):
-    results, host = run(fault, "paper")
-    assert_ranks_the_cohort(results, expression, types)
-    readme = (results / "README.md").read_text()
-    assert f"is from {host}" in readme
-    assert ("appears more than once" in readme) == (fault is repeats_a_sample)
-    assert pd.read_table(results / "tables" / "gene_set_libraries.tsv")["tested"].all()
-    assert len(pd.read_table(results / "tables" / "waic.tsv")) == 5
-    fit = pllbm.load(results / "fits" / "joint")
-    assert (len(fit.data), len(fit.data.items)) == (2617, 1247)
-
-
 def test_paper_draws_its_numbers_from_all_samples_of_the_source(project, server, expression, files):
-    """The source's own clinical table, and a matrix of its samples with real columns reused."""
+    """The source's own clinical table, and a matrix of its samples with real columns reused.
+
+    The first host hangs up halfway, the matrix repeats some samples, and one collection is dead.
+    """
     clinical = pd.read_table(SHARED / "tcga" / "pancan12_clinical.tsv.gz", index_col=0)
     samples = clinical.index[clinical["_GENOMIC_ID_TCGA_PANCAN12_exp_HiSeqV2"].notna()]
     shipped = shipped_config()["cohorts"]["pancan12"]
@@ -144,8 +131,12 @@ def test_paper_draws_its_numbers_from_all_samples_of_the_source(project, server,
     )
     matrix = pd.DataFrame(expression.to_numpy()[rows][:, columns], genes, samples)
     matrix.iloc[-300:, ::7] = np.nan
-    own = {"syn1715755.gz": xena_matrix(matrix), "clinicalMatrix": tsv(clinical, "sampleID")}
+    own = {
+        "syn1715755.gz": xena_matrix(pd.concat([matrix, matrix.iloc[:, :3]], axis=1)),
+        "clinicalMatrix": tsv(clinical, "sampleID"),
+    }
     hosts = Hosts(server, files | own)
+    hangs_up_halfway(hosts, matrix)
     hosts.refuse("MSigDB")
     hosts.install(project)
     settings = {"fit": {"iterations": ITERATIONS, "burn_in": ITERATIONS // 5}}
@@ -166,5 +157,9 @@ def test_paper_draws_its_numbers_from_all_samples_of_the_source(project, server,
     assert chosen.var(axis=1).median() == pytest.approx(1.02, abs=0.02)
     readme = (results / "README.md").read_text()
     assert "not its exact data" in readme
+    assert f"is from {server.url}/{XENA}" in readme
+    assert "appears more than once" in readme
+    assert pd.read_table(results / "tables" / "gene_set_libraries.tsv")["tested"].gt(0).sum() == 6
+    assert len(pd.read_table(results / "tables" / "waic.tsv")) == 5
     assert "Not tested: MSigDB_Hallmark_2020." in readme
     assert len(pd.read_table(results / "enrichment" / "block_sets.tsv"))

@@ -6,12 +6,12 @@ import pandas as pd
 
 from pllbm.diagnostics.pooling import ENSEMBLE_ADVICE
 from pllbm.diagnostics.recovery import ari
-from pllbm.draws.wording import in_order
+from pllbm.draws.wording import equal_to_the_last, in_order
 from pllbm.numerics.arrays import Ints
 from pllbm.posterior.wording import arbitrary_in_words
-from pllbm.report.branches import Branch
+from pllbm.report.branches import Branch, Contrast
 from pllbm.report.make_up import Classes, Numbers
-from pllbm.system.phrases import abbreviated_list, pluralised
+from pllbm.system.phrases import pluralised
 
 
 def groups_of_fit(content: dict[str, Any]) -> str:
@@ -60,10 +60,20 @@ def main_division(root: Branch, worths: pd.DataFrame) -> str:
     sides = [
         pluralised(branch.size, "assessor")
         + (" who favour " if branch.higher else "")
-        + abbreviated_list([contrast.item for contrast in branch.higher[:3]])
+        + _favoured(branch.higher)
         for branch in root.children
     ]
     return f"The main division is between {sides[0]}, and {sides[1]}."
+
+
+def _favoured(higher: list[Contrast]) -> str:
+    """The first three items, and how many others equal the last of them."""
+    names = [one.item for one in higher] + [""] * sum(one.n_equal for one in higher)
+    ratios = [one.ratio for one in higher] + [
+        one.ratio for one in higher for _ in range(one.n_equal)
+    ]
+    n_kept = 3 + int(np.cumprod(equal_to_the_last(ratios)[3:]).sum())
+    return in_order(names[:n_kept], ratios[:n_kept], 3)
 
 
 def nearest_label(clusters: Ints, labels: list[Classes | Numbers]) -> list[tuple[Classes, float]]:

@@ -88,7 +88,7 @@ def _of_cohort(results: CohortResults) -> list[str]:
         as_markdown(results.chain_support_table()),
     ]
     if results.has_gene_sets:
-        warnings = warnings + results.gene_sets["warnings"]
+        warnings, best = warnings + results.gene_sets["warnings"], results.block_sets
         parts += [
             "## Enrichment",
             *_failed_downloads(results),
@@ -98,10 +98,10 @@ def _of_cohort(results: CohortResults) -> list[str]:
             f"{results.significant()['every_chain'].sum():,} findings hold in every chain.",
             as_markdown(results.top_enrichment_table()),
             "## What the blocks are",
-            f"Of the {results.main['blocks']['estimate']:,} blocks, {len(results.block_sets):,} "
+            f"Of the {results.main['blocks']['estimate']:,} blocks, {len(best):,} "
             f"have more of some gene set than chance would give, at q < {SIGNIFICANT}, among the "
             "ranked genes. All tests are in `enrichment/block_sets.tsv`.",
-            as_markdown(results.block_sets.drop(columns=["p", "genes"]).head(_BLOCKS_SHOWN)),
+            as_markdown(best.drop(columns=["p", "genes"]).head(_BLOCKS_SHOWN)) if len(best) else "",
         ]
     return parts + (
         ["## Warnings", _bullets(list(map(markdown_text, warnings)))] if warnings else []

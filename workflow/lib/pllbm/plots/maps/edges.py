@@ -59,13 +59,10 @@ def class_bar(axes: Axes, classes: pd.Series) -> None:
     )
     axes.set_axis_off()
     names = [shortened(name, 16) for name in shown] + ["other or none"] * int(len(shown) in codes)
-    handles = [
-        Patch(color="none"),
-        *(Patch(color=colour, lw=0) for colour in colours[: len(names)]),
-    ]
     axes.figure.legend(
-        handles,
-        [f"{shortened(classes.name, 16)}:", *names],
+        [Patch(color=colour, lw=0) for colour in colours[: len(names)]],
+        names,
+        title=shortened(classes.name, 40),
         loc="lower center",
         ncols=_LEGEND_COLUMNS,
         fontsize=SMALL,
