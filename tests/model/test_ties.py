@@ -10,7 +10,14 @@ from scipy.special import gammaln, logsumexp
 import pllbm
 from pllbm import Rankings
 from pllbm.data.rankings import packed
-from pllbm.model.ties import _log_all_before, _log_integral, observed_log_likelihoods, reorder_ties
+from pllbm.model.ties import (
+    _gain_by_series,
+    _log_all_before,
+    _log_integral,
+    _orders_are_alike,
+    observed_log_likelihoods,
+    reorder_ties,
+)
 
 W, X = np.zeros(1, np.int32), np.arange(7, dtype=np.int32)
 PLACES = [[0, 1], [2], [3, 4, 5]]
@@ -44,11 +51,27 @@ def test_the_integral_for_large_ties_is_the_sum(spread):
     assert _log_all_before(np.full(300, spread * 1.0), spread * 700.0) == pytest.approx(-choices)
 
 
-@pytest.mark.parametrize("unranked", ["below", "absent"])
+@pytest.mark.parametrize("size", [2, 10, 60, 400])
+@pytest.mark.parametrize("spread", [0.1, 1, 5])
+def test_the_series_for_weak_ties_is_the_integral(size, spread):
+    shares, work = np.random.default_rng(size).lognormal(0, spread, size), np.empty((2, 400))
+    for total in (1e-9, 0.003, 0.05, 0.3, 0.69):
+        strengths = 3 * total * shares / shares.sum()
+        of_order = np.log(strengths / (3 + np.cumsum(strengths[::-1])[::-1])).sum()
+        gain = _gain_by_series(strengths, 3.0, work)
+        if gain >= 0 or size * total < 0.2:
+            assert gain + of_order == pytest.approx(_log_integral(strengths, 3.0), rel=1e-11)
+
+
+@pytest.mark.parametrize(("unranked", "rival"), [("below", 0), ("absent", 0), ("below", 1.4)])
 @pytest.mark.parametrize("n_rankings", [1, 2])
-def test_reordering_draws_each_order_with_its_probability(unranked, n_rankings):
+def test_reordering_draws_each_order_with_its_probability(unranked, rival, n_rankings):
+    """Under the strong rival, the tie of three gets Metropolis steps, near their limit."""
     rng = np.random.default_rng(0)
     logs, seen = rng.normal(0, 1.5, 7), Counter()
+    if rival:
+        logs[3:] = [0.7, -3, -1, rival]
+        assert _orders_are_alike(np.exp(logs[3:6]), np.exp(rival))
     orderings, names = [PLACES] * n_rankings, ["ann"] * n_rankings
     data = packed(Rankings.from_orderings(orderings, range(7), unranked, assessors=names))
     for _ in range(20_000):

@@ -9,17 +9,28 @@ import math
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import zeta
 
 from pllbm.data.packed import PackedRankings
 from pllbm.model.likelihood import log_likelihoods, tabulate_strengths, unranked_strength
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
+from pllbm.numerics.exponential import vector_exp
+from pllbm.numerics.logarithm import sum_of_logs
+from pllbm.numerics.random_choices import draw_below
 
 # A tie up to this size is summed over its subsets, and a larger one is integrated.
 _MOST_ENUMERATED = 8
 _NEGLIGIBLE_NATS = 36.0
 # A tie up to this size is sorted in place.
 _MOST_INSERTED = 32
+# A tie's orders are nearly alike if its size squared, times its squared shares of the rivals'
+# strength, is below this. The log of an order's probability then varies by under a half.
+_NEARLY_ALIKE = 3.0
+# A tie is summed as a series if it has at most this size, and this share of its rivals' strength.
+_MOST_IN_SERIES, _WEAK_SHARE = 1000, 0.7
+# The coefficients of log(sinh(x) / x) in x^2, x^4 and so on, each times its number.
+_OF_LOG_SINH = np.array([(-1) ** (j + 1) * zeta(2 * j) / np.pi ** (2 * j) for j in range(1, 17)])
 
 
 def observed_log_likelihoods(
@@ -36,21 +47,63 @@ def observed_log_likelihoods(
 def reorder_ties(
     data: PackedRankings, w: Ints, x: Ints, log_strengths: Floats, rng: Generator
 ) -> None:
-    """Redraw each tie's order in place, by Gibbs steps on its rivals' time and on the order."""
+    """Redraw each tie's order in place, by Gibbs steps on its rivals' time and on the order.
+
+    Where all orders are nearly alike, a random one is proposed instead, which costs far less.
+    """
     strengths, ties = _find_ties(data, w, x, log_strengths)
     arrivals, has_several = np.empty(data.n_items), len(data.starts) > len(data.firsts)
+    places, items = np.empty(data.n_items, np.uint32), np.empty(data.n_items, np.uint32)
     for _, first, end, rivals in ties:
         # Best-worst tasks of four items are mostly ties of two, whose order can be drawn directly.
         if has_several and end - first == 2:
             _order_two(strengths, data.ranked, first, rivals, rng.random())
             continue
+        if _orders_are_alike(strengths[first:end], rivals):
+            own = data.ranked[first:end]
+            _propose_order(strengths[first:end], own, rivals, places[: len(own)], items, rng)
+            continue
         _draw_arrivals(strengths, first, end, rivals, arrivals, rng)
         if end - first <= _MOST_INSERTED:
             _insertion_sort(arrivals, data.ranked, first, end)
         else:
-            items = data.ranked[first:end].copy()
-            for index, chosen in enumerate(np.argsort(arrivals[: len(items)], kind="mergesort")):
-                data.ranked[first + index] = items[chosen]
+            _rearrange(
+                data.ranked[first:end], np.argsort(arrivals[: end - first], kind="mergesort"), items
+            )
+
+
+@inner_kernel
+def _orders_are_alike(strengths: Floats, rivals: float) -> bool:
+    squares = 0.0
+    for index in range(len(strengths)):
+        squares += (strengths[index] / rivals) ** 2
+    return len(strengths) ** 2 * squares < _NEARLY_ALIKE
+
+
+@inner_kernel
+def _propose_order(
+    strengths: Floats, ranked: Ints, rivals: float, places: Ints, spare: Ints, rng: Generator
+) -> None:
+    """A Metropolis step to a random order. Only the stages' rates differ between two orders."""
+    for index in range(len(places)):
+        other = draw_below(index + 1, rng)
+        places[index] = places[other]
+        places[other] = index
+    before, after, odds = rivals, rivals, 1.0
+    for index in range(len(places) - 1, 0, -1):
+        before += strengths[index]
+        after += strengths[places[index]]
+        odds *= before / after
+    if rng.random() < odds:
+        _rearrange(ranked, places, spare)
+
+
+@inner_kernel
+def _rearrange(ranked: Ints, places: Ints, spare: Ints) -> None:
+    for index in range(len(ranked)):
+        spare[index] = ranked[places[index]]
+    for index in range(len(ranked)):
+        ranked[index] = spare[index]
 
 
 @inner_kernel
@@ -120,13 +173,57 @@ def _add_other_orders(
     data: PackedRankings, w: Ints, x: Ints, log_strengths: Floats, result: Floats
 ) -> None:
     strengths, ties = _find_ties(data, w, x, log_strengths)
+    work = np.empty((2, max(data.n_items, 2 * len(_OF_LOG_SINH) + 2)))
     for assessor, first, end, rivals in ties:
         in_tie, available = strengths[first:end], rivals
+        gain = _gain_by_series(in_tie, rivals, work)
+        if gain >= 0.0:
+            result[assessor] += gain
+            continue
         for strength in in_tie[::-1]:
             available += strength
             result[assessor] -= math.log(strength) - math.log(available)
         if rivals > 0.0:
             result[assessor] += _log_all_before(in_tie, rivals)
+
+
+@inner_kernel
+def _gain_by_series(strengths: Floats, rivals: float, work: Floats) -> float:
+    """The log of a weak tie's probability over that of its present order, or else -1.
+
+    Write each factor of `_log_integral`'s integrand as 2 exp(-x) sinh(x). With m items, whose
+    strengths sum to S, and the rate R = rivals + S / 2, the probability is
+
+        (rivals / R) prod(strength / R) sum over k of (m + 2k)! c[k],
+
+    where c[k] is the coefficient of t^2k in the product of sinh(x t) / (x t), x = strength / 2R.
+    """
+    size, n_terms, total, largest = len(strengths), len(_OF_LOG_SINH), 0.0, 0.0
+    for index in range(size):
+        total, largest = total + strengths[index], max(largest, strengths[index])
+    # With one item that is too strong, the terms cancel and lose their digits.
+    is_weak = total < _WEAK_SHARE * rivals and (size + 2 * n_terms) * largest < 8 * rivals
+    if size > _MOST_IN_SERIES or not is_weak:
+        return -1.0
+    per_rate, available = 1 / (rivals + total / 2), rivals
+    powers, of_log, c = work[0], work[1, :n_terms], work[1, n_terms:]
+    of_order, series, rising, c[0] = rivals * per_rate, 1.0, 1.0, 1.0
+    for index in range(size - 1, -1, -1):
+        available += strengths[index]
+        of_order, powers[index] = of_order * available * per_rate, 1.0
+    for k in range(1, len(_OF_LOG_SINH) + 1):
+        of_log[k - 1], c[k] = 0.0, 0.0
+        for index in range(size):
+            powers[index] *= (strengths[index] * per_rate / 2) ** 2
+            of_log[k - 1] += _OF_LOG_SINH[k - 1] * powers[index]
+        # The coefficients of an exponential follow from those of its log.
+        for j in range(k):
+            c[k] += of_log[j] * c[k - 1 - j] / k
+        rising *= (size + 2 * k - 1) * (size + 2 * k)
+        series += rising * c[k]
+        if abs(rising * c[k]) < 1e-14 * series:
+            return math.lgamma(size + 1.0) + math.log(of_order * series)
+    return -1.0
 
 
 @kernel
@@ -152,20 +249,28 @@ def _log_integral(strengths: Floats, rivals: float) -> float:
     The trapezoid rule runs in log v, where that is smooth and log-concave and peaks below size + 1.
     """
     step, start = 0.5 / math.sqrt(len(strengths) + 1), math.log(len(strengths) + 1)
+    # Each factor is its rate times a number near one, so no small rate costs any digits.
+    shares, factors, of_shares = strengths / rivals, np.empty(len(strengths)), 0.0
+    for strength in strengths:
+        of_shares += math.log(strength) - math.log(rivals)
     largest, total = -np.inf, 0.0
     for direction in (-1, 1):
         at, term = start + max(direction, 0) * step, np.inf
         while term > largest - _NEGLIGIBLE_NATS:
             time = math.exp(at)
-            term = at - time
-            for strength in strengths:
-                rate = time * strength / rivals
-                if rate < 1e-100:
-                    term += at + math.log(strength) - math.log(rivals)
-                else:
-                    term += math.log(-math.expm1(-rate))
+            term = (len(shares) + 1) * at - time + _log_chances_over_rates(shares, time, factors)
             if term > largest:
                 largest, total = term, total * math.exp(largest - term)
             total += math.exp(term - largest)
             at += direction * step
-    return largest + math.log(total * step)
+    return of_shares + largest + math.log(total * step)
+
+
+@inner_kernel
+def _log_chances_over_rates(shares: Floats, time: float, factors: Floats) -> float:
+    """The sum of log((1 - exp(-rate)) / rate), for the rates `time` times `shares`."""
+    for index in range(len(shares)):
+        rate = time * shares[index]
+        series = 1 - rate / 2 * (1 - rate / 3 * (1 - rate / 4 * (1 - rate / 5 * (1 - rate / 6))))
+        factors[index] = series if rate < 0.01 else (1 - vector_exp(-rate)) / rate
+    return sum_of_logs(factors)
