@@ -7,9 +7,11 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+from pllbm.numerics.callees import CalleeCompiler
 from pllbm.numerics.kernel_cache import KernelCache
 from pllbm.system.dependencies import source_digest
 
@@ -22,7 +24,8 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     """A function that is compiled when it is first called, or loaded from the cache."""
 
     def __init__(self, function: Any, options: dict[str, Any], digest: str, name: str):
-        super().__init__(function, {}, options)
+        is_callee = options.get("no_cpython_wrapper")
+        super().__init__(function, {}, options, CalleeCompiler if is_callee else Compiler)
         self._digest, self._cache = digest, KernelCache(name, digest)
 
     def compile(self, signature: Any) -> Any:
