@@ -103,6 +103,7 @@ def test_the_guide_to_expression_runs_on_scanpys_cells(tmp_path, monkeypatch):
     adata, markers = names["adata"], names["markers"]
     of_b_cells = int(adata.obs["pllbm_cluster"][adata.obs["bulk_labels"] == "CD19+ B"].mode()[0])
     assert "CD79A" in set(markers.query(f"cluster == {of_b_cells} and marker")["item"][:10])
+    assert markers["ranked_within"][markers["marker"]].min() > 0
     for command in commands("docs/expression.md"):
         run(command + " --iterations 100 --chains 1" * command.startswith("pllbm fit"))
     annotated = names["sc"].read_h5ad("annotated.h5ad")

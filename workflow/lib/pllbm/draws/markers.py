@@ -27,6 +27,9 @@ def markers(source: Draws, clusters: Ints, grouping: Grouping) -> pd.DataFrame:
     means, squares, chances = (sums / max(count, 1)).reshape(3, -1)
     n_rankings = np.bincount(clusters, np.diff(packed(source.data).firsts))[:, None]
     n_elsewhere = np.maximum(n_rankings.sum() - n_rankings, 1)
+    within, elsewhere = listing / n_rankings, (listing.sum(axis=0) - listing) / n_elsewhere
+    # A small cluster borrows strength from others, even for items that it hardly ever ranks.
+    is_seen = (within > 0) & ((within >= elsewhere) | packed(source.data).absent)
     table = pd.DataFrame(
         {
             "cluster": np.repeat(np.arange(len(sizes)) + 1, len(items)),
@@ -34,9 +37,9 @@ def markers(source: Draws, clusters: Ints, grouping: Grouping) -> pd.DataFrame:
             "log_ratio": means,
             "sd": np.sqrt(np.maximum(squares - means**2, 0)),
             "probability": chances,
-            "marker": chances >= SURE,
-            "ranked_within": (listing / n_rankings).ravel(),
-            "ranked_elsewhere": ((listing.sum(axis=0) - listing) / n_elsewhere).ravel(),
+            "marker": (chances >= SURE) & is_seen.ravel(),
+            "ranked_within": within.ravel(),
+            "ranked_elsewhere": elsewhere.ravel(),
         }
     )
     # Of items that are equal in the model, those that the cluster ranks most often come first.

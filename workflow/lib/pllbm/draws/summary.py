@@ -61,9 +61,10 @@ class BaseSummary(ABC):
         """How far each `item` sets each `cluster` apart, with the cluster's markers first.
 
         `log_ratio` is its log-worth there less that among all the other assessors, in natural
-        logs, with its `sd`. `probability` is that of a ratio above 1.25, and from 0.95 the
-        item is a `marker`. `ranked_within` and `ranked_elsewhere` are the shares of the rankings
-        that list it. With one cluster there are no rows.
+        logs, with its `sd`. `probability` is that of a ratio above 1.25, and
+        `ranked_within` and `ranked_elsewhere` are the shares of the rankings that list the item.
+        A `marker` has a probability of 0.95, and is listed no less often within than elsewhere.
+        With one cluster there are no rows.
         """
         clusters = self._cut("assessors").labels
         return self._named(markers(self._draws, clusters, self._grouping("cluster")), "assessors")

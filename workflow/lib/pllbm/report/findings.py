@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pllbm.diagnostics.pooling import ENSEMBLE_ADVICE
