@@ -7,7 +7,10 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 .PHONY: all check-sources test test-thorough lint docs
 
 all: .venv/installed
-	.venv/bin/snakemake --cores $(CORES) --quiet rules
+	.venv/bin/snakemake --cores $(CORES) --prioritize write_report --quiet rules
+	@echo "Open results/demo/report.html in a browser, for the demo's clusters and blocks."
+	@echo "results/demo/README.md has its figures and tables."
+	@echo "results/simulation/README.md sets the simulations beside the paper's."
 
 check-sources: .venv/installed
 	.venv/bin/snakemake check_sources --cores 1 --quiet all

@@ -15,3 +15,4 @@ def report_cohort(
     table = table.dropna(axis=1, how="all")
     summary = load(folder).summary(**cut)
     write_page(summary, page, table.rename(columns={"label": label_heading}))
+    print(f"A report is ready: {page}", flush=True)
