@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -49,9 +50,15 @@ def test_an_ensemble_of_each_stored_format_opens_whole_and_can_grow(stored, tmp_
     found, expected = pllbm.load(folder), json.loads((folder / "expected.json").read_text())
     for margin in ("assessors", "items"):
         np.testing.assert_allclose(found.similarity(margin), expected[margin])
-    np.testing.assert_allclose(
-        found.predict(found.data)["log_density"], expected["log_density"], 0.02
+    # The factor model predicts by sampling, so both sides are means over seeds.
+    seeds = range(40) if found.options.model == "factor" else [found.options.seed]
+    seeded = (
+        pllbm.Ensemble(found.data, replace(found.options, seed=s), found._members) for s in seeds
     )
+    densities = np.array([one.predict(found.data)["log_density"] for one in seeded])
+    errors = densities.std(axis=0) / np.sqrt(len(densities))
+    gaps = abs(densities.mean(axis=0) - expected["log_density"])
+    assert (gaps <= np.maximum(0.02 * np.abs(expected["log_density"]), 4 * errors)).all()
     options = {"model": found.options.model, "iterations": 20, "thin": 5}
     options["factors"] = found.options.factors
     grown = pllbm.ensemble(found.data, len(found) + 1, out=folder, **options)

@@ -110,7 +110,7 @@ def test_the_map_names_markers_and_has_a_bar_of_the_labels(fit):
     figure = pllbm.plot(fit, "map", labels=cells().obs["type"])
     texts = {text.get_text() for text in figure.findobj(Text)}
     assert {text for text in texts if text.startswith("G")} == set().union(*PLANTED)
-    assert {"type:", "A", "B", "C"} <= texts
+    assert {"type", "A", "B", "C"} <= texts
 
 
 def test_only_the_general_words_are_reworded():

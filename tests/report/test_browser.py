@@ -11,7 +11,6 @@ from pllbm.benchmark.cases import hard_cohort
 from pllbm.data.rankings import packed
 from pllbm.draws.summary import view_of
 from pllbm.model.simulate import simulate_rankings
-from pllbm.plots.maps.tree_map import map_box
 from support import ODD_NAMES
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("browser")]
@@ -94,9 +93,9 @@ def test_the_map_names_the_cell_under_the_pointer(page, report):
     shown, items = view_of(report[0]).outline(), report[0].items["item"]
     image, (left, bottom, width, height) = (
         page.locator("#map img").bounding_box(),
-        map_box(len(items)),
+        page.evaluate("map.box"),
     )
-    rows, columns = shown.assessors.order(), shown.items.order()
+    rows, columns = shown.assessors.order(), shown.item_order()
     # The middle of the tallest row, as a short one may be less than a pixel.
     leaf = np.bincount(shown.assessors.leaves).argmax()
     down = (np.flatnonzero(shown.assessors.leaves[rows] == leaf).mean() + 0.5) / len(rows)
