@@ -15,7 +15,7 @@ from pllbm.plots.maps.edges import class_bar, name_places
 from pllbm.plots.style import BLUE, PAGE, RED, SMALL, blank_figure, shortened
 
 # In inches: the map with its upper tree, and below it the room for names and for a legend.
-_MAP, _TREE, _NO_NAMES, _NAMES, _LEGEND = 2.45, 0.43, 0.2, 0.72, 0.42
+_MAP, _TREE, _NO_NAMES, _NAMES, _LEGEND = 2.2, 0.36, 0.2, 0.72, 0.42
 _MOST_NAMED_ITEMS = 40
 # A cluster gets its number beside the map if it has this share of the assessors.
 _LEAST_NUMBERED_SHARE = 0.036
