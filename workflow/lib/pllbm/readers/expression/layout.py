@@ -180,7 +180,8 @@ def turned_or_not(place: Row, genes: Sequence[str], samples: Sequence[str]) -> I
 
 
 def _swap(genes: Sequence[str], samples: Sequence[str]) -> str:
-    return f"with {genes[0]} as a sample and {samples[0]} as a gene"
+    first_gene, first_sample = (next(iter(names), "nothing") for names in (genes, samples))
+    return f"with {first_gene} as a sample and {first_sample} as a gene"
 
 
 def _is_plainly_turned(genes: Sequence[str], samples: Sequence[str]) -> bool | None:
