@@ -61,7 +61,7 @@ def in_order(items: Iterable[Any], worths: Iterable[float], most: int = 5) -> st
     words = "".join(
         f"{' = ' if same else ', '}{name}" for name, same in zip(names[:most], equal, strict=False)
     )
-    n_equal = int(np.cumprod(equal[most:]).sum())
+    n_equal = n_equal_beyond(equal, most)
     n_more = len(names[most:]) - n_equal
     return (
         words[2:]
@@ -74,6 +74,11 @@ def equal_to_the_last(values: Iterable[float]) -> Mask:
     """Whether each value equals the one before, as those of items that always share a block do."""
     row = np.fromiter(values, float)
     return np.append(False, np.isclose(row[1:], row[:-1], rtol=1e-9, atol=0))[: len(row)]
+
+
+def n_equal_beyond(equal: Mask, count: int) -> int:
+    """How many values after the first `count` equal the last of those, by `equal_to_the_last`."""
+    return int(np.cumprod(equal[count:]).sum())
 
 
 def markers_in_words(markers: pd.DataFrame, cluster: int, most: int) -> str:

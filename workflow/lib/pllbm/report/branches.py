@@ -6,7 +6,7 @@ import numpy as np
 
 from pllbm.data.rankings import Name
 from pllbm.draws.view import Outline
-from pllbm.draws.wording import equal_to_the_last
+from pllbm.draws.wording import equal_to_the_last, n_equal_beyond
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.report.make_up import Classes, MakeUp, Numbers
 from pllbm.system.phrases import abbreviated_list
@@ -87,7 +87,7 @@ def _largest(differences: Floats, items: list[Name]) -> list[Contrast]:
         np.exp(np.minimum(differences[order], 700)),
         equal_to_the_last(differences[order]),
     )
-    n_equal = int(np.cumprod(equal[_ITEMS_NAMED:]).sum())
+    n_equal = n_equal_beyond(equal, _ITEMS_NAMED)
     return [
         Contrast(items[item], ratios[at], equal[at], n_equal * (at + 1 == _ITEMS_NAMED))
         for at, item in enumerate(order[:_ITEMS_NAMED])

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pllbm.diagnostics.pooling import ENSEMBLE_ADVICE
 from pllbm.diagnostics.recovery import ari
-from pllbm.draws.wording import equal_to_the_last, in_order
+from pllbm.draws.wording import equal_to_the_last, in_order, n_equal_beyond
 from pllbm.numerics.arrays import Ints
 from pllbm.posterior.wording import arbitrary_in_words
 from pllbm.report.branches import Branch, Contrast
@@ -73,7 +72,7 @@ def _favoured(higher: list[Contrast]) -> str:
     ratios = [one.ratio for one in higher] + [
         one.ratio for one in higher for _ in range(one.n_equal)
     ]
-    n_kept = 3 + int(np.cumprod(equal_to_the_last(ratios)[3:]).sum())
+    n_kept = 3 + n_equal_beyond(equal_to_the_last(ratios), 3)
     return in_order(names[:n_kept], ratios[:n_kept], 3)
 
 

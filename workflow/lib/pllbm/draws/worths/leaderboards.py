@@ -3,12 +3,11 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
 from pllbm.draws.protocol import Draws
 from pllbm.draws.view import Board
-from pllbm.draws.wording import cluster_title, equal_to_the_last
+from pllbm.draws.wording import cluster_title, equal_to_the_last, n_equal_beyond
 from pllbm.draws.worths.beats import beats_for_a_new_assessor, beats_in_groups
 from pllbm.draws.worths.intervals import Grouping
 from pllbm.system.phrases import abbreviated_list
@@ -52,7 +51,7 @@ def leader_in_words(worths: pd.DataFrame) -> str:
     if leader["p_best"] >= _SURE:
         at_least = "at least " * bool(chance == 0.99)
         return f"{leader['item']} is ahead: it is the best with probability {at_least}{chance:.2f}."
-    if n_equal := int(np.cumprod(equal_to_the_last(in_order["mean"])[1:]).sum()):
+    if n_equal := n_equal_beyond(equal_to_the_last(in_order["mean"]), 1):
         return (
             f"{abbreviated_list(in_order['item'][: n_equal + 1])} lead, and are equal in strength."
         )
