@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 
 from pllbm.diagnostics.recovery import ari, cari
 from pllbm.diagnostics.traces import diagnose
-from pllbm.posterior.waic import waic
+from pllbm.posterior.waic import terms_of
 from support import reference
 
 R = reference("r_values")
@@ -24,7 +24,8 @@ def test_rhat_and_ess(name):
 
 def test_waic():
     case = R["waic"]
-    result = waic(np.array(case["log_likelihood_draws_by_assessors"]))
+    draws = np.array(case["log_likelihood_draws_by_assessors"])
+    result = terms_of((logs, logs, 0.0) for logs in draws).total()
     assert result[:3] == as_in_r((case["waic"], case["se"], case["p_waic"]))
 
 

@@ -96,11 +96,13 @@ def test_the_hot_loops_use_vector_instructions():
         (exponentiate, (np.ones(9), 9)),
         (joined_score, (table, 0, table, 1, margin.prior)),
         (fill_bounds, (make_bounds(margin), margin, 0)),
-        (_add_two_groups, (make_bounds(margin).linear, 0, 0, 64)),
+        (_add_two_groups, (make_bounds(margin).linear, 0, 0, 0, 64)),
         (most_fit, (make_bounds(margin).terms[0], make_bounds(margin).entity)),
     ):
         # Code that comes from the cache cannot be inspected.
-        afresh = numba.jit(**function.targetoptions)(function.py_func)
+        afresh = numba.jit(**function.targetoptions | {"no_cpython_wrapper": False})(
+            function.py_func
+        )
         afresh(*arguments)
         assembly = afresh.inspect_asm(afresh.signatures[0])
         assert re.search(

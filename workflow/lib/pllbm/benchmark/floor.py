@@ -4,8 +4,6 @@ from time import thread_time
 
 import numpy as np
 
-from pllbm.data.packed import PackedRankings
-
 # A sample draws at least this many, so that the clock can resolve it.
 _LEAST_DRAWS = 1_000_000
 
@@ -13,8 +11,8 @@ _LEAST_DRAWS = 1_000_000
 class FloorClock:
     """A clock that samples the floor during a long run, so that both meet the same noise."""
 
-    def __init__(self, data: PackedRankings):
-        self._positions, self._rng = len(data.ranked), np.random.default_rng(0)
+    def __init__(self, n_positions: int):
+        self._positions, self._rng = n_positions, np.random.default_rng(0)
         self._buffer = np.ones(max(self._positions, _LEAST_DRAWS))
         self._seconds: list[float] = []
 

@@ -37,11 +37,11 @@ def measure_command(data: Rankings, flags: list[str], folder: Path) -> tuple[Fit
         tasks = ranks.set_index(pd.RangeIndex(len(ranks), name="task"), append=True)
         tasks.rename_axis(columns="item").stack().dropna().rename("rank").to_csv(file)
     else:
-        _write_preflib(data, file)
+        write_preflib(data, file)
     command = [sys.executable, "-m", "pllbm", "fit", str(file), "--out", str(out), *flags]
     command += ["--unranked", data.unranked]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
-    clock, peak, checkpoint, began = FloorClock(packed(data)), 0, 0, perf_counter()
+    clock, peak, checkpoint, began = FloorClock(len(packed(data).ranked)), 0, 0, perf_counter()
     with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as running:
         while running.poll() is None:
             clock.sample()
@@ -68,7 +68,7 @@ def measure_command(data: Rankings, flags: list[str], folder: Path) -> tuple[Fit
     }
 
 
-def _write_preflib(data: Rankings, path: Path) -> None:
+def write_preflib(data: Rankings, path: Path) -> None:
     """Write the rankings in PrefLib's format, which keeps ties, and items that nobody ranked."""
     numbers = [str(number) for number in range(1, len(data.items) + 1)]
     lines = [f"# ALTERNATIVE NAME {number}: item {number}" for number in numbers]
@@ -94,7 +94,7 @@ def prediction_floors(fit: Fit) -> float:
 
     # The first call also estimates the clusters, and compiles.
     fit.predict(first(1))
-    new, clock = first(min(len(fit.data), _MOST_PREDICTED)), FloorClock(data)
+    new, clock = first(min(len(fit.data), _MOST_PREDICTED)), FloorClock(len(data.ranked))
     clock.sample()
     began = perf_counter()
     fit.predict(new)
@@ -110,7 +110,7 @@ def assessor_only_search_floors(data: Rankings, seed: int) -> float:
     # A short chain compiles what the search of these data needs.
     short = replace(options, iterations=41, burn_in=40)
     list(run_chain(choose_sampler(packed(data), short, with_labels=True), start, 0))
-    clock, before = FloorClock(packed(data)), 0.0
+    clock, before = FloorClock(len(packed(data).ranked)), 0.0
     for _, position in run_chain(choose_sampler(packed(data), options, with_labels=True), start, 0):
         clock.sample()
         if position.done > options.search_start:

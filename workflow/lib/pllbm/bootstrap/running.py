@@ -77,7 +77,8 @@ def run_members(
     display = ProgressDisplay(audience, "member", paces, min(threads, len(numbers)))
     members = pluralised(len(numbers), "member")
     display.say(f"Fitting {members} of {in_a_row.iterations:,} iterations.")
-    compile_ahead(choose_sampler(packed(recipe.data), options, with_labels=True), False, threads)
+    sampler = choose_sampler(packed(recipe.data), options, with_labels=True)
+    compile_ahead(sampler, False, threads, display.say)
 
     def run(number: int, check: Callable[[], None]) -> Member:
         def on_step(position: Position) -> None:

@@ -109,6 +109,6 @@ def _starts(lengths: Ints) -> Ints:
 
 def _ranges(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     """All the places in the chosen ranges between `starts`, and each range's length."""
-    lengths = np.diff(starts)[chosen]
+    lengths = starts[1:][chosen] - starts[:-1][chosen]
     shifts = starts[chosen] - (np.cumsum(lengths) - lengths)
     return np.repeat(shifts, lengths) + np.arange(lengths.sum()), lengths

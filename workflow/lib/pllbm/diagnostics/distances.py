@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pllbm.diagnostics.recovery import ari, contingency
+from pllbm.model.counted import are_known_equal
 from pllbm.numerics.arrays import Ints
 from pllbm.numerics.compiled import kernel
 from pllbm.sampler.options import Options
 from pllbm.storage.chain_file import Chain, spaced_draws
 
-_DRAWS = 60
+_DRAWS, _SAMPLED_ASSESSORS = 60, 2000
 # By chance, the ratio of between to within exceeds 1 by at most about a chi-square over _DRAWS.
 RATIO_LIMIT = 1.2
 # Hennig's (2007) line for a stable cluster, on the mean Jaccard index.
@@ -34,7 +35,7 @@ def partition_distances(chains: list[Chain], options: Options) -> dict[str, Dist
     """How far apart the chains' partitions lie, for each margin that moves."""
     margins = (("assessors", "w", options.moves_assessors), ("items", "x", options.moves_items))
     return {
-        name: distances([_spaced_labels(chain, margin) for chain in chains])
+        name: distances([_compared_labels(chain, margin) for chain in chains])
         for name, margin, moves in margins
         if moves
     }
@@ -72,12 +73,12 @@ def group_agreement(
     for number, chain in enumerate(chains):
         matches = []
         for labels in _spaced_labels(chain, margin):
-            if np.array_equal(labels, estimate):
+            if are_known_equal(estimate, labels):
                 matches.append(np.ones(len(sizes)))
                 continue
             shared = contingency(estimate, labels)
             if may_join:
-                shared = contingency(estimate, shared.argmax(axis=0)[labels])
+                shared = _joined(shared)
             matches.append((shared / (sizes[:, None] + shared.sum(axis=0) - shared)).max(axis=1))
         columns[f"chain_{number}"] = np.mean(matches, axis=0)
     table = pd.DataFrame(columns, pd.RangeIndex(1, len(sizes) + 1))
@@ -86,8 +87,24 @@ def group_agreement(
     return table
 
 
-def _spaced_labels(chain: Chain, margin: str) -> Ints:
-    return np.array([getattr(draw, margin) for draw in spaced_draws([chain], _DRAWS)])
+def _joined(shared: Ints) -> Ints:
+    """A contingency table whose columns are summed by the row that holds most of each."""
+    joined = np.zeros((len(shared),) * 2, np.int64)
+    np.add.at(joined, shared.argmax(axis=0), shared.T)
+    return joined.T
+
+
+def _spaced_labels(chain: Chain, margin: str) -> list[Ints]:
+    return [getattr(draw, margin) for draw in spaced_draws([chain], _DRAWS)]
+
+
+def _compared_labels(chain: Chain, margin: str) -> Ints:
+    """A row for each of some draws. Of counted assessors, it has the same sample in every chain."""
+    rows = _spaced_labels(chain, margin)
+    if margin == "w" and chain.kinds:
+        sample = np.random.default_rng(0).choice(len(rows[0]), _SAMPLED_ASSESSORS, replace=False)
+        rows = [row[sample] for row in rows]
+    return np.array(rows)
 
 
 def _mean_vi(one: Ints, other: Ints) -> float:

@@ -3,14 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from pllbm.model.counted import paired
 from pllbm.numerics.arrays import Ints
 
 
 def contingency(labels: Ints, other: Ints) -> Ints:
     """How many entities have each pair of labels, which count from 0."""
+    labels, other, copies = paired(labels, other)
     n_rows, n_columns = int(labels.max()) + 1, int(other.max()) + 1
-    pairs = labels.astype(np.int64) * n_columns + other
-    return np.bincount(pairs, minlength=n_rows * n_columns).reshape(n_rows, n_columns)
+    counts = np.bincount(labels.astype(np.int64) * n_columns + other, copies, n_rows * n_columns)
+    return counts.astype(np.int64, copy=False).reshape(n_rows, n_columns)
 
 
 def ari(labels: Ints, other: Ints) -> float:

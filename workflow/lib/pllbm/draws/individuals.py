@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.data.packed import PackedRankings
+from pllbm.model.counted import group_sizes
 from pllbm.model.every_cluster import log_joint_by_cluster
 from pllbm.model.factor.clouds import draw_normals, draw_rows, fit_clouds, tally_rows
 from pllbm.model.factor.passes import observed_fits
@@ -80,7 +81,7 @@ def kinds_of_a_new_assessor(
 
 def _odds_of_clusters(draw: State, options: Options, allow_unseen: bool) -> Floats:
     has_no_factors = isinstance(draw, FactorState) and draw.positions.size == 0
-    odds = gnedin_weights(np.bincount(draw.w), options.gamma_w)
+    odds = gnedin_weights(group_sizes(draw.w), options.gamma_w)
     odds[-1] *= options.moves_assessors and allow_unseen and not has_no_factors
     return odds
 

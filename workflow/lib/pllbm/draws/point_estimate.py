@@ -18,8 +18,8 @@ from pllbm.draws.overlaps import (
     drawn_groups_term,
     empty_overlaps,
     fill_costs,
+    fill_support,
     move,
-    support,
 )
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import kernel
@@ -38,26 +38,30 @@ class Estimate(NamedTuple):
 
 
 def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
-    n_entities, most_groups = len(draws.labels), int(draws.labels.max()) + 1
-    candidates: list[Ints] = [draws.labels[:, draws.weights.argmax()].astype(np.int64)]
+    n_entities, most_groups = len(draws.kinds), int(draws.labels.max()) + 1
+    candidates: list[Ints] = [draws.draw(int(draws.weights.argmax()))]
     if len(draws.weights) > 1:
         candidates += _runs(draws, most_groups, rng)
     table = empty_overlaps(draws, most_groups)
     losses = np.cumsum([_set_estimate(table, candidate) for candidate in candidates])
     _set_estimate(table, candidates[losses.argmin()])
     loss = losses.min() + _improve(table, rng) + drawn_groups_term(table)
-    return Estimate(numbered_by_size(table.estimate), max(loss / n_entities, 0.0), support(table))
+    fill_support(table, support := np.zeros(len(draws.sizes)))
+    labels = numbered_by_size(table.estimate[draws.kinds])
+    return Estimate(labels, max(loss / n_entities, 0.0), support[draws.kinds])
 
 
 def expected_vi(draws: Partitions, labels: Ints) -> float:
-    """The mean variation of information between a partition and the draws, in bits."""
+    """The mean variation of information in bits, of a partition that parts no kind."""
     table = empty_overlaps(draws, int(labels.max()) + 1)
-    return max((_set_estimate(table, labels) + drawn_groups_term(table)) / len(labels), 0.0)
+    of_kinds = np.empty(len(draws.sizes), np.int64)
+    of_kinds[draws.kinds] = labels
+    return max((_set_estimate(table, of_kinds) + drawn_groups_term(table)) / len(labels), 0.0)
 
 
 def _runs(draws: Partitions, most_groups: int, rng: np.random.Generator) -> list[Ints]:
     """The results of several runs. If the first few end alike, more would too, and are skipped."""
-    are_many, found = len(draws.labels) > _MANY_ENTITIES, []
+    are_many, found = len(draws.sizes) > _MANY_ENTITIES, []
     for run in range(_FEWER_RUNS if are_many else _RUNS):
         seen = _thinned(draws, _DRAWS_IN_A_RUN // (1 + are_many), rng)
         found.append(_run(seen, most_groups, run, rng))
@@ -70,18 +74,18 @@ def _thinned(draws: Partitions, count: int, rng: np.random.Generator) -> Partiti
     if len(draws.weights) <= count:
         return draws
     times = rng.multinomial(count, draws.weights)
-    return Partitions(draws.labels[:, times > 0].copy(), times[times > 0] / count)
+    return draws.chosen(times > 0, times / count)
 
 
 def _run(draws: Partitions, most_groups: int, run: int, rng: np.random.Generator) -> Ints:
     """One run's result. Runs start in turn from a draw, from one group, and twice from nothing."""
     table = empty_overlaps(draws, most_groups)
     if run % 4 == 0:
-        _set_estimate(table, draws.labels[:, rng.choice(len(draws.weights), p=draws.weights)])
+        _set_estimate(table, draws.draw(rng.choice(len(draws.weights), p=draws.weights)))
     elif run % 4 == 1:
-        _set_estimate(table, np.zeros(len(draws.labels), int))
+        _set_estimate(table, np.zeros(len(draws.sizes), int))
     else:
-        _place_each(table, rng.permutation(len(draws.labels)))
+        _place_each(table, rng.permutation(len(draws.sizes)))
     _improve(table, rng)
     return table.estimate
 
@@ -89,8 +93,8 @@ def _run(draws: Partitions, most_groups: int, run: int, rng: np.random.Generator
 def _improve(table: Overlaps, rng: np.random.Generator) -> float:
     """Sweep and break up groups until neither helps. Returns the change in N E[VI]."""
     # With very many entities, some move always gains a little, so a small gain counts as none.
-    n_entities = len(table.estimate)
-    total, least_gain = 0.0, _ROUNDING if n_entities <= _MANY_ENTITIES else 1e-3 * n_entities
+    share = _ROUNDING if len(table.estimate) <= _MANY_ENTITIES else 1e-3
+    total, least_gain = 0.0, share * len(table.draws.kinds)
     while True:
         order = rng.permutation(len(table.estimate))
         change = _place_each(table, order)
@@ -116,8 +120,11 @@ def _set_estimate(table: Overlaps, labels: Ints) -> float:
     labels = pd.factorize(labels)[0]
     numbers = np.full(labels.max() + 1, UNPLACED)
     numbers[labels] = table.estimate
-    keeps = ~pd.Index(numbers).duplicated() & (numbers != UNPLACED)
-    numbers[~keeps] = np.setdiff1d(np.arange(len(table.sizes)), numbers[keeps])[: (~keeps).sum()]
+    # Of the groups that would reuse one number, the first keeps it. The last place is UNPLACED's.
+    owners = np.full(len(table.sizes) + 1, -1)
+    owners[numbers[::-1]] = np.arange(len(numbers))[::-1]
+    keeps = (owners[numbers] == np.arange(len(numbers))) & (numbers != UNPLACED)
+    numbers[~keeps] = np.flatnonzero(owners[:-1] < 0)[: (~keeps).sum()]
     return _move_each(table, np.arange(len(labels)), numbers[labels])
 
 

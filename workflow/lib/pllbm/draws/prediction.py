@@ -9,7 +9,7 @@ import pandas as pd
 from pllbm.data.packed import PackedRankings, ranking_assessors
 from pllbm.data.rankings import Name, Rankings, given_order, packed, place_of
 from pllbm.draws.individuals import log_likelihoods_of, place_new
-from pllbm.draws.overlaps import group_shares
+from pllbm.draws.overlaps import shares_of_drawn
 from pllbm.draws.protocol import PREDICTING_DRAWS, Draws
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.readers.covariates import design_of_new
@@ -81,7 +81,7 @@ def _of_new_assessors(source: Draws, new: Rankings, design: Floats, labels: Ints
         totals *= np.exp(earlier - offsets)
         squares = squares * np.exp(2 * (earlier - offsets)) + weights.sum(axis=0) ** 2
         totals[0] += weights[-1]
-        totals[1 : clusters.max() + 2] += group_shares(draw.w, clusters).T @ weights[:-1]
+        totals[1 : clusters.max() + 2] += shares_of_drawn(clusters, draw.w) @ weights[:-1]
         n_draws += 1
     unseen, *seen = totals / totals.sum(axis=0)
     columns = {"assessor": new.assessors, "cluster": totals.argmax(axis=0)}

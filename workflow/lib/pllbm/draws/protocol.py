@@ -117,7 +117,7 @@ class Draws(ABC):
 
     def _held_labels(self, margin: str) -> Ints:
         labels = getattr(next(self.whole(1)[1]), MARGINS[margin].labels)
-        return np.asarray(pd.factorize(labels)[0])
+        return np.asarray(pd.factorize(np.asarray(labels))[0])
 
     def support_in_cut(self, margin: str, groups: Ints) -> Floats:
         """The share of the others in an entity's drawn group that are in its own of `groups`.

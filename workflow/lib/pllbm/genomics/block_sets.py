@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import false_discovery_control, hypergeom
+import scipy
 
 from pllbm.draws.summary import summary_of_either
 from pllbm.genomics.aliases import Universe
@@ -65,11 +65,13 @@ def over_represented(items: pd.DataFrame, sets: list[GeneSet]) -> pd.DataFrame:
     kinds = {"block": int, "collection": str, "gene_set": str, "size": int, "overlap": int}
     table = pd.DataFrame(rows, columns=[*kinds, "genes"]).astype(kinds)
     in_block = sizes[table["block"]]
-    p = hypergeom.sf(table["overlap"] - 1, len(blocks), table["size"], in_block)
+    p = scipy.stats.hypergeom.sf(table["overlap"] - 1, len(blocks), table["size"], in_block)
     # The pairs that are not listed count as tests with a p of one.
     every = np.pad(p, (0, len(sets) * int(sum(sizes > 1)) - len(p)), constant_values=1)
     table = table.assign(expected=table["size"] * in_block / len(blocks), p=p)
-    table = table.assign(q=false_discovery_control(every)[: len(p)], genes=table.pop("genes"))
+    table = table.assign(
+        q=scipy.stats.false_discovery_control(every)[: len(p)], genes=table.pop("genes")
+    )
     return table.sort_values("p", kind="stable", ignore_index=True)
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy.special import ndtr
-from scipy.stats import false_discovery_control, rankdata
 
 from pllbm.genomics.gene_sets import GeneSet
 from pllbm.numerics.arrays import Floats
@@ -33,7 +33,7 @@ def enrichment(
 
 def _tests(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
     n_clusters, n = scores.shape
-    ranks = rankdata(-scores, axis=1)
+    ranks = scipy.stats.rankdata(-scores, axis=1)
     sizes = np.array([len(gene_set.members) for gene_set in sets], int)
     by_set = [ranks[:, gene_set.members].mean(axis=1) for gene_set in sets]
     mean_ranks = np.reshape(by_set, (len(sets), n_clusters)).T
@@ -50,6 +50,6 @@ def _tests(scores: Floats, sets: list[GeneSet]) -> pd.DataFrame:
             "size": np.tile(sizes, n_clusters),
             "mean_rank": mean_ranks.ravel(),
             "p": p,
-            "q": false_discovery_control(p),
+            "q": scipy.stats.false_discovery_control(p),
         }
     )

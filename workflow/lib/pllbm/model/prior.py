@@ -41,13 +41,16 @@ def log_shape_prior(log_shape: float) -> float:
 
 
 def log_gnedin(labels: Ints, gamma: float) -> float:
+    return log_gnedin_of_sizes(np.unique(labels, return_counts=True)[1], gamma)
+
+
+def log_gnedin_of_sizes(sizes: Ints, gamma: float) -> float:
     """The log prior of N entities in H groups of sizes n_h, which is log psi(N, H) + sum log n_h!.
 
     psi(N, H) = (H - 1)! (1 - gamma)_(H-1) (gamma)_(N-H) / ((N - 1)! (1 + gamma)_(N-1)), where (y)_j
     is the rising factorial. These are the paper's (8) and (9).
     """
-    sizes = np.unique(labels, return_counts=True)[1]
-    n, h = len(labels), len(sizes)
+    n, h = sizes.sum(), len(sizes)
     above = special.gammaln([h, h - gamma, n - h + gamma, 1 + gamma]).sum()
     below = special.gammaln([n, 1 - gamma, gamma, n + gamma]).sum()
     return float(above - below + special.gammaln(sizes + 1).sum())

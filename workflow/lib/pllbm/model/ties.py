@@ -18,6 +18,7 @@ from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.numerics.exponential import vector_exp
 from pllbm.numerics.logarithm import sum_of_logs
 from pllbm.numerics.random_choices import draw_below
+from pllbm.numerics.sorting import stable_order
 
 # A tie up to this size is summed over its subsets, and a larger one is integrated.
 _MOST_ENUMERATED = 8
@@ -67,9 +68,7 @@ def reorder_ties(
         if end - first <= _MOST_INSERTED:
             _insertion_sort(arrivals, data.ranked, first, end)
         else:
-            _rearrange(
-                data.ranked[first:end], np.argsort(arrivals[: end - first], kind="mergesort"), items
-            )
+            _rearrange(data.ranked[first:end], stable_order(arrivals[: end - first]), items)
 
 
 @inner_kernel

@@ -132,7 +132,7 @@ def can_be_compiled_ahead(function: Any) -> bool:
 
 
 def announce_compiling() -> None:
-    _say("Compiling for this machine, which can take a minute. Later runs reuse it.")
+    _say("Compiling for this machine. Later runs reuse it.")
 
 
 def _read(path: Path) -> bytes | None:

@@ -23,9 +23,11 @@ def vector_log(value: float) -> float:
     exponent, mantissa = split_exponent(value)
     s = (mantissa - 1.0) / (mantissa + 1.0)
     z = s * s
-    tail = 2 / 11 + z * (2 / 13 + z * (2 / 15 + z * (2 / 17 + z * (2 / 19))))
-    series = 2.0 + z * (2 / 3 + z * (2 / 5 + z * (2 / 7 + z * (2 / 9 + z * tail))))
-    return float(np.int32(exponent) * _LOG_2 + s * series)
+    # Two short chains of products, which the processor works on side by side.
+    y = z * z
+    even = 2.0 + y * (2 / 5 + y * (2 / 9 + y * (2 / 13 + y * (2 / 17))))
+    odd = 2 / 3 + y * (2 / 7 + y * (2 / 11 + y * (2 / 15 + y * (2 / 19))))
+    return float(np.int32(exponent) * _LOG_2 + s * (even + z * odd))
 
 
 @inner_kernel

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from pllbm.numerics.arrays import Floats, Ints
-from pllbm.numerics.compiled import inner_kernel, kernel
+from pllbm.numerics.compiled import inner_kernel, kernel, plain_kernel
 from pllbm.numerics.exponential import vector_exp
 
 _FEW_SUCCESSES = 20.0
+_BITS_OF_ONE = np.float64(1).view(np.uint64)
 
 
 @inner_kernel
@@ -88,7 +89,7 @@ def exponentiate(log_weights: Floats, count: int) -> float:
     return largest + math.log(total)
 
 
-@kernel
+@plain_kernel
 def draw_key(rng: Generator) -> int:
     """63 random bits, for `uniform_at`."""
     return (int(rng.random() * 2.0**31) << 32) | int(rng.random() * 2.0**32)
@@ -98,6 +99,14 @@ def draw_key(rng: Generator) -> int:
 def uniform_at(key: int, position: int) -> float:
     """The uniform number at `position` in the stream of `key`, never 0 or 1."""
     return float((np.int64(bits_at(key, position) >> np.uint64(12)) + 0.5) * 2.0**-52)
+
+
+@inner_kernel
+def fill_uniforms(uniforms: Floats, key: int, first: int) -> None:
+    """Fill in `uniform_at` from position `first` on, with no slow conversion of whole numbers."""
+    for index in range(len(uniforms)):
+        bits = bits_at(key, first + index) >> np.uint64(12) | _BITS_OF_ONE
+        uniforms[index] = np.uint64(bits).view(np.float64) - (1 - 2.0**-53)
 
 
 @inner_kernel

@@ -9,10 +9,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from pllbm.diagnostics.recovery import contingency
 from pllbm.draws.overlaps import group_shares
+from pllbm.model.counted import are_known_equal
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.storage.chain_file import Chain, affordable_draws, spaced_draws
 
@@ -44,7 +45,7 @@ class Alignment:
         rows, columns = (_cached_while_unchanged(match, pivot) for pivot in (self.w, self.x))
         if self.is_exact:
             for chain, indices in zip(self._chains, self._exact, strict=True):
-                for draw in chain.block_draws(indices[:: -(-self.n_exact // most)]):
+                for draw in chain.block_draws(indices[:: -(-self.n_exact // most)], may_count=True):
                     yield draw.log_strengths[rows(draw.w)][:, columns(draw.x)]
         else:
             for draw in spaced_draws(self._chains, most):
@@ -63,9 +64,11 @@ class Alignment:
 
 def ecr_matching(pivot: Ints, labels: Ints) -> Ints:
     """The drawn group for each of the pivot's, one to one, with the most entities in common."""
-    if np.array_equal(pivot, labels):
+    if are_known_equal(pivot, labels):
         return np.arange(pivot.max() + 1)
-    return np.asarray(linear_sum_assignment(contingency(pivot, labels), maximize=True)[1])
+    return np.asarray(
+        scipy.optimize.linear_sum_assignment(contingency(pivot, labels), maximize=True)[1]
+    )
 
 
 def _cached_while_unchanged(
@@ -75,7 +78,7 @@ def _cached_while_unchanged(
     last: list[Any] = [None, None]
 
     def remembered(labels: Ints) -> Any:
-        if not np.array_equal(labels, last[0]):
+        if not are_known_equal(last[0], labels):
             last[:] = labels, function(pivot, labels)
         return last[1]
 

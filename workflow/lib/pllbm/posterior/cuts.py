@@ -108,7 +108,7 @@ def _mean_log_strengths(draws: Iterable[State], margin: str) -> Floats:
         logs = logs - (logs @ np.bincount(x) / len(x))[:, None]
         if margin == "items":
             w, x, logs = x, w, logs.T
-        total, count = total + logs[:, x[_sample(len(x))]][w], count + 1
+        total, count = total + logs[:, x[_sample(len(x))]][np.asarray(w)], count + 1
     return total / count
 
 

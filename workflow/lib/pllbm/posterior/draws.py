@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from pllbm.diagnostics.distances import Distances, partition_distances
 from pllbm.diagnostics.pooling import Pooling, chain_scores, choose_chains
 from pllbm.diagnostics.traces import Diagnosis, diagnose_traces
 from pllbm.draws.margins import MARGINS
-from pllbm.draws.overlaps import Partitions, distinct_partitions
-from pllbm.draws.point_estimate import Estimate, estimate_partition
+from pllbm.draws.overlaps import Partitions, counted_partitions, distinct_partitions
+from pllbm.draws.point_estimate import Estimate, estimate_partition, expected_vi
 from pllbm.draws.protocol import PREDICTING_DRAWS, Cut, Draws, placing_draws
+from pllbm.model.counted import CountedLabels
 from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.posterior.alignment import Alignment
@@ -25,6 +27,8 @@ from pllbm.storage.chain_file import Chain, affordable_draws, spaced_draws, whol
 from pllbm.storage.kinds import FitFolder
 
 _FAR_APART_DRAWS = 100
+# A kind's runs cost about as much as this many labels.
+_RUNS_A_KIND = 8
 _FEWEST_ROWS, _MOST_ROWS, _MOST_LABELS = 30, 400, 12_000_000
 
 
@@ -88,14 +92,28 @@ class ChainDraws(Draws):
         """The partition of least expected variation of information."""
         if margin not in self._estimates:
             rng = np.random.default_rng(self.options.seed)
-            self._estimates[margin] = estimate_partition(self.partitions(margin), rng)
+            self._estimates[margin] = estimate_partition(self._by_kind(margin), rng)
         return self._estimates[margin]
+
+    def expected_vi(self, margin: str, labels: Ints) -> float:
+        """The mean variation of information between a partition and the draws, in bits."""
+        return expected_vi(self._by_kind(margin, labels), labels)
+
+    def _by_kind(self, margin: str, labels: Ints | None = None) -> Partitions:
+        """The draws as counts, if those are quicker and any `labels` part no kind."""
+        kinds = [chain.kinds for chain in self.used if chain.kinds and margin == "assessors"]
+        if len(kinds) < len(self.used) or (labels is not None and kinds[0].labels(labels) is None):
+            return self.partitions(margin)
+        draws = spaced_draws(self.used, affordable_draws(_RUNS_A_KIND * len(kinds[0].sizes)))
+        return counted_partitions([cast(CountedLabels, draw.w) for draw in draws])
 
     def partitions(self, margin: str) -> Partitions:
         field, most = MARGINS[margin].labels, affordable_draws(len(getattr(self.data, margin)))
         slabs = (slab for chain in self.used for slab in chain.labels(field))
         if sum(map(len, self.used)) > most:
-            slabs = (getattr(draw, field)[None] for draw in spaced_draws(self.used, most))
+            slabs = (
+                np.asarray(getattr(draw, field))[None] for draw in spaced_draws(self.used, most)
+            )
         counts = [chain.traces[name] for chain in self.used for name in ("n_clusters", "n_blocks")]
         return distinct_partitions(slabs, np.max(counts))
 

@@ -12,6 +12,7 @@ from scipy.special import softmax
 
 from pllbm.data.packed import PackedRankings, take_assessors
 from pllbm.data.rankings import Name
+from pllbm.model.counted import group_sizes
 from pllbm.model.every_cluster import log_likelihoods_by_cluster
 from pllbm.model.parameters import BlockModel, State
 from pllbm.numerics.arrays import Floats, Ints
@@ -32,7 +33,7 @@ def assignable_share(data: PackedRankings, draws: Iterable[State]) -> float:
     for draw in draws:
         w, x, log_strengths = draw.as_block_model()
         sample = take_assessors(data, rng.integers(len(w), size=_SAMPLED_ASSESSORS))
-        fits = log_likelihoods_by_cluster(sample, x, log_strengths).T + np.log(np.bincount(w))
+        fits = log_likelihoods_by_cluster(sample, x, log_strengths).T + np.log(group_sizes(w))
         shares.append(np.mean(softmax(fits, axis=1).max(axis=1) >= _SURE))
     return float(np.mean(shares))
 
@@ -47,7 +48,7 @@ class Profiles:
     def __init__(self, draws: list[State], n_profiles: int):
         models = [draw.as_block_model() for draw in draws]
         self._draws, self._logs = draws, np.vstack([one.log_strengths[:, one.x] for one in models])
-        self._weights = np.concatenate([np.bincount(one.w) / len(one.w) for one in models])
+        self._weights = np.concatenate([group_sizes(one.w) / len(one.w) for one in models])
         self._of_draw = np.repeat(np.arange(len(models)), [len(m.log_strengths) for m in models])
         points = np.maximum(self._logs - self._logs.max(axis=1, keepdims=True), _DEEPEST_LOG)
         points -= points.mean(axis=1, keepdims=True)

@@ -10,7 +10,6 @@ from pllbm.data.rankings import describe, packed, wording
 from pllbm.diagnostics.distances import group_agreement
 from pllbm.diagnostics.pooling import advice_on_the_model
 from pllbm.draws.margins import MARGINS
-from pllbm.draws.point_estimate import expected_vi
 from pllbm.draws.similarity import mean_row_correlations
 from pllbm.draws.summary import BaseSummary
 from pllbm.draws.view import MapSide, Outline
@@ -26,7 +25,7 @@ from pllbm.posterior.profiles import (
     affordable_profile_draws,
     assignable_share,
 )
-from pllbm.posterior.waic import pointwise_matrix, random_nats, waic, waic_terms
+from pllbm.posterior.waic import random_nats, waic, waic_terms
 from pllbm.posterior.wording import DRAWN_TIES, arbitrary_in_words, in_words, strengths_in_words
 from pllbm.storage.chain_file import whole_draws
 from pllbm.system.errors import check_choice
@@ -144,7 +143,7 @@ class Summary(BaseSummary):
     @cached_property
     def waic(self) -> dict[str, float]:
         """The `waic`, its `se`, `p_waic`, and the number of evenly spaced `draws` behind them."""
-        return waic(pointwise_matrix(packed(self._data), self._used))._asdict()
+        return waic(packed(self._data), self._used)._asdict()
 
     @property
     def gain(self) -> dict[str, float]:
@@ -298,7 +297,7 @@ class Summary(BaseSummary):
         posterior = self.counts.groupby(f"n_{MARGINS[margin].group}s")["probability"].sum()
         labels, (proposed, bits, _) = self._cut(margin).labels, self._draws.estimate(margin)
         if not self._is_estimate(margin):
-            bits = expected_vi(self._draws.partitions(margin), labels)
+            bits = self._draws.expected_vi(margin, labels)
         return {
             "estimate": int(labels.max()) + 1,
             "proposed": int(proposed.max()) + 1,
@@ -312,7 +311,7 @@ class Summary(BaseSummary):
 
 
 def waic_by_assessor(summary: Summary) -> Floats:
-    return waic_terms(pointwise_matrix(packed(summary._data), summary._used))[0]
+    return waic_terms(packed(summary._data), summary._used).shares
 
 
 def similarities(summary: Summary) -> dict[str, Any]:

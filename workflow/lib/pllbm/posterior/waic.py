@@ -1,12 +1,15 @@
 """WAIC with all of an assessor's rankings as the unit, conditional on its own strengths."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple, cast
 
 import numpy as np
-from scipy.special import logsumexp
 
-from pllbm.data.packed import PackedRankings
+from pllbm.data.packed import PackedRankings, take_assessors
 from pllbm.draws.individuals import log_likelihoods_of
+from pllbm.model.counted import CountedLabels
+from pllbm.model.parameters import State
 from pllbm.model.ties import observed_log_likelihoods
 from pllbm.numerics.arrays import Floats
 from pllbm.storage.chain_file import Chain, whole_draws
@@ -21,8 +24,17 @@ class Waic(NamedTuple):
     draws: int
 
 
-def pointwise_matrix(data: PackedRankings, chains: list[Chain]) -> Floats:
-    return np.array([log_likelihoods_of(data, d) for d in whole_draws(chains, WAIC_DRAWS)])
+class Terms(NamedTuple):
+    """Each assessor's share of WAIC, and of its penalty."""
+
+    shares: Floats
+    penalties: Floats
+    draws: int
+
+    def total(self) -> Waic:
+        n_assessors = len(self.shares)
+        se = np.sqrt(n_assessors * self.shares.var(ddof=1)) if n_assessors > 1 else np.nan
+        return Waic(float(self.shares.sum()), float(se), float(self.penalties.sum()), self.draws)
 
 
 def random_nats(data: PackedRankings) -> float:
@@ -35,23 +47,38 @@ def random_log_likelihoods(data: PackedRankings) -> Floats:
     return observed_log_likelihoods(data, w, x, np.zeros((1, 1)))
 
 
-def waic(log_likelihood: Floats) -> Waic:
-    """WAIC from a matrix of draws by assessors. The variance of a single value is NaN."""
-    n_draws, n_assessors = log_likelihood.shape
-    terms, penalties = waic_terms(log_likelihood)
-    se = np.sqrt(n_assessors * _variance(terms))
-    return Waic(float(terms.sum()), float(se), float(penalties.sum()), n_draws)
+def waic(data: PackedRankings, chains: list[Chain]) -> Waic:
+    return waic_terms(data, chains).total()
 
 
-def waic_terms(log_likelihood: Floats) -> tuple[Floats, Floats]:
-    """Each assessor's share of WAIC, and of its penalty.
+def waic_terms(data: PackedRankings, chains: list[Chain]) -> Terms:
+    kinds, draws = [chain.kinds for chain in chains if chain.kinds], whole_draws(chains, WAIC_DRAWS)
+    if len(kinds) < len(chains):
+        return terms_of((logs, logs, 0.0) for logs in map(partial(log_likelihoods_of, data), draws))
+    shares, penalties, n_draws = terms_of(map(partial(_of_kinds, kinds[0].rankings(data)), draws))
+    return Terms(shares[kinds[0].of_assessors], penalties[kinds[0].of_assessors], n_draws)
 
-    With means and variances over draws, the penalty is var(log p), and the share is
-    -2 (log mean(p) - penalty), where p is the likelihood of the assessor's rankings.
+
+def terms_of(draws: Iterable[tuple[Floats, Floats, Floats | float]]) -> Terms:
+    """The terms from each draw's log mean(p), mean(log p) and var(log p), with one draw in memory.
+
+    p is the likelihood of an assessor's rankings. With means and variances over all draws, the
+    penalty is var(log p), and the share is -2 (log mean(p) - penalty). One draw has a NaN variance.
     """
-    penalties, n_draws = _variance(log_likelihood), len(log_likelihood)
-    return -2 * (logsumexp(log_likelihood, axis=0) - np.log(n_draws) - penalties), penalties
+    n_draws, log_total, mean, squares = 0, np.array(-np.inf), np.zeros(()), np.zeros(())
+    for n_draws, (log_mean, logs, variances) in enumerate(draws, start=1):
+        log_total, step = np.logaddexp(log_total, log_mean), logs - mean
+        mean = mean + step / n_draws
+        squares = squares + step * (logs - mean) + variances
+    penalties = squares / (n_draws - 1 or np.nan)
+    return Terms(-2 * (log_total - np.log(n_draws) - penalties), penalties, n_draws)
 
 
-def _variance(values: Floats) -> Floats:
-    return np.asarray(values.var(axis=0, ddof=1) if len(values) > 1 else values[0] * np.nan)
+def _of_kinds(rankings: PackedRankings, draw: State) -> tuple[Floats, Floats, Floats]:
+    """Over each kind's assessors, the log of the mean of p, and the mean and variance of log p."""
+    w = cast(CountedLabels, draw.w)
+    logs = log_likelihoods_of(take_assessors(rankings, w.of_kinds), draw._replace(w=w.clusters))
+    shares, firsts = w.copies / w.kinds.sizes[w.of_kinds], w.firsts[:-1]
+    means = np.add.reduceat(shares * logs, firsts)
+    variances = np.add.reduceat(shares * (logs - means[w.of_kinds]) ** 2, firsts)
+    return np.logaddexp.reduceat(logs + np.log(shares), firsts), means, variances

@@ -61,7 +61,7 @@ def _run(plan: Plan, disk: DiskCheck, threads: int, progress: Audience) -> list[
         display = ProgressDisplay(progress, "chain", paces, at_once)
         display.say(disk.needs_in_words(at_once))
         for sampler in {chain.sampler.name: chain.sampler for chain in waiting.values()}.values():
-            compile_ahead(sampler, plan.options.search_start > 0, threads)
+            compile_ahead(sampler, plan.options.search_start > 0, threads, display.say)
 
         def run(number: int, check: Callable[[], None]) -> Chain:
             def on_step(position: Position) -> None:

@@ -21,15 +21,17 @@ def compile_chain(name: str, model: str, with_search: bool) -> None:
     list(run_chain(_tiny(name, model)[0], (2, 2), 0, with_search=with_search))
 
 
-def compile_last_moves(name: str, model: str) -> None:
-    sampler, state = _tiny(name, model)
-    sampler.compile_last_moves(state, np.random.default_rng(0))
+def compile_main_kernel(name: str, model: str) -> None:
+    next(run_chain(_tiny(name, model)[0], (2, 2), 0))
 
 
-def compile_score(name: str, model: str) -> None:
-    """Compile the score, which every summary needs."""
-    sampler, state = _tiny(name, model)
-    sampler.score(_DATA, sampler.options, state, np.random.default_rng(0))
+def compile_beside(name: str, model: str, with_search: bool) -> None:
+    """Compile what the main kernel needs last, and what a fit needs besides."""
+    (sampler, state), rng = _tiny(name, model), np.random.default_rng(0)
+    sampler.compile_last_moves(state, rng)
+    if with_search:
+        sampler.compile_search(state, rng)
+    sampler.score(_DATA, sampler.options, state, rng)
 
 
 def _tiny(name: str, model: str) -> tuple[Sampler, State]:

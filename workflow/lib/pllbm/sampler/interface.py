@@ -98,6 +98,9 @@ class Sampler(ABC):
     def compile_last_moves(self, state: State, rng: Generator) -> None:
         """Compile the main kernel's last callees, so that a spare core can share the work."""
 
+    def compile_search(self, state: State, rng: Generator) -> None:  # noqa: B027
+        """Compile the parts of the search that do not need the main kernel."""
+
     def axis_lengths(self) -> dict[str, int]:
         """The most that any further axes of its family's parameters can measure."""
         return {}

@@ -18,11 +18,14 @@ from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.numerics.logarithm import vector_log
 from pllbm.sampler.margin_prior import Prior, amount
-from pllbm.sampler.tables import Table, add_row, clear_row
+from pllbm.sampler.tables import Table, add_row, clear_row, raise_row
 
 
 class Margin(NamedTuple):
-    """A partition into groups 0 to H - 1, with their totals. Row H is always an empty group."""
+    """A partition into groups 0 to H - 1, with their totals. Row H is always an empty group.
+
+    A last row of the totals holds each column's largest count and exposure, for the sweep's bounds.
+    """
 
     entities: Table
     prior: Prior
@@ -63,13 +66,16 @@ def build_margin(entities: Table, labels: Ints, prior: Prior) -> Margin:
     """Total the entities by `labels`, which the result shares."""
     n_groups = labels.max() + 1
     # A sweep that runs out of spare rows builds the margin again.
-    shape = (n_groups + n_groups // 4 + 8, entities.counts.shape[1])
+    capacity = n_groups + n_groups // 4 + 8
+    shape = capacity + 1, entities.counts.shape[1]
     totals = Table(np.empty(shape, np.uint32), np.empty(shape))
-    sizes, scores = np.zeros(shape[0], np.int64), np.zeros(shape[0])
-    losses, occupied = np.ones(shape[0]), np.full(1, n_groups, np.int64)
+    sizes, scores = np.zeros(capacity, np.int64), np.zeros(capacity)
+    losses, occupied = np.ones(capacity), np.zeros(1, np.int64)
+    occupied[0] = n_groups
     margin = Margin(entities, prior, labels, sizes, totals, scores, losses, occupied, np.zeros(1))
     for group in range(n_groups + 1):
         clear_row(totals, group)
+    clear_row(totals, capacity)
     _total_up(margin)
     return margin
 
@@ -79,6 +85,7 @@ def _total_up(margin: Margin) -> None:
     n_groups = margin.occupied[0]
     for entity in range(len(margin.labels)):
         add_row(margin.totals, margin.labels[entity], margin.entities, entity)
+        raise_row(margin.totals, len(margin.sizes), margin.entities, entity)
         margin.sizes[margin.labels[entity]] += 1
     for group in range(n_groups):
         _add_group_rates(margin, group, group)

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from numpy.random import Generator
+
 from pllbm.data.packed import PackedRankings
-from pllbm.numerics.compiled import kernel
+from pllbm.numerics.compiled import plain_kernel
 from pllbm.sampler.margin_prior import Prior, tabulate_prior
 from pllbm.sampler.moves.split_merge.anchors import RULES, AnchorRule
 from pllbm.sampler.moves.split_merge.merge_pairs import MergeWeights
@@ -16,6 +18,9 @@ _MOST_PAIRED = 48
 # With few items and many assessors, a Gibbs sweep is slow and moves little. Most iterations then
 # reassign all assessors at once, given the strengths, and the average one sweeps only this many.
 FEW_ITEMS, _MOST_SWEPT_ASSESSORS = 64, 1500
+
+# In a table of more cells than this, its proposals are saved up and made in batches.
+_LARGE_TABLE, _BATCH = 50_000, 8
 
 
 class Moves(NamedTuple):
@@ -74,6 +79,14 @@ def held_fixed(moves: Moves) -> Moves:
     return moves._replace(sweeps=0, proposals=0, births=0)
 
 
-@kernel
+@plain_kernel
 def is_moving(moves: Moves) -> bool:
     return moves.sweeps + moves.proposals + moves.births > 0
+
+
+@plain_kernel
+def proposals_now(moves: Moves, n_cells: int, rng: Generator) -> int:
+    """How many splits and merges to propose. A batch shares the cost of the entities' profiles."""
+    if not moves.beyond_paper or n_cells <= _LARGE_TABLE:
+        return moves.proposals
+    return moves.proposals * _BATCH * (rng.random() * _BATCH < 1.0)

@@ -36,6 +36,17 @@ def add_row(totals: Table, target: int, table: Table, row: int) -> None:
         totals.exposures[target, column] += table.exposures[row, column]
 
 
+@inner_kernel
+def raise_row(largest: Table, target: int, table: Table, row: int) -> None:
+    """Raise each value of the target row to that of the table's row, if it is less."""
+    counts, exposures = largest.counts[target], largest.exposures[target]
+    for column in range(len(counts)):
+        counts[column] = max(counts[column], table.counts[row, column])
+    for column in range(len(counts)):
+        exposure = table.exposures[row, column]
+        exposures[column] = exposure if exposure > exposures[column] else exposures[column]
+
+
 @kernel
 def group_totals(entities: Table, labels: Ints, n_groups: int) -> Table:
     totals = zero_table(n_groups, entities.counts.shape[1])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import fisher_exact, t
+import scipy
 
 AGREES, DIFFERS, NOT_COMPARED = "agrees", "differs", "not compared"
 _LEVEL = 0.05
@@ -65,10 +65,10 @@ def judge(values: pd.Series, statistic: str, published: str, n: int) -> dict[str
             [int(values.sum()), int((1 - values).sum())],
         ]
         row["published_se"] = np.sqrt(theirs * (1 - theirs) / (n - 1))
-        agrees = fisher_exact(counts).pvalue >= _LEVEL
+        agrees = scipy.stats.fisher_exact(counts).pvalue >= _LEVEL
     else:
         rounding = 0.5 * 10.0 ** int(Decimal(published).as_tuple().exponent)
-        margin = t.ppf(1 - _LEVEL / 2, count - 1) * np.hypot(se, row["published_se"])
+        margin = scipy.stats.t.ppf(1 - _LEVEL / 2, count - 1) * np.hypot(se, row["published_se"])
         agrees = abs(row["ours"] - theirs) <= margin + rounding
     return row | {"verdict": AGREES if agrees else DIFFERS}
 

@@ -15,6 +15,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from pllbm.model.counted import Kinds
 from pllbm.model.models import MODELS
 from pllbm.model.parameters import LOG_STRENGTHS, BlockModel, Parameter, Rows, State, W, X
 from pllbm.numerics.arrays import Ints
@@ -95,6 +96,11 @@ class Chain:
     def __len__(self) -> int:
         return len(self._kept_iterations)
 
+    @property
+    def kinds(self) -> Kinds | None:
+        """The assessors' kinds, if summaries should count them."""
+        return self._dealer.kinds if self._dealer and self._dealer.are_counts_quicker else None
+
     def __reduce__(self) -> tuple[Any, ...]:
         copy = io.BytesIO()
         self.copy_to(copy)
@@ -134,7 +140,7 @@ class Chain:
 
     def labels(self, margin: str) -> Iterator[Ints]:
         """The draws of `w` or `x`, a slab of rows at a time."""
-        n_entities = len(getattr(next(self.block_draws([0])), margin))
+        n_entities = len(getattr(next(self.block_draws([0], may_count=True)), margin))
         for first in range(0, len(self), size := max(_SLAB_VALUES // n_entities, 1)):
             if margin == "w" and self._dealer:
                 slab = np.arange(first, min(first + size, len(self)))
@@ -144,20 +150,22 @@ class Chain:
                     rows = content[margin][first : first + size]
                 yield rows
 
-    def block_draws(self, indices: Any) -> Iterator[BlockModel]:
+    def block_draws(self, indices: Any, may_count: bool = False) -> Iterator[BlockModel]:
         """The labels and the blocks' log-strengths of the draws at `indices`, which ascend.
 
-        Each cluster's log-strengths have mean zero.
+        Each cluster's log-strengths have mean zero. With `may_count`, `w` may be `CountedLabels`.
         """
-        return (BlockModel(*fields) for fields in self._fields(indices, ()))
+        return (BlockModel(*fields) for fields in self._fields(indices, (), may_count))
 
-    def draws(self, indices: Ints) -> Iterator[State]:
+    def draws(self, indices: Ints, may_count: bool = False) -> Iterator[State]:
         """The draws at `indices`, which ascend among `whole_draws`, with all their parameters."""
         if np.any(indices % self._item_thin):
             raise LookupError("a draw was stored without the items' own strengths")
         shapes = [self.traces[name][indices] for name in self._family.shapes if name in self.traces]
         learned = np.reshape(shapes, (len(shapes), len(indices))).T.copy()
-        for fields, of_draw in zip(self._fields(indices, self._own), learned, strict=True):
+        for fields, of_draw in zip(
+            self._fields(indices, self._own, may_count), learned, strict=True
+        ):
             own = {one.name: values for one, values in zip(self._own, fields[3:], strict=True)}
             yield self._family.state(*fields[:3], of_draw, **own, **self._constants)
 
@@ -167,7 +175,9 @@ class Chain:
         names = [one.name for one in self._family.own if one not in self._own]
         return {name: getattr(self.last_position().state, name) for name in names}
 
-    def _fields(self, indices: Any, own: tuple[Parameter, ...]) -> Iterator[list[Any]]:
+    def _fields(
+        self, indices: Any, own: tuple[Parameter, ...], may_count: bool
+    ) -> Iterator[list[Any]]:
         """Each draw's `w`, `x` and log-strengths, and then these of the family's own parameters."""
         size = max(_SLAB_VALUES // max(self._most_values[p] for p in (*self._of_blocks, *own)), 1)
         # Rows that lie far apart are read one by one.
@@ -178,7 +188,9 @@ class Chain:
             with self._reading() as content:
                 columns = [self._rows[p].unstack(content[p.name], at) for p, at in places.items()]
             for index, w, x, logs, *others in zip(slab, *columns, strict=True):
-                if self._dealer:
+                if self._dealer and may_count and self.kinds:
+                    w = self._dealer.counted(w, self._kept_iterations[index], len(logs))
+                elif self._dealer:
                     w, clusters = self._dealer.deal(w, self._kept_iterations[index], len(logs))
                     logs = logs[clusters]
                 yield [w, x, *(values.astype(float) for values in (logs, *others))]
@@ -202,13 +214,13 @@ def affordable_draws(n_entities: int) -> int:
 def spaced_draws(chains: list[Chain], most: int | None = None) -> Iterator[BlockModel]:
     """The labels and blocks' strengths of every draw of the chains, or `most`, evenly spaced."""
     for chain, indices in _spaced(chains, np.arange(len(chains[0])), most):
-        yield from chain.block_draws(indices)
+        yield from chain.block_draws(indices, may_count=True)
 
 
 def whole_draws(chains: list[Chain], most: int | None = None) -> Iterator[State]:
     """Every draw of the chains that has all its parameters, or `most` of them, evenly spaced."""
     for chain, indices in _spaced(chains, chains[0].whole_draws, most):
-        yield from chain.draws(indices)
+        yield from chain.draws(indices, may_count=True)
 
 
 def _spaced(chains: list[Chain], among: Ints, most: int | None) -> list[tuple[Chain, Ints]]:

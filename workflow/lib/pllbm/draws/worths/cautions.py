@@ -11,6 +11,7 @@ from scipy.special import digamma, log_softmax, polygamma
 from pllbm.data.packed import position_rankings
 from pllbm.data.rankings import Rankings, packed
 from pllbm.draws.protocol import Draws
+from pllbm.model.counted import group_sizes
 from pllbm.system.phrases import abbreviated_list
 
 # The rankings conflict with the prior if they favour a shape below this share of its own.
@@ -50,7 +51,7 @@ def _are_more_spread(source: Draws, shape: float) -> bool:
     for draw in source.far_apart():
         logs = log_softmax(draw.log_strengths.astype(float), axis=1)
         expected = digamma(shape) - digamma(logs.shape[1] * shape)
-        excess += np.bincount(draw.w) @ (expected - logs).sum(axis=1)
+        excess += group_sizes(draw.w) @ (expected - logs).sum(axis=1)
     return excess > 0
 
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from pllbm.data.packed import position_assessors
 from pllbm.data.rankings import Name, packed
@@ -19,6 +18,7 @@ from pllbm.draws.protocol import Draws
 from pllbm.model.families.factor import FactorState, group_means
 from pllbm.model.parameters import BlockModel
 from pllbm.numerics.arrays import Floats, Ints
+from pllbm.numerics.sorting import shared_places
 from pllbm.storage.chain_file import affordable_draws
 
 _LEAST_DRAWS, _MOST_DRAWS, _MOST_VALUES = 200, 2000, 4_000_000
@@ -111,7 +111,7 @@ def _columns(logs: Floats, reference: int | None) -> dict[str, Floats | Ints]:
     """The summary of one group's log-worths, draws by items. Equal items share all their places."""
     means = logs.mean(axis=0)
     ranks = np.argsort(np.argsort(-means, kind="stable")) + 1
-    firsts, lasts = (rankdata(-logs, end, axis=1) for end in ("min", "max"))
+    firsts, lasts = shared_places(-logs)
     shown = logs if reference is None else logs - logs[:, [reference]]
     return interval(shown) | {
         "rank": ranks,

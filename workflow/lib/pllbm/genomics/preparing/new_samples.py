@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.stats import linregress
+import scipy
 
 from pllbm.data.account import Preparation
 from pllbm.data.rankings import Rankings
@@ -125,7 +125,7 @@ def _check_scale(matrix: HeldMatrix, values: Floats, kind: str, record: Preparat
         cause = f"they are {IN_WORDS[kind]}, and the fit's were {IN_WORDS[record.kind]}"
     # Only centres that differ by more than the samples do can show a slope.
     elif centres.std() > record.spread and len(centres) > 2:
-        line = linregress(centres, medians)
+        line = scipy.stats.linregress(centres, medians)
         if abs(line.slope - 1) > _SLOPE_LIMIT + _SLOPE_ERRORS * np.nan_to_num(line.stderr):
             cause = f"they follow the fit's medians with a slope of {line.slope:z.2f}, and not 1"
     if cause:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
-from scipy.optimize import isotonic_regression
 
 from pllbm.numerics.arrays import Floats
 from pllbm.plots.style import CLASS_COLOURS, GREY, NO_CLASS, SMALL, shortened
@@ -24,7 +24,10 @@ def name_places(
     """
     gap = min(gap, 1 / len(names))
     steps = gap * np.arange(len(names))
-    places = isotonic_regression(centres - steps).x.clip(gap / 2, 1 - gap / 2 - steps[-1]) + steps
+    places = (
+        scipy.optimize.isotonic_regression(centres - steps).x.clip(gap / 2, 1 - gap / 2 - steps[-1])
+        + steps
+    )
     for name, centre, place in zip(names, centres, places, strict=True):
         tile, text = ((0, 1 - centre), (-12, 1 - place)) if beside else ((centre, 0), (place, -10))
         axes.annotate(

@@ -4,11 +4,11 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import scipy
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from scipy.cluster.vq import kmeans, vq
 
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.plots.maps.edges import name_places
@@ -68,8 +68,8 @@ def display_order(coordinates: Floats, n_groups: int) -> tuple[Ints, Ints]:
     """An order that keeps each k-means group together, and the places where groups meet."""
     n_groups = min(n_groups, len(np.unique(coordinates, axis=0)))
     with warnings.catch_warnings(action="ignore"):
-        centres = kmeans(coordinates, n_groups, seed=0)[0]
-    groups = vq(coordinates, centres[np.argsort(centres[:, 0])])[0]
+        centres = scipy.cluster.vq.kmeans(coordinates, n_groups, seed=0)[0]
+    groups = scipy.cluster.vq.vq(coordinates, centres[np.argsort(centres[:, 0])])[0]
     order = np.lexsort((*coordinates.T[1::-1], groups))
     return order, np.flatnonzero(np.diff(groups[order])) + 1
 

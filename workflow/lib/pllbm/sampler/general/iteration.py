@@ -3,7 +3,6 @@
 This is the only place where the moves are put in order. `threads.py` runs this same code.
 """
 
-import numpy as np
 from numpy.random import Generator
 
 from pllbm.data.packed import PackedRankings
@@ -21,7 +20,7 @@ from pllbm.sampler.moves.shape import draw_shape, moves_at_shape, prior_at_shape
 from pllbm.sampler.moves.split_merge.proposal import split_merge_proposals
 from pllbm.sampler.moves.strengths import draw_log_strengths, redraw_scales
 from pllbm.sampler.moves.sweep.gibbs import gibbs_sweeps
-from pllbm.sampler.schedule import Moves, Schedule, is_moving
+from pllbm.sampler.schedule import Moves, Schedule, is_moving, proposals_now
 from pllbm.sampler.tables import Table, item_table
 
 
@@ -58,12 +57,12 @@ def move_margin(entities: Table, labels: Ints, moves: Moves, tally: Ints, rng: G
     if not is_moving(moves):
         return labels
     if moves.share < 1.0 and rng.random() >= moves.share:
-        # A plain 0 would make numba compile the move a second time, for that constant.
-        return reallocate(entities, labels, moves.prior, int(np.int64(0)), rng)
+        return reallocate(entities, labels, moves.prior, 0, rng)
     labels = birth_death(entities, labels, moves.prior, moves.births, rng)
     margin = build_margin(entities, labels.copy(), moves.prior)
     margin = gibbs_sweeps(margin, moves.sweeps, rng)
-    margin = split_merge_proposals(margin, moves.proposals, moves.anchors, tally, rng)
+    n_proposals = proposals_now(moves, entities.counts.size, rng)
+    margin = split_merge_proposals(margin, n_proposals, moves.anchors, tally, rng)
     relabel_by_first_appearance(margin.labels)
     return margin.labels
 
@@ -79,8 +78,8 @@ def finish_iteration(
     rng: Generator,
 ) -> BlockState:
     """Draw the strengths, and then the orders of the ties, which are kept in `data` itself."""
-    # No count is looked up. A plain 0 would make numba compile the function again.
-    prior = prior_at_shape(moves.prior, shapes, int(np.int64(0)))
+    # No count is looked up.
+    prior = prior_at_shape(moves.prior, shapes, 0)
     log_strengths = draw_log_strengths(items, x, prior, rng)
     if moves.beyond_paper:
         redraw_scales(log_strengths, prior, rng)
@@ -96,6 +95,6 @@ def _reassigned(
     """The state after `reassign`, which only assessors with several rankings need."""
     if not (moves.beyond_paper and is_moving(moves) and moves.prior.further_rankings > 0):
         return state
-    prior = prior_at_shape(moves.prior, state.shapes, int(np.int64(0)))
+    prior = prior_at_shape(moves.prior, state.shapes, 0)
     w, log_strengths = reassign(data, state.w, state.x, state.log_strengths, prior, rng)
     return BlockState(w, state.x, log_strengths, state.shapes)

@@ -27,6 +27,7 @@ from pllbm.sampler.moves.latent_times import Latent, draw_latent_times, empty_la
 from pllbm.sampler.moves.split_merge.proposal import split_merge_proposals
 from pllbm.sampler.position import Position, Segment
 from pllbm.sampler.schedule import FEW_ITEMS, Moves, Schedule, held_fixed, is_moving, make_schedule
+from pllbm.sampler.search.joint_mode import ModeFinder
 from pllbm.sampler.search.steps import Search, decode_search, encode_search
 from pllbm.sampler.start import SETTLING_ITERATIONS, Start, leading_iterations, start_labels
 from pllbm.sampler.tables import Table, item_table, zero_table
@@ -122,6 +123,10 @@ class GeneralSampler(Sampler):
         moves, tally = make_schedule(self.data, self.options).items, np.zeros((2, 2), np.int64)
         margin = build_margin(zero_table(len(state.x), 1), state.x, moves.prior)
         compile_as_callee(split_merge_proposals, margin, moves.proposals, moves.anchors, tally, rng)
+
+    def compile_search(self, state: State, rng: Generator) -> None:
+        finder = ModeFinder(self.data, make_schedule(self.data, self.options), rng)
+        finder.climb(*state.as_block_model(), -np.inf, True)
 
     def proposer(self, draw: Any, rng: Generator) -> tuple[Moves, Callable[..., object]]:
         """The moves of the blocks, or else of the clusters, and a call that makes any from a draw.

@@ -24,18 +24,26 @@ _MOST_CELLS = 1_000_000
 _LEAST_SAMPLE = 50
 
 
-def _of_strengths(data: PackedRankings, a: float, draw: State, _: Generator) -> tuple[State, float]:
-    """The draw at its likeliest scale, and the log prior and the entropy of its strengths."""
+def at_likeliest_scale(
+    log_strengths: Floats, a: float, counts: Floats | Ints
+) -> tuple[Floats, float]:
+    """The log-strengths at their likeliest scale, and the sum of their log prior and entropy."""
     b = strength_rate(a)
     # The data say nothing of a row's scale, so it is set where the prior is greatest.
-    logs = draw.log_strengths - draw.log_strengths.max(axis=1, keepdims=True)
+    logs = log_strengths - log_strengths.max(axis=1, keepdims=True)
     logs += np.log(a / b / np.exp(logs).mean(axis=1, keepdims=True))
-    chosen = draw.w[position_assessors(data)] * np.int64(logs.shape[1]) + draw.x[data.ranked]
-    counts = np.bincount(chosen, minlength=logs.size).reshape(logs.shape)
     cells = a * (logs + np.log(b)) - b * np.exp(logs) - gammaln(a)
     # A log-strength has variance about 1 / (a + count).
     cells += 0.5 * np.log(2 * np.pi * np.e / (a + counts))
-    return draw._replace(log_strengths=logs), cells.sum()
+    return logs, cells.sum()
+
+
+def _of_strengths(data: PackedRankings, a: float, draw: State, _: Generator) -> tuple[State, float]:
+    logs = draw.log_strengths
+    chosen = draw.w[position_assessors(data)] * np.int64(logs.shape[1]) + draw.x[data.ranked]
+    counts = np.bincount(chosen, minlength=logs.size).reshape(logs.shape)
+    logs, total = at_likeliest_scale(logs, a, counts)
+    return draw._replace(log_strengths=logs), total
 
 
 def _item_fits(items: Table, draw: State, rng: Generator) -> tuple[Ints, Floats]:

@@ -13,9 +13,9 @@ from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import kernel, variant
 from pllbm.sampler.general.iteration import iterate
-from pllbm.sampler.moves.latent_times import Latent, empty_latent
+from pllbm.sampler.moves.latent_times import Latent, empty_latent, with_columns
 from pllbm.sampler.position import Segment, centred_strengths
-from pllbm.sampler.schedule import Schedule
+from pllbm.sampler.schedule import Schedule, is_moving
 
 # A family's own parameters follow the four that all states have.
 _FIRST_OWN = 4
@@ -70,6 +70,7 @@ def run_segment(
     A list of `buffers` carries the large arrays from one call to the next.
     """
     latent, loop = buffers.pop() if buffers else empty_latent(data), loop or compiled_loop(iterate)
+    latent = with_columns(latent, state.log_strengths.shape[1] * is_moving(schedule.assessors))
     w, x = np.empty((length, len(state.w)), np.int32), np.empty((length, len(state.x)), np.int32)
     record = _Record(w, x, np.empty(length), np.empty((length, len(state.shapes))))
     tally = np.zeros((2, 2, 2), np.int64)

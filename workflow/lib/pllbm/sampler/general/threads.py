@@ -88,5 +88,5 @@ def _first_mover(margin: Margin, order: Ints, key: int, first: int, end: int) ->
     # A visit may write in a spare row of the totals, so each thread has a copy.
     totals = Table(margin.totals.counts.copy(), margin.totals.exposures.copy())
     private = margin._replace(totals=totals, surprise=margin.surprise.copy())
-    stop = first + visit(private, order[first:end], key, np.False_)
+    stop = first + visit(private, order[first:end], key, False)
     return stop if stop < end else len(order)

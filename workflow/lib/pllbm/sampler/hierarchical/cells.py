@@ -42,7 +42,7 @@ class Cells(NamedTuple):
 
 @kernel
 def fit_cells(
-    items: Table, effects: Floats, x: Ints, by_block: bool | np.bool_, a: float, alpha: float
+    items: Table, effects: Floats, x: Ints, by_block: bool, a: float, alpha: float
 ) -> Cells:
     """Fit each cell's proposal to a table of items by clusters, without the items of block -1.
 

@@ -93,9 +93,7 @@ def move_items(
     rng: Generator,
 ) -> tuple[Groups, Floats]:
     """Move the rates and the blocks with `local` integrated out. The effects shift with them."""
-    cells = fit_cells(
-        items, np.exp(log_effects), blocks.labels, np.bool_(True), shapes.a, shapes.alpha
-    )
+    cells = fit_cells(items, np.exp(log_effects), blocks.labels, True, shapes.a, shapes.alpha)
     log_rates = update_rates(cells, blocks.log_rates.ravel(), rng)
     blocks = Groups(blocks.labels, log_rates.reshape(blocks.log_rates.shape))
     for _ in range(moves.sweeps):

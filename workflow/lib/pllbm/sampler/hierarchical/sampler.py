@@ -15,6 +15,7 @@ from pllbm.sampler.hierarchical.iteration import iterate_hierarchical
 from pllbm.sampler.hierarchical.score import score
 from pllbm.sampler.hierarchical.search import HierarchicalAnnealer, hierarchical_rounds
 from pllbm.sampler.hierarchical.split_merge import Evidence, damped, split_merge_groups
+from pllbm.sampler.interface import Sampler
 from pllbm.sampler.position import Position
 from pllbm.sampler.schedule import Moves
 
@@ -23,6 +24,7 @@ class HierarchicalSampler(GeneralSampler):
     name = "hierarchical"
     iterate = staticmethod(iterate_hierarchical)
     score = staticmethod(score)
+    compile_search = Sampler.compile_search
 
     @classmethod
     def makes_search(cls, data: PackedRankings) -> bool:

@@ -29,7 +29,7 @@ def _of_parameters(
     logs, log_effects = draw.item_log_strengths + scales, draw.log_effects
     draw = draw._replace(log_strengths=draw.log_strengths + scales, item_log_strengths=logs)
     counts, exposures = items = draw_item_table(data, draw.as_block_model(), rng)
-    cells = fit_cells(items, np.exp(log_effects), draw.x, np.True_, a, alpha)
+    cells = fit_cells(items, np.exp(log_effects), draw.x, True, a, alpha)
     total = log_weights(cells, -draw.log_strengths.T.ravel()).sum()
     total -= np.sum(counts * (logs - log_effects).T - exposures * np.exp(logs).T)
     total += np.sum(kappa * (log_effects + np.log(kappa) - np.exp(log_effects)) - gammaln(kappa))

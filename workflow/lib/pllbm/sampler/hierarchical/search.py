@@ -61,7 +61,7 @@ class HierarchicalAnnealer:
             effort = draw_visits(x, _BLOCK_VISITS, rng), cooled(_BLOCK_TOLERANCE, heat)
             of_items = partial(ItemPart, items, state.log_effects, shapes)
             x = hop_locally(damped(items, shapes.alpha), x, of_x.prior, *effort, rng, of_items)
-        cells = fit_cells(items, effects, x, np.True_, shapes.a, shapes.alpha)
+        cells = fit_cells(items, effects, x, True, shapes.a, shapes.alpha)
         blocks = Groups(x, propose_rates(cells, rng).reshape(x.max() + 1, -1))
         log_locals = draw_log_locals(items, blocks, effects, shapes.alpha, rng)
         state = finish_state(w, blocks, log_locals, state.log_effects.copy(), shapes, rng)

@@ -41,7 +41,7 @@ class AssessorPart:
     def _cells(self, labels: Ints) -> Cells:
         entities, x, effects, (a, alpha, _) = self._evidence
         items = transposed(group_totals(entities, labels, labels.max() + 1))
-        return fit_cells(items, effects, x, np.False_, a, alpha)
+        return fit_cells(items, effects, x, False, a, alpha)
 
 
 class ItemPart:
@@ -80,7 +80,7 @@ class ItemPart:
 
     def _cells(self, x: Ints) -> Cells:
         a, alpha, _ = self._shapes
-        return fit_cells(self._items, np.exp(self._log_effects), x, np.True_, a, alpha)
+        return fit_cells(self._items, np.exp(self._log_effects), x, True, a, alpha)
 
 
 def _rows(table: Table, members: Ints) -> Table:

@@ -94,7 +94,7 @@ def draw_item_table(circuit: Circuit, allocation: Allocation, x: Ints, rng: Gene
     passes = empty_passes(circuit, len(x), n_clusters)
     forward(circuit, x, allocation.log_strengths, passes)
     _fill_flows(circuit, allocation.runs, passes.flows)
-    backward(circuit, passes, np.bool_(True), rng)
+    backward(circuit, passes, True, rng)
     counts = np.empty((len(x), n_clusters), np.uint32)
     for item in range(len(x)):
         for cluster in range(n_clusters):

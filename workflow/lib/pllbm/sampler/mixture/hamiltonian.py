@@ -112,7 +112,7 @@ def _find_forces(
             gains[m] += flow
             flows[first, m] += flow
             flows[second, m] += flow
-    backward(circuit, passes, np.bool_(False), rng)
+    backward(circuit, passes, False, rng)
     for m in range(len(gains)):
         for item, block in enumerate(x):
             motion.forces[m, block] = prior.shape - prior.rate * passes.strengths[item, m]

@@ -54,13 +54,13 @@ class MixtureSchedule(NamedTuple):
 def iterate_mixture(
     circuit: Circuit, state: MixtureState, schedule: MixtureSchedule, tally: Ints, rng: Generator
 ) -> MixtureState:
-    items, none = draw_item_table(circuit, state.allocation, state.x, rng), int(np.int64(0))
-    prior = prior_at_shape(schedule.prior, state.shapes, none)
+    items = draw_item_table(circuit, state.allocation, state.x, rng)
+    prior = prior_at_shape(schedule.prior, state.shapes, 0)
     x = move_blocks(
         items, state.x, prior, schedule.item_sweeps, schedule.item_proposals, tally[1], rng
     )
     shapes = draw_shape(items, x, state.shapes, rng)
-    prior = prior_at_shape(prior, shapes, none)
+    prior = prior_at_shape(prior, shapes, 0)
     allocation = Allocation(state.allocation.runs, draw_log_strengths(items, x, prior, rng))
     redraw_scales(allocation.log_strengths, prior, rng)
     if schedule.moves_assessors:

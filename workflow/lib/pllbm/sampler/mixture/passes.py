@@ -78,7 +78,7 @@ def forward(circuit: Circuit, x: Ints, log_strengths: Floats, passes: Passes) ->
 
 
 @inner_kernel
-def backward(circuit: Circuit, passes: Passes, at_random: np.bool_, rng: Generator) -> None:
+def backward(circuit: Circuit, passes: Passes, at_random: bool, rng: Generator) -> None:
     """Pass the flows, which the caller sets at the rankings' halves, to counts and exposures.
 
     The latent times of n visits to a set sum to Gamma(n) / its rate.

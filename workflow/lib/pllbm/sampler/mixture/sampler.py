@@ -11,7 +11,6 @@ from pllbm.model.families.blocks import BlockState
 from pllbm.model.parameters import State
 from pllbm.numerics.arrays import Ints
 from pllbm.numerics.compiled import compile_as_callee
-from pllbm.sampler.general.score import score
 from pllbm.sampler.interface import Sampler
 from pllbm.sampler.mixture.allocation import CLUSTER, LENGTH, Allocation
 from pllbm.sampler.mixture.circuit import circuit_size
@@ -20,6 +19,7 @@ from pllbm.sampler.mixture.hamiltonian import leapfrog
 from pllbm.sampler.mixture.iteration import MixtureState
 from pllbm.sampler.mixture.jumps import jump
 from pllbm.sampler.mixture.plan import TooLargeError, plan_mixture
+from pllbm.sampler.mixture.score import score_by_kind
 from pllbm.sampler.mixture.segment import iterate_many_mixtures, run_mixture_segment
 from pllbm.sampler.mixture.tuning import choose_effort
 from pllbm.sampler.options import OPTION_TABLE, Options, checked_options
@@ -42,7 +42,7 @@ class MixtureSampler(Sampler):
     name = "mixture"
     visits_assessors = is_large = False
     kinds: Ints
-    score = staticmethod(score)
+    score = staticmethod(score_by_kind)
 
     def __init__(self, data: PackedRankings, options: Options, clusters: int | Ints = 1):
         super().__init__(data, options)

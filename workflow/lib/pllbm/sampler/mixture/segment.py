@@ -65,7 +65,7 @@ def iterate_many_mixtures(
     record: _Record,
 ) -> tuple[MixtureState, int]:
     """Fill in the record. Returns the last state, and how many iterations were made."""
-    row = n_cells = n_runs = int(np.int64(0))
+    row = n_cells = n_runs = 0
     while row < len(record.x) and max(n_cells, n_runs) <= _MOST_RECORDED:
         for _ in range(rounds):
             state = iterate_mixture(circuit, state, schedule, tally, rng)

@@ -6,6 +6,7 @@ from numpy.random import Generator
 from pllbm.numerics.arrays import Floats
 from pllbm.numerics.compiled import kernel
 from pllbm.numerics.random_choices import draw_below
+from pllbm.numerics.sorting import stable_order
 from pllbm.sampler.search.relaxation import Mode, Points
 
 
@@ -41,7 +42,7 @@ def _split(points: Points, mode: Mode, totals: Floats, rng: Generator) -> None:
         for index, member in enumerate(members):
             likeness[index] -= direction * (counts[member] - exposures[member] * mean)
     n_moved = 1 + int(rng.random() ** 2 * len(members) / 2)
-    for index in np.argsort(likeness, kind="mergesort")[:n_moved]:
+    for index in stable_order(likeness)[:n_moved]:
         row = points.rows[members[index]]
         for column in range(len(row)):
             totals[-1, column] += row[column]

@@ -48,8 +48,8 @@ def split_merge(
 
     log alpha = gain in log posterior + log q(reverse) - log q(forward), where q is the probability
     of the anchors and, for a split, of the scan. These are the paper's (S.14) and (S.15).
-    log q(reverse) is costly and never positive. So it is computed only if the proposal could be
-    accepted without it.
+    log q(reverse) is never positive, and log q(forward) has a cheap lower bound. So each is
+    computed only if the proposal could be accepted without it.
     """
     first, second, log_least_forward = draw_anchors(margin, profiles, rule, rng)
     group, other = margin.labels[first], margin.labels[second]
@@ -76,6 +76,8 @@ def split_merge(
     relabel_by_first_appearance(labels)
     proposed = build_margin(margin.entities, labels, margin.prior)
     log_alpha += log_anchor_probability(proposed, profiles, rule, first, second)
+    if log_alpha - log_least_forward < threshold:
+        return margin, kind, False
     log_alpha -= log_anchor_probability(margin, profiles, rule, first, second)
     if log_alpha < threshold:
         return margin, kind, False

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.numerics.compiled import inner_kernel, kernel
+from pllbm.numerics.sorting import stable_order
 from pllbm.sampler.margin import Margin, joined_score, log_size_odds
 from pllbm.sampler.moves.split_merge.profiles import distance
 from pllbm.sampler.tables import Table, add_row, zero_table
@@ -39,7 +40,7 @@ def visit_order(margin: Margin, profiles: Floats, first: int, second: int) -> In
     for index in range(count):
         to_first = distance(profiles, members[index], profiles, first)
         doubt[index] = -abs(to_first - distance(profiles, members[index], profiles, second))
-    order = np.argsort(doubt, kind="mergesort")
+    order = stable_order(doubt)
     for index in range(count):
         order[index] = members[order[index]]
     return order

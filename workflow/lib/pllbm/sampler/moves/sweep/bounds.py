@@ -40,7 +40,7 @@ class Bounds(NamedTuple):
 
 @kernel
 def make_bounds(margin: Margin) -> Bounds:
-    capacity, n_columns = margin.totals.counts.shape
+    capacity, n_columns = len(margin.sizes), margin.totals.counts.shape[1]
     # The bounds for wide tables hold only for whole counts.
     is_wide = n_columns >= max(LANES // 2, margin.occupied[0] // 2) and margin.prior.count_unit == 1
     leading = make_leading_bounds(margin, 0 if is_wide else n_columns)

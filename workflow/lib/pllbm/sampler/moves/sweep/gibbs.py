@@ -64,7 +64,7 @@ def sweep(margin: Margin, order: Ints, key: int) -> Margin:
     """Draw each entity's group from its full conditional."""
     margin.surprise[0] = 0.0
     while len(order) > 0:
-        order = order[visit(margin, order, key, np.bool_(True)) :]
+        order = order[visit(margin, order, key, True) :]
         if margin.occupied[0] + 2 >= len(margin.sizes):
             surprise = margin.surprise[0]
             margin = build_margin(margin.entities, margin.labels, margin.prior)
@@ -73,7 +73,7 @@ def sweep(margin: Margin, order: Ints, key: int) -> Margin:
 
 
 @kernel
-def visit(margin: Margin, order: Ints, key: int, may_move: np.bool_) -> int:
+def visit(margin: Margin, order: Ints, key: int, may_move: bool) -> int:
     """Sweep until the arrays fill or a move is needed but barred; return how many were done."""
     capacity = len(margin.sizes)
     groups = np.empty((2, capacity), np.int64)
@@ -83,7 +83,7 @@ def visit(margin: Margin, order: Ints, key: int, may_move: np.bool_) -> int:
 
 @inner_kernel
 def _visit(
-    margin: Margin, bounds: Bounds, shortlist: _Shortlist, order: Ints, key: int, may_move: np.bool_
+    margin: Margin, bounds: Bounds, shortlist: _Shortlist, order: Ints, key: int, may_move: bool
 ) -> int:
     for done in range(len(order)):
         if margin.occupied[0] + 2 >= len(margin.sizes):

@@ -18,10 +18,9 @@ from pllbm.numerics.compiled import inner_kernel, kernel
 from pllbm.numerics.logarithm import vector_log
 from pllbm.sampler.margin import Margin
 from pllbm.sampler.moves.sweep.close_bounds import SAFETY, load_entity, padded
-from pllbm.sampler.tables import Table
 
 # So many entities are bounded at once, which share each load of a group's slopes.
-TILE = 4
+TILE = 16
 # The product goes through this many values at a time, so that the tile stays in the fastest cache.
 _STRIP = 512
 # Slopes and exposures below this stay finite in single precision.
@@ -31,7 +30,6 @@ _LARGEST = 1e30
 class LinearBounds(NamedTuple):
     """The matrix product's arrays. `slopes` and `rows` hold counts' terms, then exposures'."""
 
-    largest: Table  # one row: W and S
     slopes: Floats  # a row for each group
     entities: Ints  # those of the present tile
     rows: Floats  # their counts and exposures
@@ -42,10 +40,7 @@ class LinearBounds(NamedTuple):
 def make_linear_bounds(margin: Margin, n_columns: int) -> LinearBounds:
     """Make room for linear bounds on `n_columns`, which is 0 where they are not used."""
     capacity, width = len(margin.sizes) + 1, 2 * padded(n_columns)
-    largest = Table(np.zeros((1, n_columns), np.uint32), np.zeros((1, n_columns)))
-    _find_largest(margin.entities, largest)
     return LinearBounds(
-        largest,
         np.zeros((capacity, width), np.float32),
         np.full(TILE, -1),
         np.zeros((TILE, width), np.float32),
@@ -54,20 +49,9 @@ def make_linear_bounds(margin: Margin, n_columns: int) -> LinearBounds:
 
 
 @inner_kernel
-def _find_largest(entities: Table, largest: Table) -> None:
-    counts, exposures = largest.counts[0], largest.exposures[0]
-    for entity in range(len(entities.counts)):
-        for column in range(len(counts)):
-            counts[column] = max(counts[column], entities.counts[entity, column])
-        for column in range(len(counts)):
-            exposure = entities.exposures[entity, column]
-            exposures[column] = exposure if exposure > exposures[column] else exposures[column]
-
-
-@inner_kernel
 def refresh_slopes(linear: LinearBounds, margin: Margin, group: int) -> None:
     """Recompute a group's slopes, and void the present tile's bounds for that group."""
-    most_counts, most_exposures = linear.largest.counts[0], linear.largest.exposures[0]
+    most_counts, most_exposures = margin.totals.counts[-1], margin.totals.exposures[-1]
     counts, exposures = margin.totals.counts[group], margin.totals.exposures[group]
     half = linear.slopes.shape[1] // 2
     of_counts, of_exposures = linear.slopes[group, :half], linear.slopes[group, half:]
@@ -93,14 +77,15 @@ def bound_tile(linear: LinearBounds, margin: Margin, entities: Ints) -> None:
             linear.values[slot, group] = 0.0
         load_entity(margin, entities[slot], linear.rows[slot, :half], linear.rows[slot, half:])
     for first in range(0, 2 * half, _STRIP):
-        for group in range(0, margin.occupied[0] + 1, 2):
-            _add_two_groups(linear, group, first, min(first + _STRIP, 2 * half))
+        for slot in range(0, len(entities), 4):
+            for group in range(0, margin.occupied[0] + 1, 2):
+                _add_two_groups(linear, slot, group, first, min(first + _STRIP, 2 * half))
 
 
 @inner_kernel
-def _add_two_groups(linear: LinearBounds, group: int, first: int, end: int) -> None:
-    """Add a strip's products for two groups, as eight sums written out to stay in registers."""
-    rows, slopes = linear.rows, linear.slopes
+def _add_two_groups(linear: LinearBounds, slot: int, group: int, first: int, end: int) -> None:
+    """Add a strip's products of four entities and two groups, in sums that stay in registers."""
+    rows, values, slopes = linear.rows[slot:], linear.values[slot:], linear.slopes
     a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = np.float32(0.0)
     for at in range(np.uint64(first), np.uint64(end)):
         a, b = slopes[group, at], slopes[group + 1, at]
@@ -108,9 +93,9 @@ def _add_two_groups(linear: LinearBounds, group: int, first: int, end: int) -> N
         a1, b1 = a1 + a * rows[1, at], b1 + b * rows[1, at]
         a2, b2 = a2 + a * rows[2, at], b2 + b * rows[2, at]
         a3, b3 = a3 + a * rows[3, at], b3 + b * rows[3, at]
-    for slot, (sum_a, sum_b) in enumerate(((a0, b0), (a1, b1), (a2, b2), (a3, b3))):
-        linear.values[slot, group] += sum_a
-        linear.values[slot, group + 1] += sum_b
+    for row, (sum_a, sum_b) in enumerate(((a0, b0), (a1, b1), (a2, b2), (a3, b3))):
+        values[row, group] += sum_a
+        values[row, group + 1] += sum_b
 
 
 @inner_kernel
