@@ -66,9 +66,10 @@ def ecr_matching(pivot: Ints, labels: Ints) -> Ints:
     """The drawn group for each of the pivot's, one to one, with the most entities in common."""
     if are_known_equal(pivot, labels):
         return np.arange(pivot.max() + 1)
-    return np.asarray(
-        scipy.optimize.linear_sum_assignment(contingency(pivot, labels), maximize=True)[1]
-    )
+    shared = contingency(pivot, labels)
+    if len(set((favourites := shared.argmax(axis=1)).tolist())) == len(shared):
+        return np.asarray(favourites)
+    return np.asarray(scipy.optimize.linear_sum_assignment(shared, maximize=True)[1])
 
 
 def _cached_while_unchanged(

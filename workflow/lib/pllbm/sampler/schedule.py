@@ -21,6 +21,9 @@ FEW_ITEMS, _MOST_SWEPT_ASSESSORS = 64, 1500
 
 # In a table of more cells than this, its proposals are saved up and made in batches.
 _LARGE_TABLE, _BATCH = 50_000, 8
+# The assessors' moves are most of an iteration with a table beyond this size. If they leave nearly
+# all assessors where they were, they are made in only a share of the iterations.
+_COSTLY_TABLE, _SETTLED, _SETTLED_TURNS = 500_000, 0.9, 1 / 3
 
 
 class Moves(NamedTuple):
@@ -39,6 +42,7 @@ class Schedule(NamedTuple):
     assessors: Moves
     items: Moves
     rounds: int = 1  # of all these moves, for each iteration that is recorded
+    assessor_turns: float = 1.0  # the share of the rounds in which the assessors get their moves
 
 
 def make_schedule(data: PackedRankings, options: Options, shape: float | None = None) -> Schedule:
@@ -75,6 +79,11 @@ def make_schedule(data: PackedRankings, options: Options, shape: float | None = 
     )
 
 
+def assessor_turns(n_cells: int, retention: float) -> float:
+    """The share of rounds that move the assessors, by their table's size and `pair_retention`."""
+    return _SETTLED_TURNS if n_cells > _COSTLY_TABLE and retention > _SETTLED else 1.0
+
+
 def held_fixed(moves: Moves) -> Moves:
     return moves._replace(sweeps=0, proposals=0, births=0)
 
@@ -82,6 +91,11 @@ def held_fixed(moves: Moves) -> Moves:
 @plain_kernel
 def is_moving(moves: Moves) -> bool:
     return moves.sweeps + moves.proposals + moves.births > 0
+
+
+@plain_kernel
+def has_turn(moves: Moves, share: float, rng: Generator) -> bool:
+    return is_moving(moves) and (share >= 1.0 or rng.random() < share)
 
 
 @plain_kernel

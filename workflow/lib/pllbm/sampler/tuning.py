@@ -11,8 +11,9 @@ from pllbm.numerics.arrays import Floats, Ints
 MOST_ROUNDS = 12
 # All rounds of an iteration visit at most about this many table cells: a few milliseconds.
 _MOST_WORK = 2_000_000
-# Rounds are added until about this many iterations make one independent draw.
-_WANTED_TIME = 2.0
+# Rounds are added until about this many iterations make one independent draw. None is added up to
+# the second figure, at which a default fit has several times the effective draws that it needs.
+_WANTED_TIME, _AMPLE_TIME = 2.0, 6.0
 LEAST_ITERATIONS = 100
 
 
@@ -29,7 +30,8 @@ def choose_rounds(counts: Ints, affordable: int) -> int:
     """The rounds an iteration, from the burn-in's numbers of groups, a row for each margin."""
     if counts.shape[1] < LEAST_ITERATIONS:
         return 1
-    wanted = math.ceil(max(map(autocorrelation_time, counts)) / _WANTED_TIME)
+    time = max(map(autocorrelation_time, counts))
+    wanted = math.ceil(time / _WANTED_TIME) if time > _AMPLE_TIME else 1
     return max(min(wanted, MOST_ROUNDS, affordable), 1)
 
 

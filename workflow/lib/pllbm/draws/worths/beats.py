@@ -46,10 +46,10 @@ def _mean_chances(draws: Iterator[tuple[BlockModel, Floats]], items: list[Ints])
     for (_, x, logs), shares in draws:
         logs = np.subtract(logs, logs.max(axis=1, keepdims=True), dtype=float)
         strengths = np.exp(logs.clip(min=LEAST_LOG_STRENGTH))
-        for group, cluster in zip(*np.nonzero(shares[: len(items)]), strict=True):
-            own, share = strengths[cluster, x[items[group]]], shares[group, cluster]
-            totals[group] += share * (own[:, None] / (own[:, None] + own))
-            weights[group] += share
+        for group, cluster in np.argwhere(shares[: len(items)]).tolist():
+            own = strengths[cluster, x[items[group]]]
+            totals[group] += (shares[group, cluster] * own)[:, None] / (own[:, None] + own)
+        weights += shares[: len(items)].sum(axis=1)
     # A rare profile may be in none of the draws.
     with np.errstate(invalid="ignore"):
         return [total / weight for total, weight in zip(totals, weights, strict=True)]

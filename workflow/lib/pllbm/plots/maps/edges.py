@@ -24,10 +24,8 @@ def name_places(
     """
     gap = min(gap, 1 / len(names))
     steps = gap * np.arange(len(names))
-    places = (
-        scipy.optimize.isotonic_regression(centres - steps).x.clip(gap / 2, 1 - gap / 2 - steps[-1])
-        + steps
-    )
+    rising = scipy.optimize.isotonic_regression(centres - steps).x
+    places = rising.clip(gap / 2, 1 - gap / 2 - steps[-1]) + steps
     for name, centre, place in zip(names, centres, places, strict=True):
         tile, text = ((0, 1 - centre), (-12, 1 - place)) if beside else ((centre, 0), (place, -10))
         axes.annotate(

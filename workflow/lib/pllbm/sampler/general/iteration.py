@@ -20,7 +20,7 @@ from pllbm.sampler.moves.shape import draw_shape, moves_at_shape, prior_at_shape
 from pllbm.sampler.moves.split_merge.proposal import split_merge_proposals
 from pllbm.sampler.moves.strengths import draw_log_strengths, redraw_scales
 from pllbm.sampler.moves.sweep.gibbs import gibbs_sweeps
-from pllbm.sampler.schedule import Moves, Schedule, is_moving, proposals_now
+from pllbm.sampler.schedule import Moves, Schedule, has_turn, is_moving, proposals_now
 from pllbm.sampler.tables import Table, item_table
 
 
@@ -40,10 +40,12 @@ def iterate(
     """
     w, x = state.w, state.x
     strengths = tabulate_strengths(x, state.log_strengths)
-    latent = with_columns(latent, len(strengths.block_sizes) * is_moving(schedule.assessors))
+    moves_assessors = has_turn(schedule.assessors, schedule.assessor_turns, rng)
+    latent = with_columns(latent, len(strengths.block_sizes) * moves_assessors)
     draw_latent_times(data, w, x, strengths, draw_key(rng), latent, 0, len(w))
-    moves = moves_at_shape(schedule.assessors, state.shapes, latent.assessors)
-    w = move_margin(latent.assessors, w, moves, tally[0], rng)
+    if moves_assessors:
+        moves = moves_at_shape(schedule.assessors, state.shapes, latent.assessors)
+        w = move_margin(latent.assessors, w, moves, tally[0], rng)
     items = item_table(data, latent.times, w)
     x = move_margin(items, x, moves_at_shape(schedule.items, state.shapes, items), tally[1], rng)
     shapes = draw_shape(items, x, state.shapes, rng)

@@ -26,8 +26,17 @@ from pllbm.sampler.margin import build_margin
 from pllbm.sampler.moves.latent_times import Latent, draw_latent_times, empty_latent, with_columns
 from pllbm.sampler.moves.split_merge.proposal import split_merge_proposals
 from pllbm.sampler.position import Position, Segment
-from pllbm.sampler.schedule import FEW_ITEMS, Moves, Schedule, held_fixed, is_moving, make_schedule
+from pllbm.sampler.schedule import (
+    FEW_ITEMS,
+    Moves,
+    Schedule,
+    assessor_turns,
+    held_fixed,
+    is_moving,
+    make_schedule,
+)
 from pllbm.sampler.search.joint_mode import ModeFinder
+from pllbm.sampler.search.plan import pair_retention
 from pllbm.sampler.search.steps import Search, decode_search, encode_search
 from pllbm.sampler.start import SETTLING_ITERATIONS, Start, leading_iterations, start_labels
 from pllbm.sampler.tables import Table, item_table, zero_table
@@ -77,7 +86,8 @@ class GeneralSampler(Sampler):
         return Position(0, state)
 
     def advance(self, at: Position, length: int, rng: Generator) -> tuple[Position, Segment]:
-        schedule = self.schedule._replace(rounds=at.rounds)
+        turns = float(at.notes.get("assessor_turns", 1.0))
+        schedule = self.schedule._replace(rounds=at.rounds, assessor_turns=turns)
         state, segment = run_segment(
             self.data, at.state, schedule, length, rng, self._loop, self._buffers
         )
@@ -106,7 +116,9 @@ class GeneralSampler(Sampler):
                 yield at._replace(search=encode_search(current))
         w, x, logs = search.result(current).as_block_model()
         state = self.options.family.flat_state(w, x, at.state.shapes)._replace(log_strengths=logs)
-        yield at._replace(state=state, search=())
+        later = run_segment(self.data, state, schedule, 1, rng, self.main_kernel)[0]
+        turns = assessor_turns(len(w) * logs.shape[1], pair_retention(w, later.w))
+        yield at._replace(state=later, search=(), notes={"assessor_turns": turns})
 
     def work(self, at: Position) -> int:
         further_rankings = self.data.n_rankings - self.data.n_assessors
@@ -157,7 +169,8 @@ class GeneralSampler(Sampler):
         return latent.assessors, schedule.assessors
 
     def _with_ties(self, at: Position) -> Position:
-        return at._replace(notes={"tie_orders": self.data.ranked[: len(self.data.tied)].copy()})
+        orders = self.data.ranked[: len(self.data.tied)].copy()
+        return at._replace(notes={**at.notes, "tie_orders": orders})
 
 
 SAMPLER = GeneralSampler

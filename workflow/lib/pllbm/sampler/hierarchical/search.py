@@ -50,7 +50,8 @@ class HierarchicalAnnealer:
     def step(self, state: Any, heat: float) -> HierarchicalState:
         """Hop, draw rates to suit, and iterate once. Over the rounds, `heat` falls to 0."""
         rng, shapes, latent = self._rng, Shapes(*state.shapes), self._latent_times(state)
-        w, x, effects, (of_w, of_x, _) = state.w, state.x, np.exp(state.log_effects), self._schedule
+        w, x, effects = state.w, state.x, np.exp(state.log_effects)
+        of_w, of_x = self._schedule.assessors, self._schedule.items
         if is_moving(of_w):
             evidence = Evidence(latent.assessors, x, effects, shapes)
             effort = draw_visits(w, _CLUSTER_VISITS, rng), cooled(_CLUSTER_TOLERANCE, heat)
