@@ -20,12 +20,18 @@ from pllbm.benchmark.waits import write_preflib
 from pllbm.data.packed import pack, take_assessors
 from pllbm.data.rankings import Rankings, packed
 from pllbm.readers.read import read_rankings
+from pllbm.sampler.options import Options
 
 _FIT_AND_SUMMARY = (
     "import sys, pllbm; data = pllbm.read_rankings(sys.argv[1], unranked='below'); "
     "fit = pllbm.fit(data, chains=1, threads=1, iterations=int(sys.argv[2])); str(fit.summary())"
 )
-_TIE, _EVERY = 10, 6
+_CHAIN_AND_MORE = (
+    "import sys, pllbm; data = pllbm.read_rankings(sys.argv[1], unranked='below'); "
+    "fit = pllbm.fit(data, chains=1, threads=1, iterations=int(sys.argv[2])); "
+    "print('Sampled them', flush=True); fit.extend(int(sys.argv[3]), 1, progress=False)"
+)
+_TIE, _EVERY, _MORE = 10, 6, 500
 
 
 class Cost(NamedTuple):
@@ -36,7 +42,7 @@ class Cost(NamedTuple):
 
     def __str__(self) -> str:
         floors = 1e3 * self.processor_s / self.floor_ms
-        return "\t".join([f"{floors:.0f}", *(f"{value:.1f}" for value in self)])
+        return "\t".join(f"{value:.6g}" for value in (floors, *self))
 
 
 class _Bench:
@@ -95,10 +101,23 @@ def _make(bench: _Bench) -> _Rows:
     yield "make's workflow, cold", bench.python("-m", "snakemake", *workflow)
 
 
-def _ties(bench: _Bench) -> _Rows:
-    whole = packed(
-        read_rankings(bench.tumours, unranked="below") if bench.tumours else hard_cohort()
+def _tumours(bench: _Bench) -> Rankings:
+    return read_rankings(bench.tumours, unranked="below") if bench.tumours else hard_cohort()
+
+
+def _chain(bench: _Bench) -> _Rows:
+    write_preflib(_tumours(bench), file := bench.folder / "tumours.soi")
+    # The first fit compiles.
+    bench.python("-c", _CHAIN_AND_MORE, file, 60, 1)
+    processor, waited, more, floor = bench.python(
+        "-c", _CHAIN_AND_MORE, file, Options().iterations, _MORE
     )
+    yield "a default chain of the tumours", Cost(processor - more, waited - more, 0, floor)
+    yield "an iteration of it", Cost(more / _MORE, more / _MORE, 0, floor)
+
+
+def _ties(bench: _Bench) -> _Rows:
+    whole = packed(_tumours(bench))
     data = take_assessors(whole, np.arange(0, whole.n_assessors, _EVERY))
     depths = np.diff(data.starts)
     places = np.arange(len(data.ranked)) - np.repeat(data.starts[:-1], depths)
@@ -125,6 +144,7 @@ def _repeats(bench: _Bench) -> _Rows:
 _CASES: dict[str, Callable[[_Bench], _Rows]] = {
     "first-fit": _first_fit,
     "make": _make,
+    "chain": _chain,
     "ties": _ties,
     "repeats": _repeats,
 }

@@ -19,8 +19,10 @@ _CLUSTER_HOPS, _BLOCK_HOPS = 36, 24
 _USUAL_BURN_IN = 1200
 # About how many iterations each step costs.
 CLUSTER_HOP_COST, BLOCK_HOP_COST, _ROUND_COST = 3.0, 0.2, 3.0
+# Annealing gets this share of a usual burn-in, or of half the budget if that is less.
+_ANNEALING_SHARE = 0.5
 # With no blocks to adapt, annealing needs this share of the rounds, and nothing needs to follow.
-_SHARE_WITHOUT_BLOCKS = 0.25
+_SHARE_WITHOUT_BLOCKS = 0.5
 # Below this retention, assessors change clusters freely, and need no annealing.
 _LEAST_RETENTION_TO_ANNEAL = 0.8
 _CYCLES = 4
@@ -73,11 +75,13 @@ def plan_search(
         and schedule.assessors.share == 1
         and retention[0] >= _LEAST_RETENTION_TO_ANNEAL
     )
-    rounds = int(is_annealed * min(whole.effort * _USUAL_BURN_IN, budget / 2) / _ROUND_COST)
+    set_aside = is_annealed * min(whole.effort * _USUAL_BURN_IN, budget / 2)
+    rounds = int(_ANNEALING_SHARE * set_aside / _ROUND_COST)
     if rounds > 0 and not is_moving(schedule.items):
         return whole._replace(rounds=max(int(_SHARE_WITHOUT_BLOCKS * rounds), 1), cycles=0)
-    cycle_budget = (budget - _ROUND_COST * rounds) / _CYCLES
-    return whole._replace(rounds=rounds, cycles=_CYCLES, cycle_budget=cycle_budget)
+    return whole._replace(
+        rounds=rounds, cycles=_CYCLES, cycle_budget=(budget - set_aside) / _CYCLES
+    )
 
 
 def pair_retention(before: Ints, after: Ints) -> float:
