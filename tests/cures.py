@@ -6,20 +6,17 @@ from pllbm import InputError
 
 # A cure after such words is one of several, of which the user picks the one that fits the file.
 CONDITION = re.compile(r"\b(if|for|or|choose|pick|such as|to (read|keep|leave|insist))\b", re.I)
-SPELT = re.compile(r"\((\w+=(?:(?! \(\w+=).)*?) in Python\)")
+VALUE = r"""(?:'[^']*'|"[^"]*"|\[(?:'[^']*'|"[^"]*"|[^\]])*\]|True|False|\d+)"""
+SPELT = re.compile(rf"\b(\w+={VALUE}(?:, \w+={VALUE})*)")
 REPEATABLE = ("drop_columns", "blank", "where")
 MOST_REFUSALS = 50
 
 
 def advice(message):
     """Each set of options that a message spells for Python, and whether it has a condition."""
-    parts = SPELT.split(message)
+    parts = SPELT.split(message.partition("Even with ")[0])
     for before, text in zip(parts[::2], parts[1::2], strict=False):
-        if text == "header=True or False":
-            yield from [({"header": True}, True), ({"header": False}, True)]
-        else:
-            clause = re.split(r"[.;] ", before.partition(" --")[0])[-1]
-            yield eval(f"dict({text})"), bool(CONDITION.search(clause))
+        yield eval(f"dict({text})"), bool(CONDITION.search(re.split(r"[.;] ", before)[-1]))
 
 
 def advised(message):

@@ -92,7 +92,7 @@ def test_a_file_a_frame_and_a_mapping_agree(tmp_path, caplog):
         table.to_dict("records"),
     ):
         assert np.array_equal(coded(given).design, coded(table).design)
-    assert "add --category visit" in caplog.text
+    assert "'visit' is taken as a number" in caplog.text
 
 
 def test_an_index_that_counts_from_zero_holds_names_if_those_are_the_names():

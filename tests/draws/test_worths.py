@@ -113,7 +113,7 @@ def test_profiles_have_leaderboards_too(tmp_path):
 )
 def test_a_prior_that_pulls_the_worths_together_is_noticed(wins, shape, is_pulled):
     data = pairs(*zip(("ab", "ba", "bc", "cb"), wins * 2, strict=True))
-    assert ("--shape learn" in str(plain(data, shape=shape).summary())) == is_pulled
+    assert ("shape='learn'" in str(plain(data, shape=shape).summary())) == is_pulled
 
 
 def test_items_that_were_never_compared_are_named():

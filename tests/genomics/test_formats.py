@@ -104,7 +104,7 @@ def test_a_scaled_matrix_gives_way_to_its_raw_values(is_stored, expected, tmp_pa
     assert "those of .raw, as X is scaled" in str(rank_expression(source))
     assert rank_expression(source, layer="twice") == rank_expression(cells()[:, :40])
     assert "centred or scaled already" in str(rank_expression(source, layer="X"))
-    with pytest.raises(InputError, match=r"no layer 'counts', only .*twice.*--layer X"):
+    with pytest.raises(InputError, match=r"no layer 'counts', only .*twice.*layer='X'"):
         rank_expression(source, layer="counts")
 
 

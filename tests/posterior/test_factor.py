@@ -175,7 +175,7 @@ def test_degenerate_data_give_a_finite_summary(orderings, factors):
 def test_another_model_refuses_what_only_this_one_takes(options, message):
     for method in (pllbm.fit, pllbm.ensemble):
         with pytest.raises(
-            pllbm.InputError, match=f"joint model takes {message}; use --model factor"
+            pllbm.InputError, match=f"joint model takes {message}; give model='factor'"
         ):
             method(DATA, **options)
 

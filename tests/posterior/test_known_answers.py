@@ -43,7 +43,7 @@ def test_six_nascar_drivers_come_in_the_published_order():
 
 
 def test_the_potatoes_come_in_the_weighed_order():
-    with pytest.raises(pllbm.InputError, match="--form"):
+    with pytest.raises(pllbm.InputError, match="form="):
         pllbm.read_rankings(FILES / "potato_visual.csv")
     data = pllbm.read_rankings(FILES / "potato_visual.csv", "ranks")
     weighed = pd.read_csv(FILES / "potato_true_ranking.csv", index_col="item")["true_rank"]

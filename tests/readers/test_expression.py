@@ -162,7 +162,7 @@ def test_numbers_stay_the_names_where_they_may_be_ids():
         ('!Series_title\t"A study"\n!series_matrix_table_begin', "no table of values"),
         (",baseMean,log2FoldChange,stat,padj\nG1,1,2,3,0.1", "a column for each sample"),
         (",logFC,AveExpr,t,P.Value,adj.P.Val,B\nG1,1,2,3,0.1,0.2,4", "a column for each sample"),
-        ("gene,a,b,site\nG1,1,2,7\nG2,3,4,7p", "'7p', under site, .* give --drop-columns site"),
+        ("gene,a,b,site\nG1,1,2,7\nG2,3,4,7p", "'7p', under site, .* give drop_columns=..site"),
     ],
 )
 def test_a_file_that_is_no_matrix_is_refused(text, message):

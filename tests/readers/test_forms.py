@@ -201,9 +201,13 @@ def test_a_table_is_read_as_meant(tmp_path, text, options, expected):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("a,b,c|1,2,3|3,1,2", {}, "line 2: the table may hold ranks .* --form ranks"),
+        ("a,b,c|1,2,3|3,1,2", {}, "line 2: the table may hold ranks .* form='ranks'"),
         ("a,b,c|5,1,1|3,4,2", {}, "line 2: the table may hold .* scores"),
-        ("1,2,3|3,1,2", {"form": "ranks"}, "line 1: these numbers may name the items.* --header"),
+        (
+            "1,2,3|3,1,2",
+            {"form": "ranks"},
+            "line 1: these numbers may name the items.* header=True",
+        ),
         ("12,a,b|7,b,a|3,a,c", {}, "line 1: column 1 may hold assessors, counts or first choices"),
         ("a,b,c|b,c,b", {}, "line 2: item 'b' is ranked twice"),
         ("a,b,c|b,NA,c", {}, "line 2: there is a gap at place 2"),

@@ -416,7 +416,7 @@ def with_column(heading, values):
             {"form": "orderings"},
         ),
         (
-            "Age,Team 1,Team 2" + "\n18-24,a,b\n25-34,b,a" * 3,
+            "Age,Pie 1,Pie 2" + "\n18-24,a,b\n25-34,b,a" * 3,
             {"header": True},
             {"drop_columns": ["Age"]},
         ),
@@ -446,11 +446,12 @@ def test_a_cure_that_leads_nowhere_is_not_advised(read):
 
 
 def test_a_second_fault_does_not_hide_the_cure_of_the_first(read):
-    assert {"drop_columns": ["region"]} in cures_for(read, WITH_REGION + "1,2,#REF!,South")
+    with pytest.raises(InputError, match=r"Even with drop_columns=\['region'\], .* '#REF!'"):
+        read(WITH_REGION + "1,2,#REF!,South", form="ranks")
 
 
 def test_a_large_table_is_not_read_again_for_trials(read, monkeypatch):
-    monkeypatch.setattr("pllbm.readers.doubts._MOST_CELLS", 10)
+    monkeypatch.setattr("pllbm.readers.trials._MOST_BYTES", 10)
     assert {"form": "long"} in cures_for(read, WITH_REGION)
 
 
@@ -489,9 +490,9 @@ def test_a_name_that_holds_the_packing_mark_must_be_declared(read):
 @pytest.mark.parametrize(
     ("text", "options", "warning"),
     [
-        ("winner_name,loser_name\na,b\nb,c", {}, "give --unranked absent"),
+        ("winner_name,loser_name\na,b\nb,c", {}, "give unranked='absent'"),
         ("Name,Plum,Fig,Pear\np,A,B,C\nq,B,C,A\nr,A,C,B", {}, "If the headings are the items"),
-        ("Pie,Judge 1,Judge 2\na,7,5\nb,9,6", {"form": "scores"}, "give --transpose"),
+        ("Pie,Judge 1,Judge 2\na,7,5\nb,9,6", {"form": "scores"}, "give transpose=True"),
         ("1 point,2 points\na,b\nb,a", {}, "the most points are read as best"),
     ],
 )
@@ -513,7 +514,7 @@ def test_a_sheet_can_be_chosen(read, caplog):
             sheet.append(row)
     book.save(file := io.BytesIO())
     assert spelt(read(file.getvalue())) == CLEAN
-    assert "--sheet Late" in caplog.text
+    assert "sheet='Late'" in caplog.text
     assert [len(read(file.getvalue(), sheet=sheet)) for sheet in ("late", 2, "1")] == [1, 1, 4]
 
 

@@ -35,7 +35,7 @@ def test_every_way_of_saving_reads_the_same(tmp_path, form):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("3,1", "3,3", r"a.soi, line 7: item 3 \(Tea: green\) is ranked twice"),
+        ("3,1", "3,3", r"a.soi, line 7: item 'Tea: green' is ranked twice.* repeats='first'"),
         ("3,1", "3,9", "line 7: item 9 is not among the 3"),
         ("3,1", "3,x", "line 7: an item id must be a whole number"),
         ("2: 3", "1000000000000: 3", "line 7: the counts pass the limit"),

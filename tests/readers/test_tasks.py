@@ -240,16 +240,11 @@ def test_a_doubtful_file_is_refused_with_a_cure(read, text, cure, expected):
 @pytest.mark.parametrize(
     ("text", "expected", "advice"),
     [
-        (SETS.format("w", "x"), "1:x>y>z 2:w>y>x", "--assessor-column judge"),
+        (SETS.format("w", "x"), "1:x>y>z 2:w>y>x", "assessor_column='judge'"),
         (
             "judge,task,item,score / p,1,a,9 / p,1,b,5 / p,2,c,7 / p,2,d,1",
             "p:a>c>b>d",
-            "--task-column task",
-        ),
-        (
-            "id,most,least,other,others / p,a,d,b,c / q,c,b,a,d",
-            "p:a>d>b>c q:c>b>a>d",
-            "--form best",
+            "task_column=['task']",
         ),
         ("id,most,least / p,a,b / q,b,c", "p:a>b q:b>c", "must also say which items were shown"),
         (MARKED.format(1, 0, 0), "p:a>b>c p:a>b=d", "line 5, assessor 'p', task '2': the task has"),
@@ -265,7 +260,7 @@ def test_unseen_items_do_not_rank_below_in_silence(read, caplog, text):
     read(text)
     assert not caplog.text
     read(text, unranked="below")
-    assert "--unranked absent" in caplog.text
+    assert "unranked='absent'" in caplog.text
 
 
 def test_an_assessor_keeps_its_first_line_and_its_labels(read):

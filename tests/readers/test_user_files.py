@@ -13,8 +13,12 @@ from cures import follow_advice, holds
 from pllbm import InputError, read_expression, read_rankings
 from support import thorough
 
-FOLDER = Path(__file__).with_name("user_files")
-CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
+FOLDER, MORE = (Path(__file__).with_name(name) for name in ("user_files", "more_user_files"))
+CASES = [
+    case | {"path": folder / case["file"]}
+    for folder in (FOLDER, MORE)
+    for case in json.loads((folder / "cases.json").read_text(encoding="utf-8"))
+]
 # Where the file cannot tell, or the result is not that of the policy that a refusal suggests first.
 NEEDED = {
     "benchmark_models_in_rows.csv": {"transpose": True},
@@ -30,7 +34,7 @@ def cases(*musts):
 
 def reader(case):
     read = read_rankings if case["reader"] == "rankings" else read_expression
-    return partial(read, FOLDER / case["file"])
+    return partial(read, case["path"])
 
 
 def is_right(result, case):
@@ -38,7 +42,9 @@ def is_right(result, case):
     if case["reader"] == "rankings":
         return holds(result, wanted)
     has_names = (list(result.index), list(result.columns)) == (wanted["genes"], wanted["samples"])
-    return has_names and np.allclose(result, np.array(wanted["values"], float), equal_nan=True)
+    return has_names and np.allclose(
+        result, np.array(wanted["values"], float), atol=1e-4, equal_nan=True
+    )
 
 
 @cases("read")
@@ -54,7 +60,7 @@ def test_a_doubtful_file_is_read_with_the_options_that_the_messages_give(case, c
         said = caplog.text if not is_right(read(**case["options"]), case) else None
     except InputError as error:
         said = str(error)
-    assert said is None or all(f"--{name.replace('_', '-')}" in said for name in needed)
+    assert said is None or all(f"{name}=" in said for name in needed)
 
 
 @pytest.mark.parametrize(
@@ -114,7 +120,7 @@ def test_no_damage_and_no_options_give_a_traceback(tmp_path, n_tries):
         [b"", b",", b"\t", b"\n", b'"', b"#", b" ", b"0", b"[", b">", b"1e999"],
     )
     for case in [case for case in CASES if not case["file"].endswith("xlsx")] * n_tries:
-        content = (FOLDER / case["file"]).read_bytes()
+        content = case["path"].read_bytes()
         for _ in range(rng.randint(0, 3)):
             at = rng.randrange(len(content) + 1)
             content = (

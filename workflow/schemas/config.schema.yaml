@@ -192,6 +192,7 @@ properties:
         overvotes: {enum: [refuse, stop, skip, tie]}
         repeats: {enum: [refuse, first, stop]}
         non_finishers: {enum: [refuse, last, unranked]}
+        insist: {type: boolean}
         transpose: {type: boolean}
         where: {type: [string, array, object], items: {type: string}}
         sheet: *column

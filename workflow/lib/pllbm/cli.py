@@ -4,6 +4,7 @@ import io
 import logging
 import sys
 
+from pllbm.system.advice import SHELL, advising_in
 from pllbm.system.cores import confine_linear_algebra
 from pllbm.system.errors import InputError
 from pllbm.system.files import error_message
@@ -20,6 +21,7 @@ def main() -> None:
     from pllbm.commands.app import app
 
     try:
-        app(prog_name="pllbm")
+        with advising_in(SHELL):
+            app(prog_name="pllbm")
     except (InputError, OSError) as error:
         sys.exit(f"error: {error_message(error)}")

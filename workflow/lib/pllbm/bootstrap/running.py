@@ -19,6 +19,7 @@ from pllbm.sampler.choice import choose_sampler
 from pllbm.sampler.position import Position
 from pllbm.storage.kinds import EnsembleFolder
 from pllbm.storage.member_file import Member
+from pllbm.system.advice import cure
 from pllbm.system.phrases import pluralised
 
 logger = logging.getLogger(__name__)
@@ -56,7 +57,7 @@ def members_on_disk(folder: Path, recipe: Recipe, count: int, any_code: bool) ->
     if any(member.code != CODE for member in found.values()):
         logger.warning(
             f"Another version of pllbm made members in {folder}. They are kept; "
-            "to make them anew, use --overwrite (overwrite=True in Python)."
+            f"to make them anew, give {cure(overwrite=True)}."
         )
     return found
 

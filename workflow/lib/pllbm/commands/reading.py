@@ -11,6 +11,7 @@ from pllbm.readers.options import (
     checked_reading,
     with_labels_dropped,
 )
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 
 _OF_MATRICES = ("genes", "layer", "transform", "zeros")
@@ -28,7 +29,7 @@ def read_as_flagged(file: Path, flags: dict[str, Any], like: Any = None) -> Any:
         with _advising("To read it as rankings, give --no-expression"):
             data = rank_as_flagged(file, flags, like)
     else:
-        with _advising("For an expression matrix, give --expression", after="--form scores"):
+        with _advising("For an expression matrix, give --expression", after=cure(form="scores")):
             data = _read_rankings(file, flags).data
     print(data, end="\n\n", flush=True)
     return data

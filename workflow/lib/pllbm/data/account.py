@@ -65,12 +65,15 @@ def account(
     unused = data.n_items - len(np.flatnonzero(np.bincount(data.ranked)))
     nobody = f" Nobody ranks {pluralised(unused, 'item')}." if unused else ""
     meaning = "was absent: the assessor never saw it" if data.absent else "ranks below the others"
-    first = str(items[data.ranked[0]])
-    for at in range(1, min(data.starts[1], _SHOWN)):
-        first += f" {'=' if len(data.tied) and data.tied[at] else '>'} {items[data.ranked[at]]}"
-    first += " ..." if data.starts[1] > _SHOWN else ""
     return [
         f"{describe_size(data)}, {ties}.{nobody}",
         f"An unranked item {meaning}.",
-        f"The first ranking, of assessor {assessors[0]}: {first}",
+        f"The first ranking, of assessor {assessors[0]}: {first_ranking(data, items, _SHOWN)}",
     ]
+
+
+def first_ranking(data: PackedRankings, items: Sequence[object], most: int) -> str:
+    words = str(items[data.ranked[0]])
+    for at in range(1, min(data.starts[1], most)):
+        words += f" {'=' if len(data.tied) and data.tied[at] else '>'} {items[data.ranked[at]]}"
+    return words + " ..." * bool(data.starts[1] > most)

@@ -8,9 +8,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pllbm.readers.doubts import Doubt
 from pllbm.readers.grid.row import Row
-from pllbm.readers.options import Reading, cure
-from pllbm.system.errors import InputError
+from pllbm.readers.options import Reading
+from pllbm.system.advice import option
 from pllbm.system.phrases import pluralised
 
 
@@ -60,14 +61,14 @@ class Policies:
     def __init__(self, reading: Reading):
         self._chosen = {fault: getattr(reading, fault) for fault in _FAULTS}
         self._touched: Counter[str] = Counter()
-        self._first_refusal: InputError | None = None
+        self._first_refusal: Doubt | None = None
 
-    def choose(self, fault: str, row: Row, cause: str, times: int = 1) -> str:
+    def choose(self, fault: str, row: Row, cause: Doubt, times: int = 1) -> str:
         """The policy for a fault that this ranking has. Call it once for each ranking."""
         self._touched[fault] += times
         if self._is_chosen(fault):
             return str(self._chosen[fault])
-        self._first_refusal = self._first_refusal or row.error(cause)
+        self._first_refusal = self._first_refusal or row.error(cause.cause, cause.cures)
         return next(iter(_FAULTS[fault].effects))
 
     def with_overvotes(self, places: Places) -> list[list[str]]:
@@ -76,7 +77,7 @@ class Policies:
         return [Overvote(place) if is_chosen and len(place) > 1 else place for place in places]
 
     def settle(
-        self, places: Places, row: Row, times: int = 1, causes: dict[str, str] | None = None
+        self, places: Places, row: Row, times: int = 1, causes: dict[str, Doubt] | None = None
     ) -> tuple[list[str], list[bool]]:
         """The items, best first, and whether each ties with the one before.
 
@@ -87,7 +88,8 @@ class Policies:
 
         def policy(fault: str, cause: str) -> str:
             if fault not in policies:
-                policies[fault] = self.choose(fault, row, (causes or {}).get(fault, cause), times)
+                doubt = (causes or {}).get(fault) or Doubt(cause)
+                policies[fault] = self.choose(fault, row, doubt, times)
             return policies[fault]
 
         end = len(places)
@@ -120,12 +122,13 @@ class Policies:
             ]
         needed = [fault for fault in self._touched if not self._is_chosen(fault)]
         choices = [
-            f"{self._count(fault)}: with --{fault.replace('_', '-')} "
+            f"{self._count(fault)}: with {option(fault)} "
             + "; with ".join(f"{name}, {effect}" for name, effect in _FAULTS[fault].effects.items())
             for fault in needed
         ]
-        example = cure(**{fault: next(iter(_FAULTS[fault].effects)) for fault in needed})
-        raise InputError(". ".join([str(self._first_refusal), *choices, f"Choose, as {example}"]))
+        example = {fault: next(iter(_FAULTS[fault].effects)) for fault in needed}
+        cause, cures = self._first_refusal.cause, self._first_refusal.cures
+        raise Doubt(". ".join([cause, *choices]), {"Choose, as": example} | cures)
 
     def _is_chosen(self, fault: str) -> bool:
         return self._chosen[fault] not in (None, "refuse")

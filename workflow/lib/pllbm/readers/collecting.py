@@ -11,12 +11,16 @@ from pllbm.data.account import Lines, Origin
 from pllbm.data.packed import pack, take_rankings
 from pllbm.data.rankings import Rankings, by_assessor
 from pllbm.readers.ballots import Places, Policies
+from pllbm.readers.doubts import Cures, Doubt, warn
 from pllbm.readers.grid.row import Row
 from pllbm.readers.items import Items, warn_of_lookalikes
 from pllbm.readers.limits import MOST_ASSESSORS, MOST_POSITIONS
 from pllbm.readers.options import UNSTATED, Reading
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import pluralised
+
+# If more than this share of the rows is left out, a note is not enough.
+MANY_LEFT_OUT = 0.1
 
 
 class Ranking(NamedTuple):
@@ -34,7 +38,7 @@ class Collector:
         self.items, self.reading, self.policies = items, reading, Policies(reading)
         self.total, self._top = 0, top
         # What a refusal advises if assessors' names are blank or repeat.
-        self.advice_on_names = "to number the rows instead, remove the column of names"
+        self.cures_of_names: Cures = {}
         # A counted ranking stands for so many assessors, unless its assessor gives several.
         self.may_names_repeat = self.has_several = False
         self.rows: list[Row] = []
@@ -50,7 +54,7 @@ class Collector:
         places: Places,
         times: int = 1,
         assessor: str | None = None,
-        causes: dict[str, str] | None = None,
+        causes: dict[str, Doubt] | None = None,
     ) -> None:
         """Add a ranking given by its items' names, applying the user's policies to its faults."""
         names, tied = self.policies.settle(places, row, times, causes)
@@ -86,6 +90,11 @@ class Collector:
         self._blanks_before.append(self._n_blank)
 
     @property
+    def n_places(self) -> int:
+        """The number of items in all the rankings, with a counted ranking taken once."""
+        return len(self._ranked)
+
+    @property
     def row_of_each(self) -> np.ndarray:
         """For each ranking, the place of its row in `rows`."""
         return np.repeat(np.arange(len(self._times)), self._times)
@@ -104,6 +113,8 @@ class Collector:
         notes += [f"Only the top {self._top:,} are kept."] if self._top else []
         if self.total == self._n_blank:
             raise InputError(f"{source}: it holds no rankings")
+        if self._n_blank > max(MANY_LEFT_OUT * self.total, 1):
+            warn(Doubt(f"{source}: left out {self._n_blank:,} of {self.total:,} rankings as blank"))
         ranked, depths = np.array(self._ranked), np.array(self._depths)
         ranked = self.items.with_spellings_joined(ranked, depths) if join_spellings else ranked
         once = pack(ranked, depths, len(self.items.names), np.array(self._tied, bool), absent)
@@ -131,7 +142,7 @@ class Collector:
 
     def _name(self, assessor: str, times: int, row: Row) -> None:
         if not assessor:
-            raise row.error(f"the assessor has no name; {self.advice_on_names}")
+            raise row.error("the assessor has no name", self.cures_of_names)
         self._ranked_by.append(assessor)
         for number in () if self.has_several else range(1, times + 1):
             name = f"{assessor} ({number})" if times > 1 else assessor
@@ -139,7 +150,7 @@ class Collector:
                 self.has_several = True
                 return
             if name in self._assessors:
-                raise row.error(f"assessor {assessor!r} appears twice; {self.advice_on_names}")
+                raise row.error(f"assessor {assessor!r} appears twice", self.cures_of_names)
             self._assessors[name] = None
 
 

@@ -16,6 +16,7 @@ from pllbm.readers.grid.row import Row
 from pllbm.readers.labels import NO_LABEL, left_out_labels, read_label_table
 from pllbm.readers.matching import labels_of
 from pllbm.readers.numbers import NumberReader, as_number
+from pllbm.system.advice import by_place, cure, option
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 
@@ -51,7 +52,7 @@ def design_of_new(given: Any, new: Rankings, fitted: Rankings) -> Floats:
     if given is None and codings:
         raise InputError(
             f"the fit has the covariates {abbreviated_list(repr(one.name) for one in codings)}, so "
-            "new assessors need them too: give assessor_covariates (--assessor-covariates)"
+            f"new assessors need them too: give {option('assessor_covariates')}"
         )
     if given is None:
         return np.empty((len(new), 0))
@@ -154,7 +155,7 @@ def _typed(values: pd.Series, codes_are_numbers: bool) -> pd.Series:
         if are_whole and count > 2 and (count <= _MOST_CODES or are_counted):
             logger.warning(
                 f"The covariate {values.name!r} is taken as a number. If its {count} values are "
-                f"only codes, add --category {values.name}."
+                f"only codes, {_as_category(values.name)}."
             )
         return numbers.reindex(values.index)
     if not any(is_text) and count > _MOST_CODES:
@@ -165,8 +166,8 @@ def _typed(values: pd.Series, codes_are_numbers: bool) -> pd.Series:
     if any(is_text) and text.str.fullmatch(_LIKE_A_NUMBER).mean() > 0.5:
         raise InputError(
             f"the covariate {values.name!r} looks like numbers, but holds "
-            f"{abbreviated_list(map(repr, text[is_text].unique()), 3)}; mend those, or say "
-            f"that it is a category (--category {values.name}, or that dtype in Python)"
+            f"{abbreviated_list(map(repr, text[is_text].unique()), 3)}; mend those, or "
+            f"{_as_category(values.name)}"
         )
     _warn_of_spellings(text)
     return text.reindex(values.index)
@@ -180,3 +181,10 @@ def _warn_of_spellings(text: pd.Series) -> None:
             f"In the covariate {text.name!r}, {abbreviated_list(map(repr, sorted(alike)))} are "
             "taken as different categories. If they are one, spell them alike."
         )
+
+
+def _as_category(name: object) -> str:
+    stated = f"give {cure(category=[name])}"
+    return by_place(
+        python='make it a category with astype("category")', shell=stated, cohort=stated
+    )

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Callable
 
-from pllbm.readers.grid.row import Row
-from pllbm.readers.options import Column, cure
+from pllbm.readers.grid.row import UNCALCULATED, UNCALCULATED_CAUSE, Row
+from pllbm.readers.options import Column
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "."})
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -48,13 +48,15 @@ class NumberReader:
                 return list(map(float, cells))
         except ValueError:
             pass
+        for cell, column in zip(cells, columns, strict=False):
+            if cell is UNCALCULATED:
+                raise row.error(f"the cell under {column} {UNCALCULATED_CAUSE}")
         values = [value for value in map(self._parse, cells) if value is not None]
         if len(values) < len(cells):
             at = list(map(self._parse, cells)).index(None)
             cause = f"{cells[at][:40]!r}, under {columns[at]}, is not a number"
-            if strays := self._to_drop(at):
-                cause += f"; to leave out what holds no values, give {cure(drop_columns=strays)}"
-            raise row.error(cause)
+            cures = {"To leave out what holds no values, give": {"drop_columns": self._to_drop(at)}}
+            raise row.error(cause, cures if self._to_drop(at) else None)
         return values
 
     def finish(self) -> None:

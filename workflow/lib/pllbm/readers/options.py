@@ -5,7 +5,6 @@ of `pllbm.read_rankings`, the configuration's schema and docs/files.md to these 
 """
 
 import codecs
-import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral
@@ -55,7 +54,7 @@ class Reading:
     )
     lower_is_better: bool | None = _option("Data", bool, "For scores such as times or errors.")
     first_rank: int | None = _option("Data", int, "The best rank: 1, or 0.", (0, 1))
-
+    insist: bool | None = _option("Data", bool, "Read it even if it does not look like rankings.")
     blank: tuple[Column, ...] = _option("Data", list, "A mark that stands for no answer, as 99.")
 
     columns: tuple[Column, ...] = _option(
@@ -173,16 +172,3 @@ def _encoding(value: Any) -> str:
         return codecs.lookup(value).name
     except (LookupError, TypeError, UnicodeError):
         raise InputError(f"encoding must be one such as utf-8 or cp1252, not {value!r}") from None
-
-
-def cure(**options: Any) -> str:
-    """The options that a message advises, as the shell and Python spell them."""
-    flags = []
-    for name, value in options.items():
-        flag = name.replace("_", "-")
-        if isinstance(value, bool):
-            flags.append(f"--{flag}" if value else f"--no-{flag}")
-        else:
-            flags += [f"--{flag} {shlex.quote(str(one))}" for one in _as_list(value)]
-    keywords = ", ".join(f"{name}={value!r}" for name, value in options.items())
-    return f"{' '.join(flags)} ({keywords} in Python)"

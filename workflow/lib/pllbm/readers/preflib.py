@@ -43,8 +43,8 @@ def read_preflib(path: Path, found: Collector) -> None:
     contents = _old_format(path, lines) if is_old else _current_format(path, lines)
     index = {str(key): found.items.position(name, lines[0]) for key, name in contents.names.items()}
     for line in contents.orders:
-        ranking = _order(line, contents, index, may_repeat=found.reading.repeats is not None)
-        if found.reading.repeats is None and found.reading.overvotes is None:
+        ranking = _order(line, contents, index)
+        if len(set(ranking.items)) == len(ranking.items) and found.reading.overvotes is None:
             found.add(ranking)
         else:
             places = as_places([str(found.items.names[at]) for at in ranking.items], ranking.tied)
@@ -126,14 +126,14 @@ def _names(named: Iterable[tuple[Row, str, str]]) -> dict[int, str]:
     return dict(sorted(names.items()))
 
 
-def _order(line: Row, contents: _Contents, index: dict[str, int], may_repeat: bool) -> Ranking:
+def _order(line: Row, contents: _Contents, index: dict[str, int]) -> Ranking:
     count, separator, listed = line.cells[0].partition(contents.after_count)
     if not separator or not listed.strip():
         raise line.error(f"expected a count, {contents.after_count!r}, then item ids, best first")
-    cells, tied = without_braces([cell.strip() for cell in listed.split(",")], line)
-    ordering = [index[cell] for cell in cells if cell in index]
-    if len(ordering if may_repeat else set(ordering)) < len(cells):
-        ordering = _checked_ordering(line, cells, contents, index)
+    # Files from before 2022 may end an order with a comma, and write {} for an unused grade.
+    parts = map(str.strip, listed.strip().removesuffix(",").split(","))
+    cells, tied = without_braces([cell for cell in parts if cell != "{}"], line)
+    ordering = [index[cell] if cell in index else _position(line, cell, index) for cell in cells]
     if contents.kind in ("soc", "toc") and len(ordering) < len(index):
         raise line.error(
             f"a .{contents.kind} order ranks all {len(index)} items, but this has {len(ordering)}"
@@ -141,15 +141,8 @@ def _order(line: Row, contents: _Contents, index: dict[str, int], may_repeat: bo
     return Ranking(line, ordering, tied, _number(line, count, "the count"))
 
 
-def _checked_ordering(
-    line: Row, cells: list[str], contents: _Contents, index: dict[str, int]
-) -> list[int]:
-    ordering: dict[int, None] = {}
-    for cell in cells:
-        identifier = _number(line, cell, "an item id")
-        if (position := index.get(str(identifier))) is None:
-            raise line.error(f"item {identifier} is not among the {len(index)} alternatives")
-        if position in ordering:
-            raise line.error(f"item {identifier} ({contents.names[identifier]}) is ranked twice")
-        ordering[position] = None
-    return list(ordering)
+def _position(line: Row, cell: str, index: dict[str, int]) -> int:
+    identifier = _number(line, cell, "an item id")
+    if (position := index.get(str(identifier))) is None:
+        raise line.error(f"item {identifier} is not among the {len(index)} alternatives")
+    return position

@@ -2,22 +2,24 @@
 
 import gc
 import logging
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pllbm.data.rankings import Rankings, check_reading, origin
 from pllbm.readers.blt import is_blt, read_blt
 from pllbm.readers.collecting import Collector
-from pllbm.readers.doubts import Doubt, tried_refusal
+from pllbm.readers.doubts import Doubt, held_warnings
 from pllbm.readers.expression.formats import matrix_format
 from pllbm.readers.grid.streams import as_path, is_path
-from pllbm.readers.grid.text import check_can_be_held
+from pllbm.readers.grid.text import COMPRESSIONS, WORKBOOK_MARK, check_can_be_held, first_bytes
 from pllbm.readers.grid.workbook import is_workbook
 from pllbm.readers.items import Items
 from pllbm.readers.options import FORMS, NO_COLUMN, Column, Reading, checked_reading
 from pllbm.readers.preflib import is_preflib, read_preflib
+from pllbm.readers.trials import Trials
 from pllbm.system.errors import InputError, check_choice
 from pllbm.system.files import file_digests
 
@@ -44,6 +46,7 @@ _OF_TABLES = (
 )
 # Options for tables that only get a warning, since a program may pass them with every file.
 _IGNORED = ("assessor_column", "count_column")
+_BYTES_A_CELL, _PACKING = 5, 5
 
 
 class Read(NamedTuple):
@@ -62,6 +65,7 @@ def read_rankings(
     top: int | None = None,
     lower_is_better: bool | None = None,
     first_rank: int | None = None,
+    insist: bool | None = None,
     blank: Column | Iterable[Column] = (),
     columns: Column | Iterable[Column] = (),
     drop_columns: Column | Iterable[Column] = (),
@@ -89,8 +93,8 @@ def read_rankings(
 ) -> Rankings:
     """Read rankings. Print the result to see how they were understood.
 
-    Most files need no option, and a refusal names those that would work. A column is given by its
-    heading, or by its number from 1.
+    Most files need no option, and a refusal names those that were tried and work. A column is given
+    by its heading, or by its number from 1.
 
     Args:
         path: A table as text or xlsx, a PrefLib or BLT file, or an open file. Or a data frame of
@@ -103,6 +107,7 @@ def read_rankings(
         top: Keep only this many of each assessor's best items.
         lower_is_better: For scores such as times or errors.
         first_rank: The best rank. With 1, a 0 is unranked; with 0, it is best.
+        insist: Read the source as the other options say, even if it does not look like rankings.
         blank: Marks that stand for no answer, such as 99, beside the usual ones.
         columns: Only these hold rankings. One may also be a range, as "3-7", or have a *.
         drop_columns: Leave these out.
@@ -140,18 +145,37 @@ def read_source(source: Any, reading: Reading, unranked: str, items: Any, top: i
         def attempt(options: Reading) -> Read:
             return _read(path, name, Collector(Items(items), top, options), unranked == "absent")
 
-        try:
-            read = attempt(reading)
-        except Doubt as doubt:
-            # Its traceback holds the table, which the trials do not need.
-            raise tried_refusal(doubt.with_traceback(None), attempt, reading) from None
-        except MemoryError:
-            read = None
+        trials, read, refusal = Trials(lambda o: attempt(o).data, reading, _size(path)), None, None
+        with held_warnings() as doubts:
+            try:
+                read = attempt(reading)
+            except InputError as error:
+                # Its traceback holds the table, which the trials do not need.
+                refusal = error.with_traceback(None)
+            except MemoryError:
+                pass
+        for doubt in doubts if logger.isEnabledFor(logging.WARNING) else ():
+            logger.warning(trials.message(doubt, is_refusal=False))
+        if isinstance(refusal, Doubt):
+            refusal = InputError(trials.message(refusal, is_refusal=True))
+    if refusal:
+        raise refusal
     if read is None:
         raise InputError(f"{name}: there is not enough memory to read it")
     origin(read.data).sha256.update(file_digests(filter(is_path, (source, items))))
     logger.info("%s", read.data)
     return read
+
+
+def _size(source: Any) -> int:
+    """About how many bytes of text the source holds."""
+    if not is_path(source):
+        rows = len(source) if isinstance(source, Sized) else 0
+        return _BYTES_A_CELL * max(math.prod(getattr(source, "shape", ())), rows)
+    with suppress(OSError, InputError):
+        is_packed = first_bytes(source, 8).startswith((WORKBOOK_MARK, *COMPRESSIONS))
+        return Path(source).stat().st_size * (_PACKING if is_packed else 1)
+    return 0
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.readers.numbers import as_number
+from pllbm.system.advice import by_place
 from pllbm.system.phrases import abbreviated_list
 
 _MOST_COLUMNS = 8
@@ -96,7 +97,8 @@ def label_columns(labels: pd.DataFrame) -> tuple[list[Classes | Numbers], list[s
     if others := [column.name for column in columns[_MOST_COLUMNS:]]:
         notes.append(
             f"Only {_MOST_COLUMNS} columns of labels are shown, and not "
-            f"{abbreviated_list(others)}. Choose them with --label-column."
+            f"{abbreviated_list(others)}. Choose them with "
+            + by_place(python="fewer columns.", shell="--label-column.", cohort="label_column.")
         )
     return columns[:_MOST_COLUMNS], notes
 

@@ -18,6 +18,7 @@ from pllbm.sampler.start import Start, count_groups
 from pllbm.storage.chain_file import SMALL_CHAIN_BYTES, Chain
 from pllbm.storage.checkpoint import checkpoints_in, unfinished_files
 from pllbm.storage.names import FIT
+from pllbm.system import advice
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import pluralised
 
@@ -140,7 +141,7 @@ class DiskCheck:
         first = bisect_left(thins, True, key=lambda thin: self._whole_fit(self._many, thin) <= room)
         cure = "No value of thin would fit: run fewer iterations or chains"
         if first < len(thins):
-            cure = f"With thin={thins[first]} (--thin {thins[first]}) the fit would have room"
+            cure = f"With {advice.cure(thin=thins[first])} the fit would have room"
             if any(isinstance(self._chains[number].start, Chain) for number in self._written):
                 cure += ", but as a new fit, since stored draws keep their thinning"
         if self._folder is None:

@@ -16,6 +16,7 @@ from pllbm.storage.chain_file import Chain, is_beginning_of, with_options
 from pllbm.storage.checkpoint import Checkpoint, checkpoints_in, drop_unreadable
 from pllbm.storage.hdf5 import Header
 from pllbm.storage.names import FIT
+from pllbm.system.advice import cure
 from pllbm.system.dependencies import source_digest
 from pllbm.system.errors import InputError
 from pllbm.system.provenance import versions
@@ -96,7 +97,7 @@ def plan_run(
     if folder and any(isinstance(s, Chain) and not s.code.endswith(CODE) for _, s, _, _ in begun):
         logger.warning(
             f"Another version of pllbm made the draws in {folder}. They are kept; "
-            "to draw them anew, use --overwrite (overwrite=True in Python)."
+            f"to draw them anew, give {cure(overwrite=True)}."
         )
     options, chains = replace(options, iterations=max(lengths)), []
     for number, start, header, checkpoint in begun:

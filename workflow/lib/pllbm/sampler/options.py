@@ -20,6 +20,7 @@ from pllbm.sampler.option_rows import (
     one_of,
     row,
 )
+from pllbm.system.advice import model_cure
 from pllbm.system.errors import InputError, whole_number
 
 logger = logging.getLogger(__name__)
@@ -186,9 +187,7 @@ def checked_options(**given: Any) -> Options:
 def check_takes(model: str, what: str) -> None:
     """Refuse what only the factor model takes."""
     if not MODELS[model].family.assessors_vary:
-        raise InputError(
-            f'the {model} model takes no {what}; use --model factor (in Python, model="factor")'
-        )
+        raise InputError(f"the {model} model takes no {what}; give {model_cure('factor')}")
 
 
 def _check_together(options: Options) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from pllbm.system.advice import COHORT, advising_in
 from pllbm.system.errors import InputError
 from pllbm.system.files import error_message
 
@@ -20,7 +21,8 @@ def job(log: str | Path) -> Iterator[None]:
     logger.setLevel(logging.INFO)
     logger.propagate = False
     try:
-        yield
+        with advising_in(COHORT):
+            yield
     except (InputError, OSError) as error:
         logger.error(f"error: {error_message(error)}")
         sys.exit(1)

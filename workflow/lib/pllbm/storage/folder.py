@@ -16,6 +16,7 @@ from pllbm.storage.hdf5 import FORMAT_VERSION, READABLE, Header, check_version
 from pllbm.storage.names import ENSEMBLE, FIT, KINDS, RANKINGS, SUMMARY, Kind
 from pllbm.storage.rankings_file import load_rankings, store_rankings
 from pllbm.storage.upgrade import upgraded_header
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 from pllbm.system.files import atomic_write, read_json, write_json, write_table
 from pllbm.system.phrases import abbreviated_list
@@ -25,7 +26,6 @@ from pllbm.system.version import __version__
 logger = logging.getLogger(__name__)
 
 _IDENTITY = ("kind", "data", "data_sha256", "starts")
-WITH_OVERWRITE = "with --overwrite (overwrite=True in Python)"
 
 
 class ResultFolder(ABC):
@@ -138,7 +138,7 @@ class ResultFolder(ABC):
         names = abbreviated_list([path.name for path in taken], 3)
         return InputError(
             f"{self.path} holds other results ({names}); "
-            f"choose another folder, or replace them {WITH_OVERWRITE}"
+            f"choose another folder, or replace them with {cure(overwrite=True)}"
         )
 
     def _holds_a_beginning(self, taken: list[Path], wanted: list[Header]) -> bool:

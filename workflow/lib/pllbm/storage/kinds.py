@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from pllbm.storage.chain_file import Chain, is_beginning_of
-from pllbm.storage.folder import WITH_OVERWRITE, ResultFolder
+from pllbm.storage.folder import ResultFolder
 from pllbm.storage.hdf5 import Header
 from pllbm.storage.member_file import Member
 from pllbm.storage.names import ENSEMBLE, FIT
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 
 
@@ -51,7 +52,7 @@ class EnsembleFolder(ResultFolder):
         if wanted and self._grows_into(wanted, self.stored_headers()):
             return InputError(
                 f"{self.path} holds this ensemble with more than {len(wanted):,} members already; "
-                f"ask for at least as many, or drop the rest {WITH_OVERWRITE}"
+                f"ask for at least as many, or drop the rest with {cure(overwrite=True)}"
             )
         return super()._refusal(taken, wanted)
 

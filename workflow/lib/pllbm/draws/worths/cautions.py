@@ -12,6 +12,7 @@ from pllbm.data.packed import position_rankings
 from pllbm.data.rankings import Rankings, packed
 from pllbm.draws.protocol import Draws
 from pllbm.model.counted import group_sizes
+from pllbm.system.advice import cure
 from pllbm.system.phrases import abbreviated_list
 
 # The rankings conflict with the prior if they favour a shape below this share of its own.
@@ -37,7 +38,7 @@ def of_the_prior(source: Draws, variance: Callable[[], float]) -> list[str]:
     return [
         f"The prior is pulling the worths together: the items differ more than a shape of "
         f"{options.first_shape:g} expects, and the rankings are too few to overrule it. Fit again "
-        'with --shape learn (shape="learn" in Python).'
+        f"with {cure(shape='learn')}."
     ]
 
 

@@ -23,7 +23,7 @@ from pllbm.genomics.preparing.values import (
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.readers.expression.held import HeldMatrix
 from pllbm.readers.expression.names import without_version
-from pllbm.readers.options import cure
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 

@@ -24,7 +24,7 @@ from pllbm.numerics.arrays import Floats
 from pllbm.readers.expression.held import hold
 from pllbm.readers.expression.matrix import Matrix
 from pllbm.readers.expression.names import without_version
-from pllbm.readers.options import cure
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 
 logger = logging.getLogger(__name__)

@@ -25,19 +25,22 @@ _BASES, _CELLS_TRIED, _VALUES_TRIED, _ROUNDING = (1.0, 2.0, math.e, 10.0), 50, 6
 
 def kind_of_values(matrix: HeldMatrix, transform: str | None) -> str:
     """The kind, as a stated transform implies or else as the values show."""
-    if transform in ("log2", "log2-cpm") and matrix.has_negatives:
+    kind = kind_of_blocks(matrix.stored_values(), transform)
+    if transform in ("log2", "log2-cpm") and kind in (LOGGED, SCALED):
         raise InputError(f"{matrix.path}: it has negative values, so it needs no transform")
-    return kind_of_blocks(matrix.stored_values(), transform)
+    return kind
 
 
 def kind_of_blocks(blocks: Iterable[Floats], transform: str | None) -> str:
-    n_negative, n_positive, largest, are_whole = 0, 0, 0.0, True
+    n_negative, n_positive, least, largest, are_whole = 0, 0, 0.0, 0.0, True
     for block in blocks:
         n_negative += int(np.count_nonzero(block < 0))
         n_positive += int(np.count_nonzero(block > 0))
+        least = min(least, float(np.nanmin(block, initial=0)))
         largest = max(largest, float(np.nanmax(block, initial=0)))
         are_whole = are_whole and not (block > np.floor(block)).any()
-    if n_negative:
+    # Batch correction leaves a few values just below zero, where log2(x + 1) is still defined.
+    if n_negative and not (transform == "log2" and least > -1 and largest > LARGEST_LOG):
         return SCALED if n_negative >= _LEAST_NEGATIVE * (n_negative + n_positive) else LOGGED
     if transform == "none" and largest <= LARGEST_LOG:
         return LOGGED

@@ -12,7 +12,8 @@ from anndata.io import read_elem
 from scipy import sparse
 
 from pllbm.readers.expression.held import HeldMatrix, from_annotated
-from pllbm.readers.options import Reading, cure
+from pllbm.readers.options import Reading
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 

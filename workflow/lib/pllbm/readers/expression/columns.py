@@ -8,7 +8,8 @@ from pllbm.readers.expression.name_column import holds_ids
 from pllbm.readers.grid.columns import any_case, named_columns
 from pllbm.readers.grid.row import Row
 from pllbm.readers.numbers import MISSING
-from pllbm.readers.options import Reading, cure
+from pllbm.readers.options import Reading
+from pllbm.system.advice import cure
 from pllbm.system.phrases import abbreviated_list
 
 logger = logging.getLogger(__name__)

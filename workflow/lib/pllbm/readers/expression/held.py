@@ -58,10 +58,6 @@ class HeldMatrix(Matrix):
         stored = self.values.data if sparse.issparse(self.values) else self.values
         return iter(np.array_split(stored, stored.size // _VALUES_A_BLOCK + 1))
 
-    @property
-    def has_negatives(self) -> bool:
-        return any((block < 0).any() for block in self.stored_values())
-
     def rows_of(self, samples: list[str]) -> Ints:
         return np.asarray(pd.Index(self.samples).get_indexer(samples))
 

@@ -17,7 +17,8 @@ from pllbm.readers.grid.table import read_rows, split_header, split_lines
 from pllbm.readers.grid.text import read_lines
 from pllbm.readers.grid.workbook import is_workbook
 from pllbm.readers.numbers import MISSING
-from pllbm.readers.options import Reading, cure
+from pllbm.readers.options import Reading
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 

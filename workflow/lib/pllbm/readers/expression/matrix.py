@@ -14,7 +14,8 @@ from pllbm.readers.expression.layout import COUNTERS, open_matrix
 from pllbm.readers.expression.names import gene_name, is_barcode, sample_name
 from pllbm.readers.grid.row import Row
 from pllbm.readers.numbers import NumberReader, as_number
-from pllbm.readers.options import TRANSFORMS, UNSTATED, Reading, cure
+from pllbm.readers.options import TRANSFORMS, UNSTATED, Reading
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError, check_choice
 from pllbm.system.phrases import abbreviated_list
 from pllbm.system.warnings_off import warnings_off
@@ -43,26 +44,32 @@ class Matrix(ABC):
         With no `transform`, values that are not logs get a warning.
         """
         check_choice("transform", transform, (None, *TRANSFORMS))
-        scale, largest, are_whole = np.ones(()), 0.0, True
+        scale, least, largest, are_whole = np.ones(()), 0.0, 0.0, True
         if transform == "log2-cpm":
             scale = 1e6 / np.where((totals := self._totals(samples)) > 0, totals, 1.0)
         for gene, values in self._as_given(samples):
+            least = min(least, float(np.nanmin(values, initial=0.0)))
+            largest = max(largest, float(np.nanmax(values, initial=0.0)))
             if transform is None:
-                largest = max(largest, float(np.nanmax(values, initial=0.0)))
                 are_whole = are_whole and not np.any(values % 1 > 0)
             elif transform != "none":
-                if np.any(values < 0):
+                if np.any(values * scale <= -1):
                     raise InputError(
-                        f"{self.path}: {gene} has a negative value, so these are no counts, and "
-                        "need no transform"
+                        f"{self.path}: {gene} has a negative value, {np.nanmin(values):g}, which "
+                        f"has no log; to keep the values as they are, give {cure(transform='none')}"
                     )
                 values = np.log2(values * scale + 1)
             yield gene, values
-        if largest > LARGEST_LOG:
+        if transform in ("log2", "log2-cpm") and least < 0 and largest <= LARGEST_LOG:
+            raise InputError(f"{self.path}: it has negative values, so it needs no transform")
+        if transform is None and largest > LARGEST_LOG:
+            # Batch correction leaves a few values just below zero, which scaling would magnify.
+            logs = cure(transform="log2" if least < 0 else "log2-cpm")
             logger.warning(
                 f"{self.path}: values reach {largest:,.0f}, which looks like "
-                f"{'raw counts' if are_whole else 'a linear scale'} and not log expression. To "
-                "take logs, set transform to 'log2-cpm'; to keep them, to 'none'"
+                f"{'raw counts' if are_whole else 'a linear scale'} and not log expression. "
+                + f"To take logs, give {logs}. " * (least > -1)
+                + f"To keep them, give {cure(transform='none')}"
             )
 
     def _totals(self, samples: list[str]) -> Floats:

@@ -7,7 +7,8 @@ from pllbm.readers.expression.cells import is_number, is_text
 from pllbm.readers.grid.columns import any_case, named_columns
 from pllbm.readers.grid.row import Row
 from pllbm.readers.items import as_id
-from pllbm.readers.options import Reading, cure
+from pllbm.readers.options import Reading
+from pllbm.system.advice import cure
 
 logger = logging.getLogger(__name__)
 

@@ -2,11 +2,21 @@
 
 from typing import NamedTuple
 
-from pllbm.system.errors import InputError
+from pllbm.readers.doubts import Cures, Doubt, warn
 from pllbm.system.phrases import abbreviated_list
 
 # The separator and the header are found among this many rows.
 FIRST_ROWS = 30
+
+
+class _Blank(str):
+    """A cell that is blank to every test but that of identity."""
+
+
+UNCALCULATED: str = _Blank()
+UNCALCULATED_CAUSE = (
+    "is a formula that was never calculated; open the workbook in a spreadsheet, and save it"
+)
 
 
 class Row(NamedTuple):
@@ -25,8 +35,11 @@ class Row(NamedTuple):
     def filled(self) -> list[str]:
         return list(filter(None, self.cells))
 
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.place}: {cause}")
+    def error(self, cause: str, cures: Cures | None = None) -> Doubt:
+        return Doubt(f"{self.place}: {cause}", cures)
+
+    def warn(self, cause: str, cures: Cures | None = None) -> None:
+        warn(self.error(cause, cures))
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""

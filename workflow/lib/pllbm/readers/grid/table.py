@@ -62,8 +62,15 @@ def _rows(path: str | Path, lines: Lines, separator: Separator) -> Iterator[Row]
     source, (mark, split) = f"{path}, line", separator
     open_quote = re.compile(f'(^|{re.escape(mark)})"([^"]|"")*+$')
     remembered: dict[str, list[str]] = {}
-    for number, line in lines:
-        while line.count('"') % 2 and open_quote.search(line) and not line.startswith("#"):
+    closing = re.compile(f'([^"]|"")*+("({re.escape(mark)}.*)?)?')
+    while entry := next(lines, None):
+        (number, line), is_comment = entry, entry[1].startswith("#")
+        if is_comment and line.count('"') % 2 and open_quote.search(line):
+            # It is a row if its quotation mark closes where a cell ends.
+            ahead = list(islice(lines, _MOST_QUOTED_LINES))
+            end = next((text for _, text in ahead if '"' in text.replace('""', "")), None)
+            lines, is_comment = chain(ahead, lines), end is None or not closing.fullmatch(end)
+        while line.count('"') % 2 and open_quote.search(line) and not is_comment:
             if (more := next(lines, None)) is None or more[0] > number + _MOST_QUOTED_LINES:
                 raise InputError(f"{source} {number}: a quotation mark is never closed")
             line += " " + more[1]

@@ -15,7 +15,8 @@ from typing import IO, Any, TypeVar
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from pllbm.readers.limits import MOST_BYTES_HELD, MOST_BYTES_STREAMED, MOST_LINE_LENGTH, MOST_ROWS
-from pllbm.readers.options import UNSTATED, Reading, cure
+from pllbm.readers.options import UNSTATED, Reading
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 from pllbm.system.files import open_binary
 from pllbm.system.phrases import abbreviated_list

@@ -1,8 +1,8 @@
 """The sheets of an .xlsx workbook as rows of text."""
 
-import logging
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +10,8 @@ from statistics import median_high
 from typing import Any
 from zipfile import ZipFile
 
-from pllbm.readers.grid.row import FIRST_ROWS, Row
+from pllbm.readers.doubts import Doubt, warn
+from pllbm.readers.grid.row import FIRST_ROWS, UNCALCULATED, UNCALCULATED_CAUSE, Row
 from pllbm.readers.grid.text import (
     WORKBOOK_MARK,
     emptiness,
@@ -20,18 +21,20 @@ from pllbm.readers.grid.text import (
 )
 from pllbm.readers.limits import MOST_BYTES_HELD, MOST_ROWS
 from pllbm.readers.numbers import as_number
-from pllbm.readers.options import UNSTATED, Column, Reading, cure
+from pllbm.readers.options import UNSTATED, Column, Reading
 from pllbm.system.errors import InputError
 from pllbm.system.files import open_binary
 from pllbm.system.phrases import abbreviated_list
-
-logger = logging.getLogger(__name__)
 
 _ABOUT_THE_DATA = re.compile(
     r"notes?|read ?me|info(rmation)?|about|instructions?|code ?book|legend|meta ?data|contents"
     r"|cover|(data )?dictionary",
     re.IGNORECASE,
 )
+# A workbook stores a carriage return as _x000D_.
+_ESCAPED_CONTROL = re.compile(r"(_x00[01][0-9A-F]_\n?)+", re.IGNORECASE)
+_UNCALCULATED = re.compile(rb"<c ([^>]*)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>")
+_STRICT = b"purl.oclc.org/ooxml"
 
 
 def is_workbook(path: str | Path) -> bool:
@@ -60,7 +63,7 @@ def read_sheet(path: str | Path, reading: Reading) -> list[Row]:
             chosen = _named(sheets, reading.sheet, path)
         else:
             chosen = _first_table(sheets, path) if len(sheets) > 1 else sheets[0]
-        rows = _rows(chosen, path, reading)
+        rows = _rows(chosen, path, reading, uncalculated=_uncalculated(path, chosen))
     if not rows:
         raise emptiness(f"{path}, sheet {chosen.title}" if len(sheets) > 1 else path, reading)
     return rows
@@ -73,10 +76,15 @@ def _opened(path: str | Path) -> Iterator[list[Any]]:
 
     try:
         with open_binary(path) as file, warnings.catch_warnings(action="ignore"):
-            if sum(part.file_size for part in ZipFile(file).infolist()) > MOST_BYTES_HELD:
+            parts = ZipFile(file)
+            if sum(part.file_size for part in parts.infolist()) > MOST_BYTES_HELD:
                 raise InputError(
                     f"{path}: it passes the limit of {MOST_BYTES_HELD / 1e9:g} GB after unpacking; "
                     "save the sheet as CSV"
+                )
+            if "_rels/.rels" in parts.namelist() and _STRICT in parts.read("_rels/.rels"):
+                raise InputError(
+                    f"{path}: it is Strict Open XML; save it as a plain .xlsx or as CSV"
                 )
             yield load_workbook(file, read_only=True, data_only=True).worksheets
     except (InputError, MemoryError):
@@ -101,10 +109,9 @@ def _first_table(sheets: list[Any], path: str | Path) -> Any:
     tables = [sheet for sheet in shown if sheet in tops and not _is_notes(sheet, tops[sheet])]
     chosen = (tables or shown)[0]
     if others := [sheet.title for sheet in tops if sheet is not chosen]:
-        logger.warning(
-            f"{path}: read the sheet {chosen.title!r}, and not {abbreviated_list(others)}. "
-            f"For another, give {cure(sheet=tables[1].title if tables[1:] else others[0])}"
-        )
+        cause = f"{path}: read the sheet {chosen.title!r}, and not {abbreviated_list(others)}"
+        another = tables[1].title if tables[1:] else others[0]
+        warn(Doubt(cause, {"For another, give": {"sheet": another}}))
     return chosen
 
 
@@ -117,15 +124,43 @@ def _is_notes(sheet: Any, top: list[Row]) -> bool:
     return (is_prose and is_narrow) or bool(_ABOUT_THE_DATA.fullmatch(sheet.title.strip()))
 
 
-def _rows(sheet: Any, path: str | Path, reading: Reading, most: int = MOST_ROWS) -> list[Row]:
+def _uncalculated(path: str | Path, sheet: Any) -> dict[int, list[int]]:
+    """By row, the columns of formulas with no stored value, as a script leaves them."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    found = defaultdict(list)
+    with ZipFile(path) as archive:
+        for attributes in _UNCALCULATED.findall(archive.read(sheet._worksheet_path)):
+            # A formula whose value is empty text has a type.
+            if b't="str"' not in attributes and (place := re.search(rb'r="(\w+)"', attributes)):
+                row, column = coordinate_to_tuple(place[1].decode())
+                found[row].append(column - 1)
+    return found
+
+
+def _rows(
+    sheet: Any,
+    path: str | Path,
+    reading: Reading,
+    most: int = MOST_ROWS,
+    uncalculated: dict[int, list[int]] | None = None,
+) -> list[Row]:
     # The stored size counts cells that are only formatted.
     sheet.reset_dimensions()
     source, rows = f"{path}, sheet {sheet.title}, row", []
     for number, values in enumerate(sheet.values, start=1):
         if number > MOST_ROWS:
             raise InputError(f"{path}: it passes the limit of {MOST_ROWS:,} rows")
-        if number > (reading.skip_rows or 0) and any(cells := _cells(values)):
-            rows.append(Row(source, cells, number))
+        if number <= (reading.skip_rows or 0):
+            continue
+        row, formulas = Row(source, _cells(values), number), (uncalculated or {}).get(number, [])
+        if formulas and not any(row.cells):
+            row.warn(f"left out, as each of its cells {UNCALCULATED_CAUSE}")
+        for at in formulas:
+            row.cells.extend([""] * (at + 1 - len(row.cells)))
+            row.cells[at] = UNCALCULATED
+        if any(row.cells):
+            rows.append(row)
             if len(rows) == most:
                 break
     rows = list(without_last(rows, reading.skip_footer))
@@ -140,6 +175,7 @@ def _cells(values: tuple[Any, ...]) -> list[str]:
     for value in values:
         if not left:
             break
-        cells.append("" if value is None else with_plain_spaces(str(value)).strip())
+        text = "" if value is None else with_plain_spaces(str(value))
+        cells.append((_ESCAPED_CONTROL.sub(" ", text) if "_x00" in text else text).strip())
         left -= value is not None
     return cells

@@ -58,8 +58,11 @@ class Layout:
     scores: Columns = ()
     winner: int | None = None
     loser: int | None = None
+    draws: int | None = None  # marks the contests that were drawn, whoever is named the winner
+    goals: Columns = ()  # the sides' scores, which show a draw where no winner is named
     lower_is_better: bool | None = None
     has_non_finishers: bool = False  # whether the user has chosen a non-finisher policy
+    insists: bool = False
 
     def but(self, **fields: Any) -> "Layout":
         return replace(self, **fields)
@@ -71,6 +74,7 @@ class Layout:
             "ranks": self.rank,
             "winners": self.winner,
             "losers": self.loser,
+            "draws": self.draws,
         }
         several = {"rankings": self.ranked, "assessors": self.assessor, "counts": self.count}
         roles = {at: role for role, columns in several.items() for at in columns or ()}

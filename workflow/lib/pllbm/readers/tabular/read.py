@@ -1,12 +1,12 @@
 """Reading a table of rankings: load it, find its layout, apply that, and check the result."""
 
-import logging
 from copy import deepcopy
 from typing import Any
 
 from pllbm.data.rankings import Rankings, packed
 from pllbm.readers.collecting import Collector
-from pllbm.readers.options import FORMS, Reading, checked_reading, cure
+from pllbm.readers.doubts import Doubt, held_warnings, warn
+from pllbm.readers.options import FORMS, Reading, checked_reading
 from pllbm.readers.tabular.finding.best_worst import warn_if_pairs_are_picks
 from pllbm.readers.tabular.finding.contests import names_the_worst
 from pllbm.readers.tabular.finding.find import find_layout, implied_options
@@ -17,10 +17,9 @@ from pllbm.readers.tabular.loading.load import load_table
 from pllbm.readers.tabular.plausibility.direction import advice_to_transpose
 from pllbm.readers.tabular.plausibility.names import check_item_names
 from pllbm.readers.tabular.table import Table
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 from pllbm.system.warnings_off import warnings_off
-
-logger = logging.getLogger(__name__)
 
 
 def read_table_of_rankings(
@@ -35,23 +34,20 @@ def read_table_of_rankings(
     # A contest is read just as a best-worst task is, and has its own warning of names that repeat.
     if implied and (layout.form != "contests" or implied.get("form") == WINS):
         meaning = FORMS.get(implied.get("form", ""), "several rankings from each assessor")
-        logger.warning(
-            f"{name}: it is read as {form_in_words(layout)}, but it seems to hold {meaning}. "
-            f"If so, give {cure(**implied)}"
-        )
+        cause = f"{name}: it is read as {form_in_words(layout)}, but it seems to hold {meaning}"
+        warn(Doubt(cause, {"If so, give": implied}))
     elif layout.form == "orderings" and not found.reading.loser_column and len(data.items) > 2:
         warn_if_pairs_are_picks(table, layout)
     if not absent and _leaves_out_the_unseen(data, table, layout):
-        logger.warning(
-            f"{name}: an item that a {'task' if layout.task else 'row'} does not name counts as "
-            f"worse than its last. If it was simply not there, give {cure(unranked='absent')}"
-        )
+        unit = "task" if layout.task else "row"
+        cause = f"{name}: an item that a {unit} does not name counts as worse than its last"
+        warn(Doubt(f"{cause}. If it was simply not there, give {cure(unranked='absent')}"))
     return data, table, layout
 
 
 def _has_one_ranking_each(table: Table, name: str, found: Collector, absent: bool) -> bool:
     try:
-        with warnings_off():
+        with warnings_off(), held_warnings():
             _read(table, name, found, absent, may_gather=False)
     except InputError:
         return False
@@ -67,9 +63,8 @@ def _read(
     found.may_names_repeat = may_gather and _may_names_repeat(table, layout, found.reading)
     try:
         data = _collected(table, layout, name, found, absent)
-    except InputError as error:
-        if advice := advice_to_transpose(table, layout, found.reading):
-            raise InputError(f"{error}. {advice}") from None
+    except Doubt as doubt:
+        doubt.cures = doubt.cures | advice_to_transpose(table, layout, found.reading)
         raise
     if layout.form == "orderings":
         check_item_names(found, data)

@@ -10,7 +10,6 @@ from pllbm.readers.doubts import Cures, Doubt
 from pllbm.readers.grid.row import Row
 from pllbm.readers.options import Column
 from pllbm.readers.tabular.cells import BLANKS, is_measure, share_of
-from pllbm.system.errors import InputError
 from pllbm.system.phrases import abbreviated_list
 
 _SAMPLE_ROWS, _SAMPLE_CELLS, _LEAST_SAMPLE_ROWS = 2000, 60_000, 12
@@ -84,11 +83,11 @@ class Table:
         listed = abbreviated_list((repr(self.heading(at)[:60] or at + 1) for at in columns), 12)
         return f"column{'s' * (len(columns) > 1)} {listed}"
 
-    def error(self, cause: str) -> InputError:
-        return self.first.error(cause)
+    def error(self, cause: str, cures: Cures | None = None, row: Row | None = None) -> Doubt:
+        return (row or self.first).error(cause, cures)
 
-    def doubt(self, cause: str, cures: Cures, row: Row | None = None) -> Doubt:
-        return Doubt(f"{(row or self.first).place}: {cause}", cures, len(self.rows) * self.width)
+    def warn(self, cause: str, cures: Cures | None = None) -> None:
+        self.first.warn(cause, cures)
 
     def cells(self, column: int) -> list[str]:
         """The column's sampled cells that are not blank."""

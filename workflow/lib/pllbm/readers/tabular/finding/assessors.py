@@ -113,7 +113,7 @@ def _unheaded_names(table: Table, form: str | None, columns: list[int]) -> Colum
         return (at,)
     is_telling = len(cells) >= min(_ENOUGH_ROWS, max(len(others), 4))
     if numeric_share(cells) == 1 or (is_telling and len(set(cells)) == len(cells)):
-        raise table.doubt(
+        raise table.error(
             f"column {at + 1} may hold assessors, counts or first choices",
             {
                 "For assessors, give": {"assessor_column": at + 1},

@@ -3,10 +3,9 @@
 import re
 from collections import defaultdict
 
-from pllbm.readers.options import cure
+from pllbm.readers.doubts import Cures
 from pllbm.readers.tabular.layout import MARKS, Layout, Mark
 from pllbm.readers.tabular.table import Table
-from pllbm.system.phrases import abbreviated_list
 
 TICKS = frozenset({"1", "1.0", "x", "true", "yes"})
 NO_TICKS = frozenset({"", "0", "0.0", "false", "no", "na", "nan"})
@@ -36,12 +35,11 @@ def ballot_grid(table: Table, layout: Layout) -> Layout | None:
                 )
     grids = {contest: marks for contest, marks in contests.items() if _is_grid(set(marks.values()))}
     if len(grids) > 1:
-        choices = [
-            f"{name}: {cure(columns=table.names(list(marks)))}" for name, marks in grids.items()
-        ]
-        raise table.error(
-            f"there are {len(grids)} contests; pick one. {abbreviated_list(choices, 8)}"
-        )
+        choices: Cures = {
+            f"For {name}, give": {"columns": table.names(list(marks))}
+            for name, marks in list(grids.items())[:8]
+        }
+        raise table.error(f"there are {len(grids)} contests", choices)
     for marks in grids.values():
         return layout.but(form=MARKS, ranked=tuple(marks), marks=tuple(marks.values()))
     return None

@@ -1,10 +1,11 @@
 """Recognising best-worst (MaxDiff) tasks: a row for each item shown, each task or each assessor."""
 
-import logging
 import re
 from collections import Counter, defaultdict
+from typing import Any
 
-from pllbm.readers.options import cure
+from pllbm.readers.doubts import Cures, Doubt
+from pllbm.readers.grid.row import Row
 from pllbm.readers.tabular.bookkeeping import bookkeeping_columns
 from pllbm.readers.tabular.cells import as_flag, as_pick, listed_items, position_in_set
 from pllbm.readers.tabular.finding.contests import names_sides
@@ -12,13 +13,13 @@ from pllbm.readers.tabular.finding.long_tables import value_columns, with_items_
 from pllbm.readers.tabular.finding.tasks import evident_task, task_columns, with_owner_of_tasks
 from pllbm.readers.tabular.headings import as_place, bracketed_parts, numbered_parts, plain
 from pllbm.readers.tabular.layout import BEST_WORST, Columns, Layout, Screen
+from pllbm.readers.tabular.packing import packed_names
 from pllbm.readers.tabular.table import Table, without
-from pllbm.system.errors import InputError
-
-logger = logging.getLogger(__name__)
+from pllbm.system.advice import option
 
 # Sawtooth ends its headings with b and w, as in MD_3_b, and others write B3 and W3.
 _POLE = re.compile(r"\b(?:(best|most)|worst|least)\b|(?<=[0-9] )(?:(b)|w)$|^(?:(b)|w)(?= [0-9]+$)")
+_FROM_BEST_TO_WORST = re.compile(r"\b(best|most)\b.* to (the )?(worst|least)\b")
 _OTHERS = re.compile(r"\b(others?|also|shown)\b")
 _TABLE_TO_MAKE = (
     "Join the design to the answers, in a table with a row for each task and the columns "
@@ -60,14 +61,20 @@ def best_worst(table: Table, layout: Layout) -> Layout | None:
     screens = _screens_of_marks(table, layout) or _screens_of_picks(table, layout)
     if not screens:
         raise table.error(
-            "the columns of the best and the worst are not clear; name them with --winner-column "
-            "and --loser-column, or a long table's one column of marks with --score-column "
-            "(winner_column, loser_column and score_column in Python)"
+            "the columns of the best and the worst are not clear; name them with "
+            f"{option('winner_column')} and {option('loser_column')}, or a long table's one column "
+            f"of marks with {option('score_column')}"
         )
-    if bare_screens := [one for one in screens if not (one.shown or one.is_marked)]:
-        pairs = _as_pairs(table, bare_screens[0].picks)
-        advice = f"{_TABLE_TO_MAKE}. If only those two were shown, give {pairs}"
-        raise _unknown_sets(table, bare_screens[0].picks, advice)
+    bare_screens = [one for one in screens if not (one.shown or one.is_marked)]
+    if bare_screens and not layout.insists:
+        pairs = (
+            {"form": BEST_WORST, "insist": True}
+            if screens[1:]
+            else _as_pairs(table, screens[0].picks)
+        )
+        cures = {"If only those two were shown, give": pairs}
+        raise _unknown_sets(table, bare_screens[0].picks, _TABLE_TO_MAKE, cures)
+    screens = [one._replace(lists_picks=False) if one in bare_screens else one for one in screens]
     ranked = tuple(at for screen in screens for at in (*screen.picks, *screen.shown))
     layout = layout.but(screens=tuple(screens), ranked=ranked, winner=None, loser=None)
     return (
@@ -80,22 +87,45 @@ def best_worst(table: Table, layout: Layout) -> Layout | None:
 def warn_if_pairs_are_picks(table: Table, layout: Layout) -> None:
     picks = layout.ranked or ()
     if len(picks) == 2 and _pairs_of_picks(table, list(picks)):
-        logger.warning(
-            f"{table.first.place}: {table.described(picks)} are read as pairs. If they are the "
-            "best and the worst of more items, the file must also say which items were shown. "
-            f"If not, {_as_pairs(table, picks)} says so"
+        table.warn(
+            f"{table.described(picks)} are read as pairs. If they are the best and the worst of "
+            "more items, the file must also say which items were shown",
+            {"If not, give": _as_pairs(table, picks)},
         )
 
 
-def _as_pairs(table: Table, picks: Columns) -> str:
+def misreads_tasks(table: Table, layout: Layout) -> bool:
+    """Whether ranks or orderings are read from a task's columns, and go against its picks."""
+    ranked, unread = layout.ranked or (), layout.but(ranked=None, picked=None)
+    if not table.header or len(ranked) == 2 or layout.form not in ("ranks", "orderings"):
+        return False
+    if layout.form == "ranks":
+        questions = _marked_questions(table, unread.but(picked=ranked))
+        return any(_is_plainly_picked(table, columns) for columns in questions)
+
+    def ends(row: Row) -> list[str]:
+        cells = list(filter(None, map(row.cell, ranked)))
+        names = packed_names("".join(cells), layout.packing) if layout.packing else cells
+        return names[:1] + names[-1:]
+
+    for screen in _screens_of_picks(table, unread):
+        picks = [(list(map(row.cell, screen.picks)), row) for row in table.sample[:200]]
+        agree = [cells == ends(row) for cells, row in picks if all(cells)]
+        if {*screen.picks, *screen.shown} & set(ranked) and 2 * sum(agree) < len(agree):
+            return True
+    return False
+
+
+def _as_pairs(table: Table, picks: Columns) -> dict[str, Any]:
     best, worst = map(table.name, picks)
-    return cure(form="contests", winner_column=best, loser_column=worst)
+    return {"form": "contests", "winner_column": best, "loser_column": worst}
 
 
-def _unknown_sets(table: Table, picks: Columns, advice: str) -> InputError:
+def _unknown_sets(table: Table, picks: Columns, advice: str, cures: Cures | None = None) -> Doubt:
     return table.error(
         f"the file has a best and a worst in {table.described(picks)}, but does not say which "
-        f"items were shown. {advice}"
+        f"items were shown. {advice}",
+        cures,
     )
 
 
@@ -224,7 +254,8 @@ def _marked_questions(table: Table, layout: Layout) -> list[Columns]:
 def _is_plainly_picked(table: Table, columns: Columns) -> bool:
     """Whether marks are of the best and the worst. Codes 1 and 2 could be the top two ranks."""
     poles = {any(pole.groups()) for pole in _POLE.finditer(plain(table.heading(columns[0])))}
-    is_said = len(poles) == 2 or bool(_labels(table, columns))
+    is_range = _FROM_BEST_TO_WORST.search(plain(table.heading(columns[0])))
+    is_said = (len(poles) == 2 and not is_range) or bool(_labels(table, columns))
     is_question = table.tool or table.is_text(columns[0]) or is_said
     return bool(is_question) and (is_said or -1 in _picks_among(table, columns))
 

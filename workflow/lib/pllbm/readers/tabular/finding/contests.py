@@ -4,10 +4,12 @@ import math
 import re
 from collections import defaultdict
 
-from pllbm.readers.options import cure
-from pllbm.readers.tabular.headings import as_place, plain
+from pllbm.readers.doubts import Cures
+from pllbm.readers.tabular.cells import as_flag, is_time
+from pllbm.readers.tabular.headings import ITEM, as_place, plain
 from pllbm.readers.tabular.layout import WINS, Columns, Layout
 from pllbm.readers.tabular.table import Table, without
+from pllbm.system.advice import option
 
 # Words for a contestant's side that say nothing of who won.
 _STANDS = ("home", "away", "visitor", "visiting", "heim", "gast", "left", "right", "white", "black")
@@ -18,6 +20,8 @@ _NAMES = re.compile(
     r"( name)?|"
 )
 COUNTS_WINS = re.compile(r"((n|no|num|number|total)( of)? )?(wins?|won|victories)( count)?")
+TIES = re.compile(r"((n|no|num|number|total)( of)? )?(ties?|tied|draws?|drawn)( count)?")
+_MOST_OUTCOMES = 6
 _WINS = r"winner|winning|won|best|better|most|top|preferred|chosen|pos"
 _LOSES = r"loser|losing|lost|worst|worse|least|bottom|rejected|neg"
 _OUTCOME = re.compile(
@@ -85,20 +89,50 @@ def contests(table: Table, layout: Layout) -> Layout | None:
     if layout.winner is not None and layout.loser is not None and not sides:
         pair = (layout.winner, layout.loser)
         return layout.but(form="orderings", ranked=pair, winner=None, loser=None)
-    stands = [parts[1] for at in sides or () if (parts := side_of(table.heading(at)))]
-    lacks_outcome = stands and set(stands) <= set(_STANDS) and all(map(table.is_text, sides or ()))
-    if layout.form == "contests" or lacks_outcome:
+    if layout.form == "contests" or _are_rivals(table, layout, sides or ()):
         if layout.form and (pair_found := winners_and_losers(table, layout.but(form=None))):
             return pair_found
-        numbers = [at for at in without(layout.free, sides or ()) if table.share(at, str.isdecimal)]
-        wins = f". If numbers count each side's wins, give {cure(form=WINS)}" * (len(numbers) > 1)
         raise table.error(
             "the columns of the sides and of the outcome are not clear; name the sides with "
-            "--columns, and the outcome with --winner-column or a --score-column for each side "
-            f"(columns, winner_column and score_column in Python). If the first always won, give "
-            f"{cure(form='orderings')}{wins}"
+            f"{option('columns')}, and the outcome with {option('winner_column')} or a "
+            f"{option('score_column')} for each side",
+            {
+                "If the first always won, give": {"form": "orderings"},
+                "If numbers count each side's wins, give": {"form": WINS},
+            },
         )
     return None
+
+
+def _are_rivals(table: Table, layout: Layout, sides: Columns) -> bool:
+    """Whether the headings name sides that are in no order, as `home` and `team1` do."""
+    parts = [found for at in sides if (found := side_of(table.heading(at)))]
+    if not parts or not all(map(table.is_text, sides)):
+        return False
+    if all(side in _STANDS for _, side in parts):
+        return True
+    kind, side = parts[0]
+    if len(sides) != 2 or layout.picked or any(map(as_place, table.headings(sides))):
+        return False
+    # Two items may be numbered in order of merit.
+    is_dated = any(table.share(at, is_time) > 0.9 for at in layout.free) and not layout.tool
+    is_contestant = _NAMES.fullmatch(kind) and not ITEM.fullmatch(kind)
+    return bool(kind and (side.isalpha() or is_dated or is_contestant))
+
+
+def with_draws(table: Table, layout: Layout) -> Layout:
+    """The layout of pairs with any column that marks draws, by a flag or by the word."""
+    pair = layout.ranked or ()
+    if len(pair) != 2 or layout.scores or layout.form not in ("orderings", "contests"):
+        return layout
+    for at in layout.free:
+        cells = {row.cell(at) for row in table.rows}
+        is_headed = TIES.fullmatch(plain(table.heading(at)).removeprefix("is "))
+        is_flag = is_headed and None not in map(as_flag, cells) and any(map(as_flag, cells))
+        if is_flag or (len(cells) < _MOST_OUTCOMES and any(map(TIES.fullmatch, map(plain, cells)))):
+            winner = pair[0] if layout.winner is None else layout.winner
+            return layout.but(form="contests", winner=winner, draws=at)
+    return layout
 
 
 def winners_and_losers(table: Table, layout: Layout) -> Layout | None:
@@ -207,13 +241,18 @@ def _with_outcome(table: Table, layout: Layout, groups: dict[str, dict[str, int]
         return layout.but(scores=scores[0])
     if len(best) == 1 and len(worst) <= 1:
         loser = worst[0] if worst else None
-        return layout.but(winner=best[0], loser=loser if layout.loser is None else layout.loser)
-    choices = [cure(score_column=table.names(columns)) for columns in scores]
-    if len(best) == len(worst):
-        pairs = zip(best, worst, strict=True)
-        choices += [cure(winner_column=table.name(b), loser_column=table.name(w)) for b, w in pairs]
-    else:
-        choices += [cure(winner_column=table.name(at)) for at in best]
+        loser, goals = loser if layout.loser is None else layout.loser, scores[0] if scores else ()
+        return layout.but(winner=best[0], loser=loser, goals=goals)
+    choices: Cures = {
+        f"For {table.described(columns)}, give": {"score_column": table.names(columns)}
+        for columns in scores
+    }
+    for at, column in enumerate(best[:8]):
+        last = {"loser_column": table.name(worst[at])} if len(best) == len(worst) else {}
+        choices[f"For {table.described([column])}, give"] = {
+            "winner_column": table.name(column),
+            **last,
+        }
     if choices:
-        raise table.error(f"there are several outcomes; pick one, with {' or '.join(choices[:8])}")
+        raise table.error("there are several outcomes", choices)
     return None

@@ -1,19 +1,23 @@
 """Guessing the column that says how many gave each ranking."""
 
-import logging
 import re
 
 from pllbm.readers.doubts import Doubt, either
 from pllbm.readers.grid.row import Row
-from pllbm.readers.options import NO_COLUMN, cure
+from pllbm.readers.options import NO_COLUMN
 from pllbm.readers.tabular.cells import numeric_share
-from pllbm.readers.tabular.headings import COUNT, LOOSE_COUNT, are_positions, is_numbered, plain
+from pllbm.readers.tabular.headings import (
+    COUNT,
+    LOOSE_COUNT,
+    PERSON,
+    are_positions,
+    is_numbered,
+    plain,
+)
 from pllbm.readers.tabular.layout import Columns, Layout
 from pllbm.readers.tabular.packing import find_packing
 from pllbm.readers.tabular.rank_rows import are_needed_as_ranks
 from pllbm.readers.tabular.table import Table, picker
-
-logger = logging.getLogger(__name__)
 
 
 def guess_count_column(table: Table, layout: Layout, rest: list[int]) -> Columns:
@@ -46,13 +50,23 @@ def guess_count_column(table: Table, layout: Layout, rest: list[int]) -> Columns
             )
             if is_listed or is_no_rank or " " in plain(heading):
                 return (at,)
-    firsts = [row.cell(table.margin) for row in table.sample[:100]]
-    may_count = (
-        table.heading(table.margin).lower() in ("voters", "ballots") and layout.assessor is None
-    )
-    if may_count and all(map(is_count, firsts)) and not is_numbered(firsts):
-        raise role_doubt(table, "column 1 may hold counts", "count_column", table.margin)
+    for at in {columns[0], columns[-1]} if columns and layout.assessor is None else ():
+        if _may_count_people(table, at):
+            raise role_doubt(table, f"column {at + 1} may hold counts", "count_column", at)
     return ()
+
+
+def _may_count_people(table: Table, column: int) -> bool:
+    """Whether whole numbers under a heading such as `voters` are as likely counts as names."""
+    words, cells = plain(table.heading(column)), [row.cell(column) for row in table.sample[:100]]
+    is_plural = words in ("ballots", "people") or (words[-1:] == "s" and PERSON.fullmatch(words))
+    if not is_plural or not all(map(is_count, cells)) or is_numbered(cells):
+        return False
+    numbers = list(map(int, cells))
+    is_run = sorted(numbers) == list(range(min(numbers), min(numbers) + len(numbers)))
+    # Counts include small ones, and names seldom fall from row to row.
+    are_counts = min(numbers) < 10 or numbers == sorted(numbers, reverse=True)
+    return words in ("voters", "ballots") or (are_counts and not (is_run and len(numbers) > 4))
 
 
 def _has_packed(table: Table, columns: list[int]) -> bool:
@@ -69,10 +83,8 @@ def _check_is_no_item(table: Table, layout: Layout, column: int, rest: list[int]
         cause = f"{table.described([column])} may hold counts"
         raise role_doubt(table, cause, "count_column", column)
     if layout.form == "scores":
-        logger.warning(
-            f"{table.first.place}: {table.described([column])} is read as counts. "
-            f"If it is an item, give {cure(count_column=NO_COLUMN)}"
-        )
+        as_item = {"If it is an item, give": {"count_column": NO_COLUMN}}
+        table.warn(f"{table.described([column])} is read as counts", as_item)
 
 
 def is_count(cell: str) -> bool:
@@ -80,4 +92,4 @@ def is_count(cell: str) -> bool:
 
 
 def role_doubt(table: Table, cause: str, option: str, column: int, row: Row | None = None) -> Doubt:
-    return table.doubt(cause, either({option: column + 1}, {option: NO_COLUMN}), row)
+    return table.error(cause, either({option: column + 1}, {option: NO_COLUMN}), row)

@@ -1,15 +1,14 @@
 """Finding a table's layout. A new kind of export is one more recogniser in the list."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from pllbm.readers.items import Items, as_id
-from pllbm.readers.options import Reading, cure
+from pllbm.readers.options import Reading
 from pllbm.readers.tabular.finding.ballot_grids import ballot_grid
 from pllbm.readers.tabular.finding.best_worst import best_worst, is_best_worst
-from pllbm.readers.tabular.finding.contests import contests, winners_and_losers
+from pllbm.readers.tabular.finding.contests import contests, winners_and_losers, with_draws
 from pllbm.readers.tabular.finding.form import evident_form
 from pllbm.readers.tabular.finding.long_tables import long_table
 from pllbm.readers.tabular.finding.questions import question_of_an_export
@@ -29,10 +28,10 @@ from pllbm.readers.tabular.plausibility.columns import (
 )
 from pllbm.readers.tabular.plausibility.direction import check_one_is_best, warn_if_items_are_rows
 from pllbm.readers.tabular.plausibility.groups import check_groups, check_tasks
+from pllbm.readers.tabular.plausibility.likeness import check_likeness
 from pllbm.readers.tabular.plausibility.places import check_names_are_whole
 from pllbm.readers.tabular.table import Table, picker
-
-logger = logging.getLogger(__name__)
+from pllbm.system.advice import option
 
 _SAMPLE = _MOST_COLUMNS = 2000
 # A recogniser gives None, or fills in the columns of the rankings. The first that does is taken.
@@ -66,16 +65,18 @@ def find_layout(table: Table, reading: Reading, items: Items) -> tuple[Table, La
     stated = stated_layout(table, reading)
     stated = with_owner_of_tasks(table, stated) if stated.task else stated
     recognised = next(filter(None, (recognise(table, stated) for recognise in RECOGNISERS)), None)
-    layout = with_guessed_roles(table, recognised or stated)
+    layout = with_guessed_roles(table, with_draws(table, recognised) if recognised else stated)
     table = _with_blanks(table, layout, reading) if reading.blank else table
-    table = without_summary_rows(table, layout, may_guess=reading.skip_footer is None)
+    table = without_summary_rows(table, layout, reading)
     if layout.item is not None:
         check_groups(table, layout)
     elif not layout.ranked:
-        raise table.error("no column is left to hold the rankings; name them with --columns")
+        raise table.error(
+            f"no column is left to hold the rankings; name them with {option('columns')}"
+        )
     elif not recognised:
-        # Columns that the user picked are not checked for plausibility.
-        is_guessed = not layout.picked
+        # Columns that the user picked need only look like rankings.
+        is_guessed = not (layout.picked or layout.insists)
         layout = without_summary_columns(table, layout)
         if is_guessed:
             check_kinds_of_columns(table, layout, items)
@@ -92,7 +93,7 @@ def find_layout(table: Table, reading: Reading, items: Items) -> tuple[Table, La
     if layout.form == "orderings":
         layout = _with_order_and_packing(table, layout, items)
         check_names_are_whole(table, layout, items)
-        return table, layout
+    check_likeness(table, layout, reading, items)
     return table, _with_item_names(table, layout, items)
 
 
@@ -100,7 +101,7 @@ def _check_options_are_used(table: Table, layout: Layout, reading: Reading) -> N
     if reading.lower_is_better and layout.form in ("orderings", MARKS):
         raise table.error("lower_is_better is for scores, and the table lists items in order")
     if reading.first_rank == 0 and layout.form != "ranks" and layout.rank is None:
-        raise table.error(f"first_rank is for ranks; if these are, give {cure(form='ranks')}")
+        raise table.error("first_rank is for ranks", {"If these are, give": {"form": "ranks"}})
 
 
 def _with_blanks(table: Table, layout: Layout, reading: Reading) -> Table:
@@ -127,10 +128,8 @@ def _with_order_and_packing(table: Table, layout: Layout, items: Items) -> Layou
     if positions and not (are_points and layout.picked):
         in_order = tuple(at for _, at in sorted(zip(positions, columns, strict=True)))
         if are_points and in_order != columns:
-            logger.warning(
-                f"{table.first.place}: the most points are read as best. For the columns' own "
-                f"order, give {cure(columns=table.names(columns))}"
-            )
+            own_order = {"For the columns' own order, give": {"columns": table.names(columns)}}
+            table.warn("the most points are read as best", own_order)
         layout = layout.but(ranked=in_order)
     return layout if layout.packing else _with_packing(table, layout, items)
 

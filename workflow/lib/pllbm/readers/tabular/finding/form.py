@@ -92,4 +92,4 @@ def _as_either(cell: str) -> float | None:
 def _ambiguous(table: Table, *forms: str) -> Doubt:
     cause = f"the table may hold {', or '.join(FORMS[form] for form in forms)}"
     cures = {f"For {FORMS[form].partition(' (')[0]}, give": {"form": form} for form in forms}
-    return table.doubt(cause, cures, table.rows[0])
+    return table.error(cause, cures, table.rows[0])

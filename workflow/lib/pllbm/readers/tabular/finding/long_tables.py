@@ -1,20 +1,16 @@
 """Recognising a long table: a row holds an assessor, an item, and its rank or its score."""
 
-import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import accumulate, groupby, permutations
 
 from pllbm.readers.doubts import Cures, either
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.cells import as_rank, as_score, is_time
 from pllbm.readers.tabular.headings import ASSESSOR, COUNT, ITEM, PERSON, RANK, SCORE, plain
 from pllbm.readers.tabular.layout import Layout
-from pllbm.readers.tabular.rank_rows import first_gap, given_ranks
 from pllbm.readers.tabular.table import Table
-
-logger = logging.getLogger(__name__)
+from pllbm.system.advice import option
 
 _NAMED = "s?( id| name| no| number| code)?"
 _ITEMS = re.compile(
@@ -26,9 +22,8 @@ _GROUPS = re.compile(
     "(race|match|game|ballot|sample|dataset|data set|task|benchmark|query|topic|event|round|contest"
     f"|heat|stage|trial|instance|problem|response|tournament|grand prix){_NAMED}|qid|id"
 )
-_RANKS = re.compile(
-    r"(.* )?(rank(ing)?|position|place|placing|pos|finish|order)s?|preference|result"
-)
+PLAIN_RANKS = re.compile(r"(.* )?(rank(ing)?|position|place|placing|pos|finish|order)s?")
+_RANKS = re.compile(f"{PLAIN_RANKS.pattern}|preference|result")
 _NO_RESULT = re.compile(r"\b(start\w*|grid|qual\w*|post|draw|fastest|serving|display|present\w*)\b")
 _LARGER = re.compile(
     r"(.* )?(score|rating|point|liking|star|grade|mark|accuracy|acc|auc|f 1|precision|recall"
@@ -48,8 +43,8 @@ def long_table(table: Table, layout: Layout) -> Layout | None:
     if layout.count is None:
         counts = [at for at in layout.free if COUNT.fullmatch(table.heading(at))]
         layout = layout.but(count=tuple(counts[:1] if len(layout.free) > 3 else ()))
-    layout = _with_values(table, layout.but(form="long"))
-    return _with_meaning_of_values(table, with_items_and_groups(table, layout))
+    valued = with_items_and_groups(table, _with_values(table, layout.but(form="long")))
+    return _with_meaning_of_values(table, valued, is_guessed=layout.rank is None)
 
 
 def names_a_long_table(headings: list[str]) -> bool:
@@ -168,9 +163,12 @@ def _with_values(table: Table, layout: Layout) -> Layout:
         raise table.error("expected the columns assessor, item and rank")
     cures: Cures = {}
     for at in values[:8]:
-        option = "rank_column" if _RANKS.fullmatch(plain(table.heading(at))) else "score_column"
-        cures[f"For {table.described([at])}, give"] = {option: table.name(at)}
-    raise table.doubt("several columns may hold the result", cures)
+        words, column = plain(table.heading(at)), table.described([at])
+        if not (_LARGER.fullmatch(words) or _SMALLER.fullmatch(words)):
+            cures[f"If {column} has ranks, give"] = {"rank_column": table.name(at)}
+        if not PLAIN_RANKS.fullmatch(words):
+            cures[f"If {column} has scores, give"] = {"score_column": table.name(at)}
+    raise table.error("several columns may be the rank-column or the score-column", cures)
 
 
 def with_items_and_groups(table: Table, layout: Layout) -> Layout:
@@ -179,6 +177,7 @@ def with_items_and_groups(table: Table, layout: Layout) -> Layout:
         layout = layout.but(item=items[0])
     groups = _with_names_first(table, _group_columns(table, layout))
     if layout.assessor is None and len(groups) == 1:
+        _check_has_no_rival(table, layout, groups[0])
         layout = layout.but(assessor=(groups[0],))
     left = [at for at in layout.candidates if table.heading(at) or not table.header]
     if layout.assessor is None and len(left) < 1 + (layout.item is None):
@@ -195,7 +194,7 @@ def with_items_and_groups(table: Table, layout: Layout) -> Layout:
         return layout.but(assessor=layout.assessor or pairs[0][:1], item=pairs[0][1])
     cause = f"several columns may name the {'items' if layout.item is None else 'assessors'}"
     if not pairs:
-        usual = "--assessor-column and --item-column (assessor_column and item_column in Python)"
+        usual = f"{option('assessor_column')} and {option('item_column')}"
         raise table.error(f"{cause}; say which, with {usual}")
     cures: Cures = {
         f"If each {group!r} ranks the values of {item!r}, give": {
@@ -204,7 +203,21 @@ def with_items_and_groups(table: Table, layout: Layout) -> Layout:
         }
         for group, item in (map(table.name, pair) for pair in pairs[:6])
     }
-    raise table.doubt(cause, cures)
+    raise table.error(cause, cures)
+
+
+def _check_has_no_rival(table: Table, layout: Layout, group: int) -> None:
+    """Refuse a guess at the assessors if the rows come in runs of a column that would do too."""
+    is_person = PERSON.fullmatch(plain(table.heading(group)))
+    if is_person or layout.item is None or _is_in_runs(table, group):
+        return
+    rivals = [at for at, _ in _possible_pairs(table, layout) if _is_in_runs(table, at)]
+    if rivals:
+        cures: Cures = {
+            f"If {table.described([at])} does, give": {"assessor_column": table.name(at)}
+            for at in (*rivals[:3], group)
+        }
+        raise table.error("several columns may name the assessors", cures)
 
 
 def _with_names_first(table: Table, columns: list[int]) -> list[int]:
@@ -233,24 +246,15 @@ def _possible_pairs(table: Table, layout: Layout) -> list[tuple[int, int]]:
     return pairs
 
 
-def _with_meaning_of_values(table: Table, layout: Layout) -> Layout:
+def _with_meaning_of_values(table: Table, layout: Layout, is_guessed: bool) -> Layout:
     at = layout.scores[0] if layout.rank is None else layout.rank
     words = plain(table.heading(at))
-    as_scores = cure(score_column=table.name(at))
     if layout.scores and layout.lower_is_better is None and _SMALLER.fullmatch(words):
         cures = either({"lower_is_better": True}, {"lower_is_better": False})
-        raise table.doubt(f"in {table.described([at])}, the smallest is probably best", cures)
-    if layout.rank is not None and table.header and not _RANKS.fullmatch(words):
-        by_group, groups = defaultdict(list), (*(layout.assessor or ()), *layout.task)
-        for row in table.sample:
-            by_group[tuple(map(row.cell, groups))].append(as_rank(row.cell(at)) or 0)
-        if any(first_gap(given_ranks(ranks)) for ranks in by_group.values()):
-            logger.warning(
-                f"{table.first.place}: if {table.described([at])} has scores, give {as_scores}"
-            )
-        else:
-            logger.warning(
-                f"{table.first.place}: {table.described([at])} is read as ranks, in which 1 is "
-                f"best. If the largest is best, give {as_scores}"
-            )
+        raise table.error(f"in {table.described([at])}, the smallest is probably best", cures)
+    if is_guessed and layout.rank is not None and table.header and not _RANKS.fullmatch(words):
+        table.warn(
+            f"{table.described([at])} is read as ranks, in which 1 is best",
+            {"If the largest is best, give": {"score_column": table.name(at)}},
+        )
     return layout

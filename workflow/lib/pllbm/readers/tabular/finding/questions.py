@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from pllbm.readers.options import cure
+from pllbm.readers.doubts import Cures
 from pllbm.readers.tabular.cells import is_measure, share_of
 from pllbm.readers.tabular.headings import (
     are_positions,
@@ -18,7 +18,6 @@ from pllbm.readers.tabular.loading.ballot_lines import COUNTED_BALLOTS
 from pllbm.readers.tabular.packing import are_reordered, find_packing
 from pllbm.readers.tabular.rank_rows import given_ranks, sampled_ranks
 from pllbm.readers.tabular.table import Table
-from pllbm.system.phrases import abbreviated_list
 
 _ONLY_ONE_RANKING = (COUNTED_BALLOTS, "TREC")
 # Qualtrics records the random order in which it showed the items.
@@ -41,12 +40,14 @@ def question_of_an_export(table: Table, layout: Layout) -> Layout | None:
         numeric = [q for q in questions if len(q.parts) > 1 and _is_numeric(table, q)]
         found = {q.text: _as_matrix(layout, q, layout.form) for q in numeric}
     if len(found) > 1:
-        choices = [
-            f"{(text or table.heading(ranked[0]))[:60]!r} with {cure(columns=table.names(ranked))}"
-            for text, one in found.items()
+        choices: Cures = {
+            f"For {(text or table.heading(ranked[0]))[:60]!r}, give": {
+                "columns": table.names(ranked)
+            }
+            for text, one in list(found.items())[:12]
             if (ranked := one.ranked)
-        ]
-        raise table.error(f"there are {len(found)} rankings; pick {abbreviated_list(choices, 12)}")
+        }
+        raise table.error(f"there are {len(found)} rankings", choices)
     only = next(iter(found.values()), None)
     # The user's own choice is not cut down.
     return (
@@ -98,8 +99,11 @@ def _as_ranking(table: Table, layout: Layout, question: _Question) -> Layout | N
         may_be_places = layout.tool == "LimeSurvey" and " " in parts[0] and numbers_of_series(parts)
         if is_ranked and may_be_places and layout.form is None:
             raise table.error(
-                f"{parts[0]!r} may be an item or a place; give {cure(form='ranks')} if the cells "
-                f"are ranks, or {cure(form='orderings')} if they are the items' codes"
+                f"{parts[0]!r} may be an item or a place",
+                {
+                    "If the cells are ranks, give": {"form": "ranks"},
+                    "If they are the items' codes, give": {"form": "orderings"},
+                },
             )
         return _as_matrix(layout, question, "ranks") if is_ranked else None
     rows = [[cell for at in columns if (cell := row.cell(at))] for row in table.sample]

@@ -1,8 +1,5 @@
 """Giving the columns that are left their roles: counts, names, and then the rankings."""
 
-import logging
-
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.bookkeeping import bookkeeping_columns
 from pllbm.readers.tabular.finding.assessors import guess_name_columns, usable_names
 from pllbm.readers.tabular.finding.contests import describes_a_side
@@ -11,8 +8,6 @@ from pllbm.readers.tabular.headings import ASSESSOR, COUNT, LOOSE_COUNT, PERSON,
 from pllbm.readers.tabular.layout import Columns, Layout
 from pllbm.readers.tabular.rank_rows import are_needed_as_ranks
 from pllbm.readers.tabular.table import Table, without
-
-logger = logging.getLogger(__name__)
 
 
 def with_guessed_roles(table: Table, layout: Layout) -> Layout:
@@ -64,9 +59,9 @@ def _around_ranked(table: Table, layout: Layout) -> Layout:
         # Pairs are then gathered by their judge, and longer orderings are refused with cures.
         return layout.but(assessor=(repeated[0],))
     if repeated:
-        logger.warning(
-            f"{table.first.place}: each row counts as an assessor of its own, although names "
-            f"repeat in {table.described(repeated[:1])}. If a name is one assessor, give "
-            f"{cure(assessor_column=table.name(repeated[0]))}"
+        table.warn(
+            "each row counts as an assessor of its own, although names repeat in "
+            f"{table.described(repeated[:1])}",
+            {"If a name is one assessor, give": {"assessor_column": table.name(repeated[0])}},
         )
     return layout.but(assessor=named)

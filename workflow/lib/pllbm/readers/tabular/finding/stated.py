@@ -1,7 +1,8 @@
 """The layout as far as the user's options state it."""
 
+from pllbm.readers.doubts import Doubt
 from pllbm.readers.grid.columns import named_columns, one_column
-from pllbm.readers.options import NO_COLUMN, Column, Reading, cure
+from pllbm.readers.options import NO_COLUMN, Column, Reading
 from pllbm.readers.tabular.bookkeeping import tool_of
 from pllbm.readers.tabular.layout import BEST_WORST, WINS, Columns, Layout
 from pllbm.readers.tabular.table import Table
@@ -46,6 +47,7 @@ def stated_layout(table: Table, reading: Reading) -> Layout:
         loser=single(reading.loser_column),
         lower_is_better=reading.lower_is_better,
         has_non_finishers=reading.non_finishers is not None,
+        insists=bool(reading.insist),
     )
     if set(layout.task) & set(layout.assessor or ()):
         raise table.error("one column cannot name both the assessors and their tasks")
@@ -65,8 +67,6 @@ def _form(reading: Reading) -> str | None:
         raise InputError("the options name columns both of contests and of a long table")
     implied = "contests" if is_contest else "long" if is_long or reading.score_column else None
     if implied and reading.form not in (None, implied):
-        raise InputError(
-            f"the columns that are named are not for the form {reading.form!r}; "
-            f"give {cure(form=implied)}"
-        )
+        cause = f"the columns that are named are not for the form {reading.form!r}"
+        raise Doubt(cause, {"Give": {"form": implied}})
     return reading.form or implied

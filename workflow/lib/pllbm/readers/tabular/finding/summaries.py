@@ -1,6 +1,5 @@
 """Rows and columns that sum up the others, as a spreadsheet adds them."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from pllbm.numerics.arrays import Floats
+from pllbm.readers.doubts import Cures
 from pllbm.readers.grid.row import Row
-from pllbm.readers.options import cure
+from pllbm.readers.options import Reading
 from pllbm.readers.tabular.cells import NON_FINISHER, as_score
 from pllbm.readers.tabular.headings import LOOSE_SUMMARY, SUMMARY, plain
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.plausibility.strays import stray_refusal
 from pllbm.readers.tabular.table import Table
-
-logger = logging.getLogger(__name__)
+from pllbm.system.phrases import pluralised
 
 _MOST_SUMMARY_ROWS, _LEAST_EVIDENCE = 12, 3
 _MOST_COMPARED, _MOST_SUMMED_ROWS = 8, 20_000
@@ -24,15 +23,15 @@ _MOST_COMPARED, _MOST_SUMMED_ROWS = 8, 20_000
 _CHANCE = 1e-4
 
 
-def without_summary_rows(table: Table, layout: Layout, may_guess: bool) -> Table:
+def without_summary_rows(table: Table, layout: Layout, reading: Reading) -> Table:
     """The table without rows of totals or means at either end, known by name or by value."""
-    rows = table.rows
+    rows, may_guess = table.rows, reading.skip_footer is None
     if may_guess and (first := _first_of_totals(table, layout)):
         if not layout.assessor and layout.form != "ranks":
-            n_rows = len(rows) - first
             raise rows[first].error(
-                f"this row is the sum or the mean of the others; leave it out with "
-                f"{cure(skip_footer=n_rows)}, or keep it with {cure(skip_footer=0)}"
+                "this row is the sum or the mean of the others",
+                {"To leave it out, give": {"skip_footer": len(rows) - first}}
+                | _kept("skip_footer"),
             )
         return _only(table, 0, first)
     if not layout.assessor:
@@ -52,15 +51,23 @@ def without_summary_rows(table: Table, layout: Layout, may_guess: bool) -> Table
     ):
         end += 1
     end = end if may_guess else len(rows)
-    start = int(end > 2 and bool(SUMMARY.fullmatch(words(rows[0]))))
+    start = int(reading.skip_rows is None and end > 2 and bool(SUMMARY.fullmatch(words(rows[0]))))
     return _only(table, start, end)
 
 
 def _only(table: Table, start: int, end: int) -> Table:
     rows = table.rows
-    for row in rows[:start] + rows[end:]:
-        logger.warning(f"{row.place}: left out, as it is a summary and no assessor")
-    return replace(table, rows=rows[start:end]) if start or end < len(rows) else table
+    for skip, summaries in (("skip_rows", rows[:start]), ("skip_footer", rows[end:])):
+        for row in summaries:
+            row.warn("left out, as it is a summary and no assessor", _kept(skip))
+    if not (count := start + len(rows) - end):
+        return table
+    note = f"Skipped {pluralised(count, 'row')} of summaries."
+    return replace(table, rows=rows[start:end], notes=[*table.notes, note])
+
+
+def _kept(skip: str) -> Cures:
+    return {"To keep it, give": {skip: 0}}
 
 
 def _first_of_totals(table: Table, layout: Layout) -> int | None:

@@ -4,6 +4,7 @@ import re
 
 from pllbm.readers.tabular.finding.contests import (
     COUNTS_WINS,
+    TIES,
     groups_of_sides,
     side_of,
     sides_among,
@@ -11,8 +12,8 @@ from pllbm.readers.tabular.finding.contests import (
 from pllbm.readers.tabular.headings import PERSON, plain
 from pllbm.readers.tabular.layout import WINS, Columns, Layout
 from pllbm.readers.tabular.table import Table, without
+from pllbm.system.advice import option
 
-_TIES = re.compile(r"((n|no|num|number|total)( of)? )?(ties?|tied|draws?|drawn)( count)?")
 _LOSSES = re.compile("loss(es)?|lost")
 
 
@@ -30,14 +31,14 @@ def counts_of_wins(table: Table, layout: Layout) -> Layout | None:
     texts = [at for at in layout.candidates if table.is_text(at)]
     sides = _pair(table, layout) or tuple(texts)
     others = without(layout.free, sides)
-    ties = [at for at in others if _TIES.fullmatch(plain(table.heading(at)))]
+    ties = [at for at in others if TIES.fullmatch(plain(table.heading(at)))]
     numbers = [at for at in without(others, ties) if table.cells(at) and not table.is_text(at)]
     wins = layout.scores or _headed_wins(table, layout, sides) or tuple(numbers)
     if len(sides) != 2 or len(wins) not in (2, 3 if layout.scores else 2):
         raise table.error(
             "the columns of the two sides and of their wins are not clear; name the sides with "
-            "--columns, and give a --score-column for each side's wins, and then one for any ties "
-            "(columns and score_column in Python)"
+            f"{option('columns')}, and give a {option('score_column')} for each side's wins, and "
+            "then one for any ties"
         )
     return layout.but(ranked=sides, scores=(*wins, *ties)[:3], count=layout.count or ())
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import pandas as pd
 
 from pllbm.readers.collecting import Collector
-from pllbm.readers.options import FORMS, NO_COLUMN, Reading, cure
+from pllbm.readers.doubts import Cures
+from pllbm.readers.options import FORMS, NO_COLUMN, Reading
 from pllbm.readers.tabular.forms.best_worst import read_best_worst
 from pllbm.readers.tabular.forms.contests import read_contests, read_wins
 from pllbm.readers.tabular.forms.long import read_long
@@ -13,7 +14,7 @@ from pllbm.readers.tabular.forms.marks import read_marks
 from pllbm.readers.tabular.forms.matrix import read_matrix
 from pllbm.readers.tabular.forms.orderings import read_orderings
 from pllbm.readers.tabular.layout import BEST_WORST, MARKS, WINS, Layout
-from pllbm.readers.tabular.table import Table
+from pllbm.readers.tabular.table import Table, picker
 
 _READERS: dict[str | None, Callable[[Table, Layout, Collector], list[str]]] = {
     "orderings": read_orderings,
@@ -33,13 +34,14 @@ def apply_layout(table: Table, layout: Layout, found: Collector) -> list[str]:
     """Add the table's rankings to the collector, and return notes on how the rows were read."""
     found.has_several = bool(layout.task) or layout.form in (BEST_WORST, WINS)
     if layout.assessor and layout.item is None:
-        found.advice_on_names = _advice_on_names(table, layout, found.reading)
+        found.cures_of_names = _cures_of_names(table, layout, found.reading)
     notes = _READERS[layout.form](table, layout, found)
     roles = {"Assessors' names are in": layout.assessor, "Tasks are in": layout.task}
     roles["Counts are in"] = layout.count
     roles["Left out"] = tuple(left_out_columns(table, layout))
     placed = [f"{role} {table.described(columns)}." for role, columns in roles.items() if columns]
-    return [*table.notes, *placed, *notes]
+    _warn_of_items_left_out(table, layout, found)
+    return [*table.notes, *placed, *notes, *_cells_left_out(table, layout, found)]
 
 
 def form_in_words(layout: Layout) -> str:
@@ -64,15 +66,34 @@ def left_out_table(table: Table, layout: Layout, found: Collector) -> pd.DataFra
     return pd.DataFrame(columns).take(found.row_of_each) if columns else None
 
 
-def _advice_on_names(table: Table, layout: Layout, reading: Reading) -> str:
+def _cures_of_names(table: Table, layout: Layout, reading: Reading) -> Cures:
     columns = layout.assessor or ()
     # A column that an option names is used even if it is dropped.
     unnamed = {"assessor_column": NO_COLUMN} if reading.assessor_column else {}
-    advice = (
-        f"to read each row as an assessor of its own, leave out {table.described(columns)} "
-        f"with {cure(**unnamed, drop_columns=table.names(columns))}"
-    )
-    if reading.assessor_column or layout.task or not all(r.cell(columns[0]) for r in table.rows):
-        return advice
-    several = cure(assessor_column=table.name(columns[0]))
-    return f"if an assessor gave several rankings, give {several}. Or, {advice}"
+    return {
+        "If an assessor gave several rankings, give": {"assessor_column": table.name(columns[0])},
+        "To read each row as an assessor of its own, give": {
+            **unnamed,
+            "drop_columns": table.names(columns),
+        },
+    }
+
+
+def _cells_left_out(table: Table, layout: Layout, found: Collector) -> list[str]:
+    """A note on the cells that are not empty and gave no item, where each cell could give one."""
+    if layout.form not in ("orderings", "ranks", "scores", "long") or layout.packing:
+        return []
+    pick = picker(layout.ranked or (layout.item or 0,))
+    n_filled = sum(len(cells) - cells.count("") for cells in map(pick, table.rows))
+    count = n_filled - found.n_places
+    return [f"Of {n_filled:,} filled cells, {count:,} gave no place."] if count > 0 else []
+
+
+def _warn_of_items_left_out(table: Table, layout: Layout, found: Collector) -> None:
+    """Warn of columns that the reader left out of its own accord, although they name the items."""
+    if layout.picked or layout.form not in ("orderings", "contests"):
+        return
+    texts = filter(table.is_text, layout.free[:_MOST_LABELS])
+    names = set(found.items.names)
+    if columns := [at for at in texts if table.share(at, names.__contains__) > 0.5]:
+        table.warn(f"left out {table.described(columns)}, in which there are items too")

@@ -1,6 +1,5 @@
 """Best-worst tasks: the best item, then the others that were shown, tied, and then the worst."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,16 +8,14 @@ from pllbm.readers.collecting import Collector, Ranking
 from pllbm.readers.doubts import either
 from pllbm.readers.grid.row import Row
 from pllbm.readers.items import as_id
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.cells import BLANKS, as_flag, as_pick, listed_items, position_in_set
 from pllbm.readers.tabular.forms.contests import NO_RESULT
 from pllbm.readers.tabular.forms.long import Key, merged_rows, ranking_keys, unused_columns
 from pllbm.readers.tabular.forms.rows import counted_rows
 from pllbm.readers.tabular.layout import Layout, Screen
 from pllbm.readers.tabular.table import Table
+from pllbm.system.advice import option
 from pllbm.system.phrases import abbreviated_list, pluralised
-
-logger = logging.getLogger(__name__)
 
 _NO_PICK = NO_RESULT | BLANKS | {"-99"}
 
@@ -43,7 +40,7 @@ def read_best_worst(table: Table, layout: Layout, found: Collector) -> list[str]
         found.add(Ranking(task.row, items, tied, task.times, task.assessor))
     if partial:
         notes.append(f"In {pluralised(len(partial), 'task')} with one pick, the other items tie.")
-        logger.warning(f"{partial[0].place}: the task has no best or no worst. {notes[-1]}")
+        partial[0].warn(f"the task has no best or no worst. {notes[-1]}")
     return notes
 
 
@@ -76,7 +73,7 @@ def _poles(table: Table, layout: Layout, columns: Sequence[int], notes: list[str
     poles: list[float] = [2, 1] if 2 in marks and -1 not in marks else [1, -1]
     if poles[0] == 2 and layout.lower_is_better is None:
         cause = "the best and the worst are coded 1 and 2, and 1 may be the best"
-        raise table.doubt(cause, either({"lower_is_better": True}, {"lower_is_better": False}))
+        raise table.error(cause, either({"lower_is_better": True}, {"lower_is_better": False}))
     if any(map(table.is_text, columns)):
         return poles
     poles = poles[::-1] if layout.lower_is_better else poles
@@ -129,13 +126,13 @@ def _long_tasks(table: Table, layout: Layout, notes: list[str]) -> Iterator[_Tas
         best, worst = _picked(shown, marks)
         if not (best or worst) and any(rows[0].cell(at).lower() not in _NO_PICK for at in columns):
             raise first.error(
-                "the task has no best and no worst; to leave out such tasks, give "
-                f"{cure(blank=[rows[0].cell(columns[0])])}"
+                "the task has no best and no worst",
+                {"To leave out such tasks, give": {"blank": [rows[0].cell(columns[0])]}},
             )
         if len(best) > 1 < len(worst) and not layout.task:
             raise first.error(
                 "the rows have several best and worst items; name the column of tasks with "
-                "--task-column, or one of scores with --score-column"
+                f"{option('task_column')}, or one of scores with {option('score_column')}"
             )
         yield _Task(first, times, key[0] if layout.assessor else None, shown, best, worst)
 

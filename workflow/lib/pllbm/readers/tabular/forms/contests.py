@@ -6,8 +6,7 @@ from pllbm.readers.collecting import Collector, Ranking
 from pllbm.readers.grid.row import Row
 from pllbm.readers.items import as_id
 from pllbm.readers.numbers import MISSING, NumberReader
-from pllbm.readers.options import cure
-from pllbm.readers.tabular.cells import as_score, scoreline
+from pllbm.readers.tabular.cells import BLANKS, as_flag, as_score, scoreline
 from pllbm.readers.tabular.finding.contests import side_of
 from pllbm.readers.tabular.forms.rows import counted_rows, whole_count
 from pllbm.readers.tabular.forms.values import ValueRankings
@@ -30,7 +29,7 @@ NO_RESULT = MISSING | {
 
 def read_contests(table: Table, layout: Layout, found: Collector) -> list[str]:
     sides = layout.ranked or ()
-    rankings = ValueRankings(found, are_ranks=False, lower_is_better=bool(layout.lower_is_better))
+    rankings = ValueRankings(found, False, bool(layout.lower_is_better), {})
     numbers, headings = NumberReader(as_score), [str(table.name(at)) for at in layout.scores]
     outcomes = None if layout.scores else _Outcomes(table, layout)
     for row, times, assessor in counted_rows(table, layout):
@@ -58,15 +57,16 @@ def read_contests(table: Table, layout: Layout, found: Collector) -> list[str]:
 
 
 def read_wins(table: Table, layout: Layout, found: Collector) -> list[str]:
-    sides = layout.ranked or ()
+    sides, n_empty = layout.ranked or (), 0
     for row, times, assessor in counted_rows(table, layout):
         names = [cell if cell in found.items else as_id(cell) for cell in map(row.cell, sides)]
         counts = [_games(table, row, at) for at in layout.scores]
         if not any(counts):
+            n_empty += 1
             continue
         if not all(names):
-            total = f"; if the row is a total, give {cure(skip_footer=1)}" * (row is table.rows[-1])
-            raise row.error(f"a side has no name{total}")
+            total = {"If the row is a total, give": {"skip_footer": 1}}
+            raise row.error("a side has no name", total if row is table.rows[-1] else None)
         if names[0] == names[1]:
             raise row.error(f"{names[0]!r} is on both sides")
         pair = found.items.positions(names, row)
@@ -78,7 +78,7 @@ def read_wins(table: Table, layout: Layout, found: Collector) -> list[str]:
     return [
         f"The sides are in {table.described(sides)}, their wins in "
         f"{table.described(layout.scores[:2])}{ties}. Each game is a ranking."
-    ]
+    ] + [f"Left out {pluralised(n_empty, 'row')} with no game."] * bool(n_empty)
 
 
 def _games(table: Table, row: Row, column: int) -> int:
@@ -109,7 +109,7 @@ class _Outcomes:
 
     def __init__(self, table: Table, layout: Layout):
         self._winner, self._loser = layout.winner or 0, layout.loser
-        self.n_without_worst = 0
+        self._draws, self._goals, self.n_without_worst = layout.draws, layout.goals, 0
         self._sign = -1 if layout.lower_is_better else 1
         sides = layout.ranked or ()
         labels = [parts[1] if (parts := side_of(table.heading(at))) else "" for at in sides]
@@ -132,6 +132,8 @@ class _Outcomes:
 
     def places(self, row: Row, names: list[str]) -> list[list[str]]:
         cell, present = row.cell(self._winner), list(filter(None, names))
+        if len(present) > 1 and self._is_drawn(row, cell):
+            return [present]
         if len(present) < 2 or (cell.lower() in NO_RESULT and cell not in names):
             return []
         if len(names) == 2 and (points := scoreline(cell)):
@@ -148,6 +150,15 @@ class _Outcomes:
         middle = [at for at, name in enumerate(names) if name and at not in (best, worst)]
         places = [[best], middle, [] if worst is None else [worst]]
         return [[names[at] for at in place] for place in places if place]
+
+    def _is_drawn(self, row: Row, winner: str) -> bool:
+        """Whether another column shows a draw, as equal scores do where no winner is named."""
+        mark = "" if self._draws is None else row.cell(self._draws)
+        goals = {as_id(row.cell(at)) for at in self._goals}
+        are_level = len(goals) == 1 and goals.pop().isdecimal()
+        return bool(as_flag(mark) or _DRAW.fullmatch(plain(mark))) or (
+            are_level and winner.lower() in BLANKS
+        )
 
     def _contestant(self, row: Row, cell: str, names: list[str]) -> int | None:
         """The index of the side that the cell names, or None for a draw."""

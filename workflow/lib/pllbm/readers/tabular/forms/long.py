@@ -3,12 +3,15 @@
 from collections import defaultdict
 
 from pllbm.readers.collecting import Collector
+from pllbm.readers.doubts import INSIST, Doubt
 from pllbm.readers.grid.row import Row
 from pllbm.readers.items import as_id
 from pllbm.readers.numbers import NumberReader
 from pllbm.readers.tabular.cells import as_rank, as_score
+from pllbm.readers.tabular.finding.long_tables import PLAIN_RANKS
 from pllbm.readers.tabular.forms.rows import assessor_name, row_count
 from pllbm.readers.tabular.forms.values import ValueRankings
+from pllbm.readers.tabular.headings import plain
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.table import Table, without
 
@@ -33,20 +36,25 @@ def read_long(table: Table, layout: Layout, found: Collector) -> list[str]:
             raise row.error("the item has no name")
     numbers.finish()
     unused = unused_columns(table, layout)
-    rankings = ValueRankings(
-        found, are_ranks and not layout.lower_is_better, bool(layout.lower_is_better)
-    )
+    is_stated, is_lower = found.reading.rank_column is not None, bool(layout.lower_is_better)
+    as_scores = {"score_column": table.name(column)} | ({"rank_column": None} if is_stated else {})
+    rankings = ValueRankings(found, are_ranks and not is_lower, is_lower, as_scores)
     for (assessor, task), listed in entries.items():
         rows, names, values = map(list, zip(*listed, strict=True))
         again = _first_repeat(rows, names)
         row, times = merged_rows(rows, (assessor, task), unused, layout)
         causes = again and {
-            "repeats": f"item {again[1]!r} is ranked twice by assessor {assessor!r}"
-            + f" in task {task!r}" * bool(task)
+            "repeats": Doubt(
+                f"item {again[1]!r} is ranked twice by assessor {assessor!r}"
+                + f" in task {task!r}" * bool(task)
+            )
         }
         row = again[0]._replace(cells=row.cells) if again else row
         rankings.add(row, names, values, times, assessor, causes)
-    rankings.finish()
+    is_headed = table.header and PLAIN_RANKS.fullmatch(plain(table.heading(column)))
+    rankings.finish(is_guess=None if is_headed else not is_stated)
+    if not are_ranks and len(entries) == len(table.rows) > 1 and not layout.insists:
+        raise table.error("each ranking would hold one item, so no score is compared", INSIST)
     best = "the smallest" if layout.lower_is_better else "the largest"
     best = str(int(found.reading.first_rank != 0)) if are_ranks else best
     return [

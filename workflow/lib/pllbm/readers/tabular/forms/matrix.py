@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pllbm.readers.collecting import Collector
 from pllbm.readers.grid.row import Row
 from pllbm.readers.numbers import NumberReader
-from pllbm.readers.options import Column, cure
+from pllbm.readers.options import Column
 from pllbm.readers.tabular.cells import as_rank, as_score
 from pllbm.readers.tabular.forms.rows import counted_rows
 from pllbm.readers.tabular.forms.values import ValueRankings
@@ -18,20 +18,20 @@ def read_matrix(table: Table, layout: Layout, found: Collector) -> list[str]:
     names = item_names(table, layout)
     if unnamed := [at for at, name in zip(layout.ranked or (), names, strict=True) if not name]:
         raise table.error(
-            f"item {names.index('') + 1} of {len(names)} has no name in the header; name it, or "
-            f"give {cure(drop_columns=table.names(unnamed))}"
+            f"item {names.index('') + 1} of {len(names)} has no name in the header",
+            {"Name it, or give": {"drop_columns": table.names(unnamed)}},
         )
     if len(set(names)) < len(names):
         raise table.error(f"two columns are called {Counter(names).most_common(1)[0][0]!r}")
     found.items.positions(names, table.first)
     are_ranks = layout.form == "ranks" and not layout.lower_is_better
     if layout.form == "ranks" and layout.lower_is_better is False:
-        raise table.error(f"where the largest is best, give {cure(form='scores')}")
-    rankings = ValueRankings(found, are_ranks, bool(layout.lower_is_better))
+        raise table.error("in ranks, 1 is best", {"If the largest is, give": {"form": "scores"}})
+    rankings = ValueRankings(found, are_ranks, bool(layout.lower_is_better), {"form": "scores"})
     rows = matrix_rows(table, layout, as_rank if layout.form == "ranks" else as_score)
     for (row, values), (_, times, assessor) in zip(rows, counted_rows(table, layout), strict=True):
         rankings.add(row, names, values, times, assessor)
-    rankings.finish()
+    rankings.finish(is_guess=False)
     has_zeros = are_ranks and found.reading.first_rank != 0
     return ["Blank, NA and 0 are unranked." if has_zeros else "Blank and NA are unranked."]
 

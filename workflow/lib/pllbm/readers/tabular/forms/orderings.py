@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 from pllbm.readers.ballots import Overvote, as_places
 from pllbm.readers.collecting import Collector, Ranking, without_braces
+from pllbm.readers.doubts import Doubt
 from pllbm.readers.items import Items, as_id
 from pllbm.readers.numbers import MISSING
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.cells import OVERVOTE, PLACEHOLDERS, UNDERVOTES, numeric_share
+from pllbm.readers.tabular.finding.contests import names_the_worst
 from pllbm.readers.tabular.forms.rows import counted_rows
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.packing import WITHIN_NAMES, unpacked
@@ -30,6 +31,8 @@ def read_orderings(table: Table, layout: Layout, found: Collector) -> list[str]:
     marks = sorted(cell for cell in present if cell and cell.lower() in _PADDING)
     copies = [distinct[kind] for kind in kinds] if marks else []
     padding = {mark for mark in marks if not _is_an_item(mark, {*marks} - {mark}, copies, items)}
+    if "0" in padding and not items.is_declared and _zero_pads_nothing(table, layout, copies):
+        padding.remove("0")
     blanks = padding | {""} | {c for c in present if c.lower() in UNDERVOTES and c not in items}
     stated = {str(mark).casefold() for mark in found.reading.blank}
     blanks |= {cell for cell in present if cell.casefold() in stated}
@@ -39,6 +42,8 @@ def read_orderings(table: Table, layout: Layout, found: Collector) -> list[str]:
     irregular = blanks | set(overvotes)
     plain: dict[int, tuple[list[int], list[bool]]] = {}
     for kind, (row, times, assessor) in zip(kinds, counted_rows(table, layout), strict=True):
+        if times == 0 and len(set(distinct[kind])) < len(distinct[kind]):
+            continue
         if kind not in plain:
             names, tied = without_braces(list(_trimmed(distinct[kind], blanks)), row)
             is_overvoted = any(tied) and found.reading.overvotes is not None
@@ -100,15 +105,17 @@ def _places(
     return [overvotes.get(place[0], place) if len(place) == 1 else place for place in given]
 
 
-def _causes(names: list[str], padding: set[str]) -> dict[str, str]:
+def _causes(names: list[str], padding: set[str]) -> dict[str, Doubt]:
     """A refusal's wording for a gap that may be an item, and for a repeat that may be padding."""
     causes = {}
     if gaps := [name for name in names if name in padding]:
         hint = f"if {gaps[0]} is an item, declare the items"
-        causes["skipped_ranks"] = f"there is a gap at place {names.index(gaps[0]) + 1}; {hint}"
+        causes["skipped_ranks"] = Doubt(
+            f"there is a gap at place {names.index(gaps[0]) + 1}; {hint}"
+        )
     if len(names) > 2 and names[0] != names[-1] == names[-2]:
-        hint = f"if it stands for no choice, give {cure(blank=[names[-1]])}"
-        causes["repeats"] = f"item {names[-1]!r} is ranked twice; {hint}"
+        as_blank = {"If it stands for no choice, give": {"blank": [names[-1]]}}
+        causes["repeats"] = Doubt(f"item {names[-1]!r} is ranked twice", as_blank)
     return causes
 
 
@@ -132,3 +139,18 @@ def _is_an_item(mark: str, others: set[str], rows: list[Cells], items: Items) ->
     within = sum(mark in _trimmed(cells, others)[:-1] for cells in rows if mark in cells)
     is_ragged = len(set(map(len, rows))) > 1
     return within > 1 - is_ragged or any(cells[:1] == (mark,) for cells in rows)
+
+
+def _zero_pads_nothing(table: Table, layout: Layout, rows: list[Cells]) -> bool:
+    """Whether 0 is one of the items, as a game has a loser and ragged rows need no padding.
+
+    A 0 that ends every row is there to end it.
+    """
+    are_numbers = all(cell.strip("{}").isdecimal() for cells in rows for cell in cells)
+    if not are_numbers or any(cells.count("0") > 1 for cells in rows):
+        return False
+    if any(map(names_the_worst, table.headings((layout.ranked or ())[1:2]))):
+        return len(layout.ranked or ()) == 2
+    widths = {len(cells) for cells in rows if "0" in cells}
+    is_unpadded = any(len(cells) < max(widths) for cells in rows if cells)
+    return is_unpadded and not all("0" in cells for cells in rows)

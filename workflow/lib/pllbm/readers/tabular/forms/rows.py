@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from pllbm.readers.grid.row import Row
 from pllbm.readers.items import as_id
-from pllbm.readers.options import NO_COLUMN, cure
+from pllbm.readers.numbers import MISSING
+from pllbm.readers.options import NO_COLUMN
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.table import Table
 
@@ -26,10 +27,14 @@ def assessor_name(row: Row, layout: Layout) -> str:
 
 def row_count(row: Row, layout: Layout) -> int:
     cell = row.cell(layout.count[0]) if layout.count else "1"
+    pair = set(map(row.cell, layout.ranked or ()))
+    # A table of all pairs has no count for an item against itself.
+    if len(layout.ranked or ()) == 2 and len(pair) == 1 and cell.lower() in MISSING:
+        return 0
     if (count := whole_count(cell)) is None:
         raise row.error(
-            f"the count must be a whole number, not {cell[:40]!r}; if the column holds no counts, "
-            f"give {cure(count_column=NO_COLUMN)}"
+            f"the count must be a whole number, not {cell[:40]!r}",
+            {"If the column holds no counts, give": {"count_column": NO_COLUMN}},
         )
     return count
 

@@ -1,29 +1,35 @@
 """From one assessor's ranks or scores to a ranking, for matrices and long tables alike."""
 
-import logging
+import math
 from itertools import groupby
+from typing import Any
 
 from pllbm.readers.collecting import Collector, Ranking
+from pllbm.readers.doubts import INSIST, Cures, Doubt
 from pllbm.readers.grid.row import Row
-from pllbm.readers.options import cure
+from pllbm.readers.numbers import as_number
 from pllbm.readers.tabular.cells import NON_FINISHER
 from pllbm.readers.tabular.rank_rows import are_strict, first_gap, is_unranked
-
-logger = logging.getLogger(__name__)
 
 # So many rows with a single 0 each are likelier to count from 0 than to leave out one item each.
 _SUSPECT_ROWS, _SUSPECT_SHARE = 10, 0.8
 
 
 class ValueRankings:
-    """A converter of ranks or scores to rankings. `finish` refuses ranks that may count from 0."""
+    """A converter of ranks or scores to rankings. The options `as_scores` read ranks as scores."""
 
-    def __init__(self, found: Collector, are_ranks: bool, lower_is_better: bool):
+    def __init__(
+        self, found: Collector, are_ranks: bool, lower_is_better: bool, as_scores: dict[str, Any]
+    ):
         self._found, self._are_ranks = found, are_ranks
+        self._as_scores: Cures = {
+            "If these are scores, give": as_scores,
+            "If the smallest score is best, give": as_scores | {"lower_is_better": True},
+        }
         self._sign = 1.0 if are_ranks or lower_is_better else -1.0
         self._shift = int(are_ranks and found.reading.first_rank == 0)
         self._first_row: Row | None = None
-        self._has_gaps = False
+        self._with_gaps: list[tuple[float, float]] = []  # the best and the worst rank of each
         self._zeros = [0, 0, 0]  # the rows with no 0, with one and with more
 
     def add(
@@ -33,7 +39,7 @@ class ValueRankings:
         values: list[float],
         times: int,
         assessor: str | None,
-        causes: dict[str, str] | None = None,
+        causes: dict[str, Doubt] | None = None,
     ) -> None:
         """Add one assessor's ranking to the collector. `values` may be shorter than `names`."""
         found, self._first_row = self._found, self._first_row or row
@@ -48,11 +54,15 @@ class ValueRankings:
         if NON_FINISHER in values:
             unplaced = [names[at] for at in given if values[at] == NON_FINISHER]
             given = [at for at in given if values[at] != NON_FINISHER]
-            cause = f"{unplaced[0]!r} has no result, as with DNF"
+            cause = Doubt(f"{unplaced[0]!r} has no result, as with DNF")
             if found.policies.choose("non_finishers", row, cause, times) != "last":
                 unplaced = []
         given.sort(key=values.__getitem__, reverse=self._sign < 0)
         keys = [values[at] for at in given]
+        if keys and self._sign * keys[0] == -math.inf and not found.reading.insist:
+            fault = f"{names[given[0]]!r} would be best with {keys[0]}, which may be a failed run"
+            marks = {cell for cell in row.cells if as_number(cell) == keys[0]} or {str(keys[0])}
+            raise row.error(fault, {"To leave it out, give": {"blank": [*marks]}} | INSIST)
         is_plain = are_strict(keys) if self._are_ranks else len(set(keys)) == len(keys)
         if is_plain and not unplaced and not causes:
             items = found.items.positions([names[at] for at in given], row)
@@ -62,31 +72,43 @@ class ValueRankings:
         places, gap = [tie for _, tie in ties], first_gap(keys) if self._are_ranks else None
         places = found.policies.with_overvotes(places) if self._are_ranks else places
         if gap:
-            self._has_gaps = True
+            self._with_gaps.append((keys[0], keys[-1]))
             if gap[0] < 1 or (gap[0] % 0.5 and found.reading.skipped_ranks is None):
-                raise row.error(
-                    f"{gap[0]:g} is no rank; if these are scores, give {cure(form='scores')}, and "
-                    f"{cure(lower_is_better=True)} if the smallest is best"
-                )
+                raise row.error(f"{gap[0]:g} is no rank", self._as_scores)
             places.insert([key for key, _ in ties].index(gap[0]), [])
-            cause = f"there is a gap in the ranks: {gap[0]:g} stands where {gap[1]} is due"
+            cause = Doubt(f"there is a gap in the ranks: {gap[0]:g} stands where {gap[1]} is due")
             # If a mark is already blank, these are likelier ages or scores, with no end of marks.
             if gap[0] > len(names) and gap[0] % 1 == 0 and not found.reading.blank:
-                cause += f"; if it stands for no rank, give {cure(blank=[int(gap[0])])}"
+                cause.cures["If it stands for no rank, give"] = {"blank": [int(gap[0])]}
             causes = (causes or {}) | {"skipped_ranks": cause}
         found.add_places(row, [*places, unplaced], times, assessor, causes)
 
-    def finish(self) -> None:
+    def finish(self, is_guess: bool | None) -> None:
+        """Refuse ranks that look like scores, unless `is_guess` is None, or that may count from 0.
+
+        Ranks within a larger field can pass the number of items, so it takes more to doubt those
+        that the user has stated.
+        """
+        if not self._first_row:
+            return
+        n_items, n_rankings = len(self._found.items.names), sum(self._zeros)
+        far = [best for best, worst in self._with_gaps if best > 1 and worst > n_items]
+        are_all_far = len(far) == n_rankings > 1 and min(far) > n_items
+        are_unlike = 2 * len(far) > n_rankings if is_guess else are_all_far
+        if are_unlike and is_guess is not None and not self._found.reading.insist:
+            cause = f"numbers such as {far[0]:g} at best are no ranks of {n_items:,} items"
+            raise self._first_row.error(cause, self._as_scores | INSIST)
+        self._check_zeros(self._first_row)
+
+    def _check_zeros(self, first: Row) -> None:
         without, with_one, with_more = self._zeros
         n_rows = with_one + with_more
-        if self._found.reading.first_rank is not None or not self._first_row or without:
+        if self._found.reading.first_rank is not None or without:
             return
-        doubt = (
-            "every ranking has one 0, which may be its best item or an unranked one; give "
-            f"{cure(first_rank=0)} if 0 is best, or else {cure(first_rank=1)}"
-        )
+        doubt = "every ranking has one 0, which may be its best item or an unranked one"
+        cures: Cures = {"If 0 is best, give": {"first_rank": 0}, "If not, give": {"first_rank": 1}}
         is_usual = n_rows >= _SUSPECT_ROWS and with_one >= _SUSPECT_SHARE * n_rows
-        if is_usual or (self._has_gaps and with_one > with_more):
-            raise self._first_row.error(doubt)
+        if is_usual or (self._with_gaps and with_one > with_more):
+            raise first.error(doubt, cures)
         if n_rows > 1 and with_one >= with_more:
-            logger.warning(f"{self._first_row.place}: 0 is read as unranked, but {doubt}")
+            first.warn(f"0 is read as unranked, but {doubt}", cures)

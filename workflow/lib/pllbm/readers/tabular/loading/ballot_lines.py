@@ -1,6 +1,5 @@
 """Ballots as lines of text, such as `12: a > b = c`, made into a table of two columns."""
 
-import logging
 import re
 from itertools import islice
 from pathlib import Path
@@ -9,12 +8,10 @@ from typing import NamedTuple
 from pllbm.readers.grid.row import FIRST_ROWS, Row
 from pllbm.readers.grid.text import peek_lines, read_lines
 from pllbm.readers.grid.workbook import is_workbook
-from pllbm.readers.options import Reading, cure
+from pllbm.readers.options import Reading
 from pllbm.readers.tabular.headings import is_numbered
 from pllbm.readers.tabular.table import Table
 from pllbm.system.phrases import pluralised
-
-logger = logging.getLogger(__name__)
 
 COUNTED_BALLOTS = "counted ballots"
 
@@ -78,7 +75,7 @@ def _without_ratings(rows: list[Row]) -> list[Row]:
     for row in rows:
         if row.cells[0] and "," in row.cells[1]:
             raise row.error("these are ratings; write them in a table, with a column for each item")
-    logger.warning(f"{rows[0].place}: the number after a slash is taken for a rating, and left out")
+    rows[0].warn("the number after a slash is taken for a rating, and left out")
     return [row._replace(cells=[row.cells[0], _RATING.sub("", row.cells[1])]) for row in rows]
 
 
@@ -120,6 +117,6 @@ def _check_are_counts(rows: list[Row], names: set[str], reading: Reading) -> Non
     is_stated = reading.count_column or reading.assessor_column or reading.drop_columns
     if len(rows) > 3 and is_numbered([row.cells[0] for row in rows]) and not is_stated:
         raise rows[0].error(
-            f"the numbers may count the ballots, or number them; give {cure(count_column=1)} "
-            f"or {cure(assessor_column=1)}"
+            "the numbers may count the ballots, or number them",
+            {"For counts, give": {"count_column": 1}, "For names, give": {"assessor_column": 1}},
         )

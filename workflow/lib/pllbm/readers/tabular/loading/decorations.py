@@ -1,19 +1,16 @@
 """Rows that hold no data: comments, rules, titles, footers and repeats of the header."""
 
-import logging
 import re
 from collections import Counter
 
+from pllbm.readers.collecting import MANY_LEFT_OUT
 from pllbm.readers.grid.row import FIRST_ROWS, Row
 from pllbm.readers.items import Items
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.cells import is_value, numeric_share
 from pllbm.readers.tabular.headings import as_place
 from pllbm.readers.tabular.packing import find_packing, unpacked
 from pllbm.readers.tabular.table import sampled
 from pllbm.system.phrases import pluralised
-
-logger = logging.getLogger(__name__)
 
 _MOST_NOTES = 8
 # A number such as #7, or the error of a formula.
@@ -53,6 +50,10 @@ def without_comments(rows: list[Row], items: Items) -> list[Row]:
             )
             if text.lstrip("# ") in values or ((is_remark or is_apart) and not may_be_header):
                 comments.add(at)
+        # Comments at the top are usual. Many among the rows may be data.
+        within = [at for count, at in enumerate(marked) if at in comments and at > count + 1]
+        if len(within) > max(MANY_LEFT_OUT * len(rows), 1):
+            rows[within[0]].warn(f"left out {len(within):,} lines that start with # as comments")
     return [row for at, row in enumerate(rows) if at not in comments] if comments else rows
 
 
@@ -90,21 +91,21 @@ def count_titles(rows: list[Row], items: Items) -> int:
     """The number of title rows above a table that has no header."""
     count = _count_notes(rows, items, is_top=True)
     if count:
-        _say_left_out(rows[:count], "title", cure(skip_rows=0))
+        _say_left_out(rows[:count], "title", "skip_rows")
     return count
 
 
 def count_footers(rows: list[Row], items: Items) -> int:
     count = _count_notes(rows[::-1], items, is_top=False)
     if count:
-        _say_left_out(rows[-count:], "footer", cure(skip_footer=0))
+        _say_left_out(rows[-count:], "footer", "skip_footer")
     return count
 
 
-def _say_left_out(rows: list[Row], kind: str, to_keep: str) -> None:
-    logger.warning(
-        f"{rows[0].place}: left out {pluralised(len(rows), 'line')} of {kind}, from "
-        f"{rows[0].filled[0][:40]!r}. To read them, give {to_keep}"
+def _say_left_out(rows: list[Row], kind: str, skip: str) -> None:
+    rows[0].warn(
+        f"left out {pluralised(len(rows), 'line')} of {kind}, from {rows[0].filled[0][:40]!r}",
+        {"To read them, give": {skip: 0}},
     )
 
 
@@ -139,11 +140,9 @@ def _count_notes(rows: list[Row], items: Items, is_top: bool) -> int:
     is_ballot = n_odd and not is_top and _is_blank_ballot(rows[0], sampled(rows[1:]))
     is_phrase = n_odd and len(rows[0].filled) == 1 and " " in rows[0].filled[0]
     if is_phrase and not is_ballot and widest > 1:
-        option = cure(skip_rows=rows[0].number) if is_top else cure(skip_footer=1)
-        logger.warning(
-            f"{rows[0].place}: {rows[0].filled[0][:40]!r} is read as a ranking; "
-            f"if it is a note, give {option}"
-        )
+        skip = {"skip_rows": rows[0].number} if is_top else {"skip_footer": 1}
+        cause = f"{rows[0].filled[0][:40]!r} is read as a ranking"
+        rows[0].warn(cause, {"If it is a note, give": skip})
     return 0
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from pllbm.readers.doubts import Cures
 from pllbm.readers.grid.row import FIRST_ROWS, Row
 from pllbm.readers.items import Items
 from pllbm.readers.numbers import MISSING, as_number
@@ -29,7 +30,7 @@ from pllbm.readers.tabular.packing import find_packing, unpacked
 
 # Where the average item is ranked this often, a row of items that nobody else ranks is suspect.
 _SUSPECT_REPEATS = 3
-_ASK = "say which with --header or --no-header (header=True or False in Python)"
+_ASK: Cures = {"For a header, give": {"header": True}, "For a ranking, give": {"header": False}}
 
 
 def texts_of(rows: list[Row]) -> set[str]:
@@ -143,7 +144,7 @@ def is_header(first: Row, body: list[Row], form: str | None, items: Items) -> bo
     if named[0].startswith("#") and not any(cell.startswith("#") for cell in seen):
         return True
     if repeats >= _SUSPECT_REPEATS and is_widest and len(named) > 1:
-        raise first.error(f"this may be a header, or a ranking of rare items; {_ASK}")
+        raise first.error("this may be a header, or a ranking of rare items", _ASK)
     return False
 
 
@@ -171,7 +172,7 @@ def _are_ids_over_scores(first: Row, body: list[Row]) -> bool:
 
 def _is_header_of_numbers(first: Row, body: list[Row], form: str | None) -> bool:
     cells, below = first.filled, {cell for row in body for cell in row.cells}
-    doubt = first.error(f"these numbers may name the items, or be the first ranking; {_ASK}")
+    doubt = first.error("these numbers may name the items, or be the first ranking", _ASK)
     if is_numbered(cells) and cells[0] == "0":
         # pandas numbers its columns from 0, and some people number their items so.
         filled = [row.filled for row in body]

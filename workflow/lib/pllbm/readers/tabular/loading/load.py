@@ -23,6 +23,7 @@ from pllbm.readers.tabular.loading.decorations import (
     without_repeats_of,
 )
 from pllbm.readers.tabular.loading.header import MOST_TITLES, find_header
+from pllbm.readers.tabular.loading.records import printed_table
 from pllbm.readers.tabular.loading.stacked_headers import find_stack
 from pllbm.readers.tabular.table import Table, sampled
 from pllbm.system.phrases import abbreviated_list, pluralised
@@ -40,10 +41,9 @@ def load_table(source: Any, reading: Reading, items: Items) -> Table:
             table = _under_header(grid, reading, items)
         else:
             table = Table(header, rows)
-    elif counted := counted_ballots(source, reading):
-        table = counted
     else:
-        table = _table_of_file(source, reading, items)
+        special = printed_table(source, reading) or counted_ballots(source, reading)
+        table = special or _table_of_file(source, reading, items)
     return _where(table, reading.where) if reading.where else table
 
 
@@ -56,11 +56,17 @@ def _table_of_file(path: Any, reading: Reading, items: Items) -> Table:
     while not reading.transpose and not any(row.cell(margin) for row in rows):
         margin += 1
     rows = [row._replace(cells=row.cells[margin:]) for row in rows] if margin else rows
-    if not (rows := without_comments(rows, items)):
+    if not (kept := without_comments(rows, items)):
         raise emptiness(path, reading)
+    notes, rows = _skipped("comments and rules", len(rows) - len(kept)), kept
     rows = _transposed(rows, reading) if reading.transpose else rows
     table = _trec_run(rows) or _under_header(rows, reading, items)
+    table = replace(table, notes=[*notes, *table.notes])
     return _with_margin(table, margin) if margin else table
+
+
+def _skipped(kind: str, count: int) -> list[str]:
+    return [f"Skipped {pluralised(count, 'line')} of {kind}."] if count else []
 
 
 def _with_margin(table: Table, margin: int) -> Table:
@@ -101,9 +107,9 @@ def _under_header(rows: list[Row], reading: Reading, items: Items) -> Table:
         raise head.error("there is nothing under this header")
     body = without_repeats_of(rows[:end], rows[end:]) if end else rows
     n_footers = count_footers(body, items) if reading.skip_footer is None else 0
+    counts = {"title": start, "repeated header": len(rows) - end - len(body), "footer": n_footers}
     body = body[: len(body) - n_footers]
-    counts = {"title": start, "footer": n_footers}
-    notes = [f"Skipped {pluralised(n, 'line')} of {kind}." for kind, n in counts.items() if n]
+    notes = [note for kind, count in counts.items() for note in _skipped(kind, count)]
     notes.append("There is a header." if head else "There is no header.")
     if stack:
         return Table(head, body, notes, stack.tool, stack.codes)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from pllbm.readers.doubts import Cures, Doubt, either
 from pllbm.readers.items import Items
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.cells import BLANKS, as_rank, as_score, is_measure
 from pllbm.readers.tabular.headings import as_place, bracketed_parts, numbered_parts
 from pllbm.readers.tabular.layout import WINS, Layout
@@ -67,13 +66,16 @@ def _text_among_numbers(table: Table, texts: list[int], numbers: list[int]) -> D
         "If a row is for one item of one assessor, give": {"form": "long"},
         "If a row is a match, give": match,
     }
-    if len(texts) == len(numbers) == 2:
+    if not any(table.shared_shares(texts).values()):
+        # The sides of matches would share names.
+        del cures["If a row is a match, give"]
+    elif len(texts) == len(numbers) == 2:
         cures["If a row counts each side's wins, give"] = {"form": WINS}
     elif (len(texts), len(numbers)) == (2, 3):
         counted = {"form": WINS, "score_column": table.names(numbers)}
         cures["If a row counts each side's wins, and then ties, give"] = counted
     cause = f"there is text in {table.described(texts)}, where ranks or scores are numbers"
-    return table.doubt(cause, cures)
+    return table.error(cause, cures)
 
 
 def _check_one_question(table: Table, columns: Sequence[int]) -> None:
@@ -86,8 +88,11 @@ def _check_one_question(table: Table, columns: Sequence[int]) -> None:
             questions[parts[0]].append(at)
     several = [found for found in questions.values() if len(found) > 1]
     if len(several) > 1 and all(_is_a_ranking(table, found) for found in several):
-        choices = " or ".join(cure(columns=table.names(found)) for found in several[:8])
-        raise table.error(f"there are {len(several)} rankings in a row; pick one, with {choices}")
+        choices: Cures = {
+            f"For that from {table.described(found[:1])}, give": {"columns": table.names(found)}
+            for found in several[:8]
+        }
+        raise table.error(f"there are {len(several)} rankings in a row", choices)
 
 
 def _is_a_ranking(table: Table, columns: list[int]) -> bool:
@@ -113,7 +118,7 @@ def check_counts_are_no_depths(table: Table, layout: Layout) -> None:
     # A table of counts lists each ranking once, and names nobody.
     is_by_ballot = layout.assessor or len({tuple(pick(row)) for row in table.sample}) < len(depths)
     if is_by_ballot and len(set(depths)) > 1 and n_equal > 0.9 * len(depths):
-        raise table.doubt(
+        raise table.error(
             f"{table.described([column])} seems to count a ballot's choices, and not its copies",
             either({"drop_columns": [table.name(column)]}, {"count_column": table.name(column)}),
         )
@@ -130,7 +135,7 @@ def _check_packed_is_alone(table: Table, columns: Sequence[int]) -> None:
             for at in packed[:8]
         }
         numeric = [at for at in others if not table.is_text(at)]
-        raise table.doubt(
+        raise table.error(
             f"{table.described(packed[:1])} holds whole rankings, with no place for "
             f"{table.described(others)}",
             cures | _as_counts(table, numeric),

@@ -1,17 +1,16 @@
 """Whether a table is read the right way round, and from its best end."""
 
-import logging
 import re
 from collections.abc import Sequence
 
-from pllbm.readers.options import Reading, cure
+from pllbm.readers.doubts import Cures, either
+from pllbm.readers.options import Reading
 from pllbm.readers.tabular.cells import BLANKS, as_rank, asks_largest_for_best
 from pllbm.readers.tabular.headings import plain
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.rank_rows import first_gap, given_ranks, sampled_ranks, strict_share
 from pllbm.readers.tabular.table import Table
-
-logger = logging.getLogger(__name__)
+from pllbm.system.advice import by_place
 
 _ITEMS_IN_ROWS = re.compile(
     r"(model|method|algorithm|system|classifier|item|candidate|gene|product|option)s?( name| id)?"
@@ -20,14 +19,14 @@ _JUDGES = {"judge", "rater", "assessor", "voter", "taster", "reviewer", "annotat
 _LEAST_ROWS, _MOST_COMPARED = 4, 200
 
 
-def advice_to_transpose(table: Table, layout: Layout, reading: Reading) -> str | None:
+def advice_to_transpose(table: Table, layout: Layout, reading: Reading) -> Cures:
     """Advice to transpose a refused table, if its columns would be sound as rankings."""
     columns = (layout.ranked or ())[:_MOST_COMPARED]
     if reading.transpose is not None or layout.form not in ("ranks", "orderings"):
-        return None
+        return {}
     if len(table.rows) >= _LEAST_ROWS and _are_rankings(table, columns):
-        return f"But the columns look like rankings; if they are, give {cure(transpose=True)}"
-    return None
+        return {"But the columns look like rankings; if they are, give": {"transpose": True}}
+    return {}
 
 
 def _are_rankings(table: Table, columns: Sequence[int]) -> bool:
@@ -56,12 +55,11 @@ def warn_if_items_are_rows(table: Table, layout: Layout, reading: Reading) -> No
     are_people = bool(stems) and stems <= _JUDGES
     if are_people or any(_ITEMS_IN_ROWS.fullmatch(plain(table.heading(at))) for at in names):
         are_genes = any(plain(table.heading(at)).startswith("gene") for at in names)
-        logger.warning(
-            f"{table.first.place}: each {' '.join(table.headings(names)) or 'row'} is read as an "
-            f"assessor, who ranks the columns. If the rows are the items, give "
-            f"{cure(transpose=True)}"
-            + ". For an expression matrix, give --expression (rank_expression in Python)"
-            * are_genes
+        ranker = by_place(python="rank_expression", shell="--expression", cohort="expression")
+        table.warn(
+            f"each {' '.join(table.headings(names)) or 'row'} is read as an assessor, who ranks "
+            "the columns" + f". For an expression matrix, use {ranker}" * are_genes,
+            {"If the rows are the items, give": {"transpose": True}},
         )
 
 
@@ -72,6 +70,6 @@ def check_one_is_best(table: Table, layout: Layout, reading: Reading) -> None:
         return
     cause = "the question says that the largest number is best"
     if layout.form == "ranks" and reading.form is None:
-        raise table.error(f"{cause}; give {cure(form='scores')}, or else {cure(form='ranks')}")
+        raise table.error(cause, either({"form": "scores"}, {"form": "ranks"}))
     if layout.form in ("ranks", "orderings"):
-        logger.warning(f"{table.first.place}: {cause}, but 1 is read as best")
+        table.warn(f"{cause}, but 1 is read as best")

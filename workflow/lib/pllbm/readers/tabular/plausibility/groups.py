@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from pllbm.readers.doubts import Cures
-from pllbm.readers.options import Reading, cure
+from pllbm.readers.options import Reading
 from pllbm.readers.tabular.cells import as_rank
 from pllbm.readers.tabular.finding.tasks import names_tasks
 from pllbm.readers.tabular.headings import ITEM
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.rank_rows import given_ranks
 from pllbm.readers.tabular.table import Table
+from pllbm.system.advice import option
 from pllbm.system.phrases import abbreviated_list
 
 _MOST_ROWS, _MOST_COLUMNS = 50_000, 30
@@ -26,18 +27,20 @@ def check_groups(table: Table, layout: Layout) -> None:
         parted = (*groups, at)
         is_coarse = 2 * len(_rows_by_group(table, parted)) <= len(table.rows[:_MOST_ROWS])
         if is_coarse and _faulty_share(table, layout, parted) <= faults / 10:
-            keep_one = cure(where=[f"{table.name(at)}={values[0]}"])
             tasks: dict[str, object] = {"task_column": list(map(table.name, (*layout.task, at)))}
             if len(groups) == 1 and names_tasks(table, groups[0]):
                 tasks = {"assessor_column": table.name(at), "task_column": [table.name(*groups)]}
-            grouped = cure(group_column=list(map(table.name, parted)))
-            alone = f", or read each as an assessor of its own, with {grouped}"
-            # A column with blanks cannot name the tasks.
-            keep = f"To read them all, give {cure(**tasks)}. Or keep" if all(values) else "Keep"
+            cures: Cures = {
+                "To read them all, give": tasks,
+                "Or keep one, as with": {"where": [f"{table.name(at)}={values[0]}"]},
+            }
+            if not layout.task:
+                grouped = {"group_column": list(map(table.name, parted))}
+                cures["Or read each as an assessor of its own, with"] = grouped
             raise table.error(
                 f"an assessor has several rankings, one for each value of {table.described([at])} "
-                f"({abbreviated_list(values)}). {keep} one, as with {keep_one}"
-                f"{'' if layout.task else alone}"
+                f"({abbreviated_list(values)})",
+                cures,
             )
 
 
@@ -49,13 +52,13 @@ def check_tasks(table: Table, layout: Layout, reading: Reading) -> None:
             for at in layout.free[:6]
         }
         cures["If there is none, give"] = {"drop_columns": table.names(layout.task)}
-        raise table.doubt("there are tasks, but the column of assessors is not clear", cures)
+        raise table.error("there are tasks, but the column of assessors is not clear", cures)
     items = [at for at in layout.ranked or () if ITEM.fullmatch(table.heading(at))]
     if items and layout.form == "orderings" and not layout.picked:
         raise table.error(
             f"a row seems to hold one item, in {table.described(items)}, but its rank or its "
-            "mark is not clear; name that column with --rank-column or --score-column, and "
-            "write plain numbers in it"
+            f"mark is not clear; name that column with {option('rank_column')} or "
+            f"{option('score_column')}, and write plain numbers in it"
         )
     # A round may hold many pairs.
     if reading.assessor_column or len(layout.ranked or ()) == 2:
@@ -64,8 +67,8 @@ def check_tasks(table: Table, layout: Layout, reading: Reading) -> None:
     for row in table.rows:
         if (key := tuple(map(row.cell, (*layout.assessor, *layout.task)))) in seen:
             raise row.error(
-                f"assessor {key[0]!r} has task {key[-1]!r} twice. If both rows count, give "
-                f"{cure(assessor_column=table.name(layout.assessor[0]))}"
+                f"assessor {key[0]!r} has task {key[-1]!r} twice",
+                {"If both rows count, give": {"assessor_column": table.name(layout.assessor[0])}},
             )
         seen.add(key)
 

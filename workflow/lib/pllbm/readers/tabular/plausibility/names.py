@@ -1,6 +1,5 @@
 """Names that were read as items, and are none."""
 
-import logging
 import re
 
 import numpy as np
@@ -8,21 +7,18 @@ import numpy as np
 from pllbm.data.packed import position_rankings
 from pllbm.data.rankings import Rankings, given_order, packed
 from pllbm.readers.collecting import Collector
+from pllbm.readers.doubts import INSIST
 from pllbm.readers.grid.separators import GENE_PIPE
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.cells import is_address, is_time
 from pllbm.readers.tabular.plausibility.strays import ENOUGH_ROWS
 
-logger = logging.getLogger(__name__)
-
-_DECLARE = "if it is an item, declare the items with --items (items in Python)"
 _WITH_NUMBER = re.compile(r'[^\W\d]"?: [0-9.]+$')
 _OTHER_SEPARATORS = re.compile(r"[;,|\t]|\S [<>] \S")
 
 
 def check_item_names(found: Collector, rankings: Rankings) -> None:
     """Refuse or warn of names in orderings that seem to be no items, unless they are declared."""
-    if found.items.is_declared:
+    if found.items.is_declared or found.reading.insist:
         return
     data, row_of_each = packed(rankings), found.row_of_each
     # The packed rankings are gathered by assessor, and so may not be in the rows' order.
@@ -37,22 +33,23 @@ def check_item_names(found: Collector, rankings: Rankings) -> None:
     if all(_WITH_NUMBER.search(name) for name in names):
         raise first.error(
             f"{names[0]!r} pairs an item with a number; give each item a column of its own, or "
-            f"list the items in order; {_DECLARE}"
+            f"list the items in order",
+            INSIST,
         )
     if common and not any(map(_is_stamp, common)):
         _check_stamps(found, rare)
     if len(data.ranked) - np.count_nonzero(data.tied) == len(data.starts) - 1 and len(data.tied):
-        logger.warning(f"{first.place}: braces mark a tie, so no ranking has any order")
+        first.warn("braces mark a tie, so no ranking has any order")
     if len(found.rows) < ENOUGH_ROWS:
         return
     _check_are_divided(found, rare)
     depths = np.bincount(rows)
     loners = [name for name, row in rare.items() if depths[row] == 1 and " " in name]
     if not common:
-        logger.warning(f"{first.place}: no item is in two rankings; are these rankings?")
+        first.warn("no item is in two rankings; are these rankings?")
     elif loners and len(loners) == np.count_nonzero(depths == 1):
-        logger.warning(
-            f"{found.rows[rare[loners[0]]].place}: {loners[0][:40]!r} is read as a ranking of one "
+        found.rows[rare[loners[0]]].warn(
+            f"{loners[0][:40]!r} is read as a ranking of one "
             "item, which nobody else ranks. If it is a note, start it with #"
         )
 
@@ -65,10 +62,9 @@ def _check_stamps(found: Collector, rare: dict[str, int]) -> None:
     for name in filter(_is_stamp, rare):
         row = found.rows[rare[name]]
         column = [row.cells.index(name) + 1] if name in row.cells else []
-        advice = f"leave its column out with {cure(drop_columns=column)}; " if column else ""
+        cures = {"To leave its column out, give": {"drop_columns": column}} if column else {}
         raise row.error(
-            f"{name!r} looks like a time or an address, and nobody else ranks it; "
-            f"{advice}{_DECLARE}"
+            f"{name!r} looks like a time or an address, and nobody else ranks it", cures | INSIST
         )
 
 
@@ -76,8 +72,8 @@ def _check_are_divided(found: Collector, rare: dict[str, int]) -> None:
     joined = [name for name in rare if _OTHER_SEPARATORS.search(GENE_PIPE.sub("", name))]
     if 2 * len(joined) > max(len(found.rows), len(found.items.names)):
         marks = sorted({mark for mark in ";,|\t" if mark in joined[0]})
-        advice = " or ".join(cure(separator=mark) for mark in marks)
+        cures = {f"If {mark!r} parts them, give": {"separator": mark} for mark in marks}
         raise found.rows[rare[joined[0]]].error(
-            f"{joined[0][:60]!r} looks like several items; list them best first, as a > b"
-            f"{f', or give {advice}' if advice else ''}; {_DECLARE}"
+            f"{joined[0][:60]!r} looks like several items; list them best first, as a > b",
+            cures | INSIST,
         )

@@ -1,19 +1,18 @@
 """Columns that were taken for places in orderings, and are not."""
 
-import logging
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from pllbm.readers.doubts import INSIST
 from pllbm.readers.items import Items
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.headings import as_place, bracketed_parts, is_numbered, numbered_parts
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.packing import inseparable_name
 from pllbm.readers.tabular.plausibility.strays import ENOUGH_ROWS, stray_refusal
 from pllbm.readers.tabular.table import Table
+from pllbm.system.advice import option
 
-logger = logging.getLogger(__name__)
 # A column of rare items is refused only where chance explains it less often than this.
 _CHANCE = 1e-3
 _GRADE = re.compile("[A-FS][+-]?")
@@ -21,19 +20,18 @@ _GRADE = re.compile("[A-FS][+-]?")
 
 def check_places(table: Table, layout: Layout, items: Items) -> None:
     columns = layout.ranked or ()
-    series = _series(table, columns)
+    series = series_of_places(table, columns)
     _check_cells_are_items(table, series or columns)
-    if series:
-        if strays := _outside_series(table, columns, series):
-            raise stray_refusal(table, layout, strays, _no_place(strays))
-        return
-    if len(columns) == 2 and table.header and all(table.headings(columns)):
-        logger.warning(
-            f"{table.first.place}: {table.heading(columns[0])!r} is read as better than "
-            f"{table.heading(columns[1])!r}. If not, give "
-            f"{cure(columns=table.names(columns[::-1]))}"
+    if series and (strays := _outside_series(table, columns, series)):
+        raise stray_refusal(table, layout, strays, _no_place(strays))
+    headings = table.headings(columns)
+    if len(headings) == 2 and all(headings) and not series:
+        table.warn(
+            f"{headings[0]!r} is read as better than {headings[1]!r}",
+            {"If not, give": {"columns": table.names(columns[::-1])}},
         )
-    _check_columns_share_values(table, columns)
+    if series:
+        return
     apart = _with_values_of_their_own(table, columns, items)
     # All may agree on the winner, but a column that varies should share its values.
     if strays := [at for at in apart if not _is_nearly_constant(table.cells(at))]:
@@ -41,19 +39,20 @@ def check_places(table: Table, layout: Layout, items: Items) -> None:
         raise stray_refusal(table, layout, strays, cause)
     _warn_if_headings_may_be_items(table, columns)
     if apart:
-        logger.warning(
-            f"{table.first.place}: {table.cells(apart[0])[0][:40]!r} has the same place in all "
-            f"rankings. If it is no item, give {cure(drop_columns=table.names(apart))}"
+        table.warn(
+            f"{table.cells(apart[0])[0][:40]!r} has the same place in all rankings",
+            {"If it is no item, give": {"drop_columns": table.names(apart)}},
         )
 
 
 def check_names_are_whole(table: Table, layout: Layout, items: Items) -> None:
-    if not (layout.packing and layout.ranked) or items.is_declared:
+    if not (layout.packing and layout.ranked) or items.is_declared or layout.insists:
         return
     if name := inseparable_name(table.cells(layout.ranked[0]), layout.packing):
         raise table.error(
             f"{name[:60]!r} always comes together, so it may be one item; "
-            "list the items' whole names with --items (items in Python)"
+            f"list the items' whole names with {option('items')}",
+            INSIST,
         )
 
 
@@ -64,23 +63,10 @@ def _warn_if_headings_may_be_items(table: Table, columns: Sequence[int]) -> None
         return
     cells = {cell for at in columns for cell in table.cells(at)}
     if not all(map(numbered_parts, headings)) and all(map(_GRADE.fullmatch, cells or [""])):
-        logger.warning(
-            f"{table.first.place}: the columns are read as places, with {headings[0][:40]!r} best, "
+        table.warn(
+            f"the columns are read as places, with {headings[0][:40]!r} best, "
             f"and cells such as {min(cells)[:40]!r} as items. If the headings are the items, "
             "write their ranks or scores as numbers"
-        )
-
-
-def _check_columns_share_values(table: Table, columns: Sequence[int]) -> None:
-    """Refuse varied columns that share no value, since orderings that differ move some item."""
-    varied = [at for at in columns if 1 < len(set(table.cells(at))) <= len(table.cells(at)) / 2]
-    if len(columns) > 2 and len(varied) > 1 and not any(table.shared_shares(columns).values()):
-        raise table.doubt(
-            "no two columns share a value, so these are no orderings",
-            {
-                "If a row is for one item of one assessor, give": {"form": "long"},
-                "To insist, give": {"form": "orderings", "columns": table.names(columns)},
-            },
         )
 
 
@@ -114,7 +100,7 @@ def _no_place(strays: list[int]) -> str:
     return "is no place in a ranking" if len(strays) < 2 else "are no places in a ranking"
 
 
-def _series(table: Table, columns: Sequence[int]) -> set[int]:
+def series_of_places(table: Table, columns: Sequence[int]) -> set[int]:
     """The columns whose headings are places, or else are numbered in turn, if there are several."""
     places = {at for at in columns if as_place(table.heading(at))} if table.header else set()
     stems = defaultdict(list)
@@ -133,7 +119,7 @@ def _check_cells_are_items(table: Table, columns: Sequence[int] | set[int]) -> N
     ]
     if len(names) == len(parts) > 1 and len({part[0] for part in parts if part}) == 1:
         example = next((cell for at in sorted(columns) for cell in table.cells(at)), "")
-        raise table.doubt(
+        raise table.error(
             f"the headings name items, and cells such as {example!r} are not plainly ranks, "
             "as 1 and 1st are",
             {

@@ -16,4 +16,4 @@ def stray_refusal(table: Table, layout: Layout, strays: Sequence[int], cause: st
     # Picked columns with headings such as Most and Least could be taken for a contest.
     form = {"form": layout.form} if layout.form == "orderings" else {}
     cures[f"To keep {them}, give"] = form | {"columns": table.names(layout.ranked or ())}
-    return table.doubt(f"{table.described(strays)} {cause}", cures)
+    return table.error(f"{table.described(strays)} {cause}", cures)

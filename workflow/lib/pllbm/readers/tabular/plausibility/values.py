@@ -1,9 +1,7 @@
 """Columns of numbers that were taken for items, and are not."""
 
-import logging
 import re
 
-from pllbm.readers.options import cure
 from pllbm.readers.tabular.cells import as_score
 from pllbm.readers.tabular.headings import plain
 from pllbm.readers.tabular.layout import Layout
@@ -11,7 +9,6 @@ from pllbm.readers.tabular.plausibility.strays import ENOUGH_ROWS, MOST_SEARCHED
 from pllbm.readers.tabular.rank_rows import given_ranks, sampled_ranks, strict_share
 from pllbm.readers.tabular.table import Table
 
-logger = logging.getLogger(__name__)
 _MOST_STRAYS = 12
 _ABOUT_ASSESSORS = re.compile(
     r"(.* )?(age|year|gender|sex|income|zip|postcode|weight|duration|rlh|fit statistic|wave|group)"
@@ -67,7 +64,7 @@ def check_scores(table: Table, layout: Layout) -> None:
             cause = "seems to describe the assessors, and to be no item"
             raise stray_refusal(table, layout, [at], cause)
         if is_named or (len(table.rows) >= ENOUGH_ROWS and (is_apart or is_whole)):
-            logger.warning(
-                f"{table.first.place}: {table.described([at])} is read as an item, but is unlike "
-                f"the others. If it is none, give {cure(drop_columns=[table.name(at)])}"
+            table.warn(
+                f"{table.described([at])} is read as an item, but is unlike the others",
+                {"If it is none, give": {"drop_columns": [table.name(at)]}},
             )
