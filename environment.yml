@@ -21,7 +21,7 @@ dependencies:
   - rich>=13.7
   - scipy>=1.13
   - snakemake>=9.27
-  - snakemake-executor-plugin-slurm>=2.8
+  - snakemake-executor-plugin-slurm>=2.8,<3
   - threadpoolctl>=3.5
   - typer>=0.16
   - urllib3>=1.26

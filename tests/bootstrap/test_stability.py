@@ -176,3 +176,29 @@ def test_on_real_tumours_the_cut_follows_the_cancer_types_whatever_the_seed():
     cuts = [pllbm.ensemble(data, seed=seed).cut("assessors", 7) for seed in (1, 2)]
     assert min(ari(cut, types) for cut in cuts) > 0.7
     assert ari(*cuts) > 0.8
+
+
+def test_one_block_gives_every_item_the_same_support(planted_ensemble):
+    assert set(planted_ensemble.summary(n_blocks=1).items["support"]) == {1}
+
+
+def test_sure_pairs_that_do_not_come_back_ask_for_more_members(planted_ensemble):
+    rng, members = np.random.default_rng(0), list(planted_ensemble._members)
+    for at in range(1, len(members), 2):
+        draws = [draw._replace(x=rng.permutation(draw.x)) for draw in members[at].draws]
+        members[at] = members[at]._replace(draws=draws)
+    summary = pllbm.Ensemble(planted_ensemble.data, planted_ensemble.options, members).summary(
+        None, 1
+    )
+    assert summary.verdict == "too few"
+    assert "sure pairs of items keep a similarity of 0." in summary.notes[0]
+
+
+def test_two_halves_bring_back_what_is_planted_and_nothing_of_noise():
+    data = planted()[0]
+    found = pllbm.replicate(data, 4, iterations=60)
+    assert (found["ari"] > 0.8).all()
+    assert (found["in_other_half"] > 0.8).all()
+    rng = np.random.default_rng(0)
+    noise = pllbm.Rankings.from_orderings([rng.permutation(8).tolist() for _ in range(40)])
+    assert pllbm.replicate(noise, 4, iterations=60)["ari"].isna().all()

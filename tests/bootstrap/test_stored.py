@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -136,3 +137,24 @@ def test_an_ensemble_with_a_damaged_manifest_is_replaced_whole(tmp_path):
     (tmp_path / "ensemble.json").write_text("{")
     pllbm.fit(DATA, iterations=10, chains=1).save(tmp_path, overwrite=True)
     assert set(files(tmp_path)) == {"fit.json", "rankings.h5", "chain_0.h5"}
+
+
+def test_a_folder_that_filled_during_the_wait_is_refused_before_any_member_is_fitted(
+    tmp_path, monkeypatch
+):
+    @contextmanager
+    def lock_after_another_run(_path):
+        pllbm.ensemble(DATA, 1, seed=2, iterations=4).save(tmp_path)
+        monkeypatch.setattr("pllbm.bootstrap.fitting.run_members", None)
+        yield
+
+    monkeypatch.setattr("pllbm.storage.folder.exclusive_lock", lock_after_another_run)
+    with pytest.raises(pllbm.InputError, match="holds other results"):
+        pllbm.ensemble(DATA, 1, out=tmp_path, iterations=4)
+
+
+def test_a_folder_that_lost_its_manifest_names_it(planted_ensemble, tmp_path):
+    planted_ensemble.save(tmp_path)
+    (tmp_path / "ensemble.json").unlink()
+    with pytest.raises(pllbm.InputError, match=r"not a stored ensemble, .* no ensemble\.json"):
+        pllbm.load(tmp_path)

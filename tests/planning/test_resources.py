@@ -4,8 +4,9 @@ import pytest
 
 from pllbm import InputError
 from pllbm.planning.cohort import find_cohort
-from pllbm.planning.paths import any_of, chain_files, code_files, main_summary
+from pllbm.planning.paths import any_of, chain_files, main_summary
 from pllbm.planning.resources import JobResources
+from pllbm.system.dependencies import PACKAGE, source_files
 from support import shipped_config
 
 
@@ -84,6 +85,6 @@ def test_the_shared_paths_follow_the_cohorts_settings():
 
 
 def test_a_chain_depends_on_the_moves_and_not_on_the_plots():
-    files = " ".join(code_files("stages.cohort.sample_chain"))
+    files = " ".join(map(str, source_files(PACKAGE / "stages/cohort/sample_chain.py")))
     assert "sampler/moves/sweep/gibbs.py" in files
     assert "plots/" not in files

@@ -197,7 +197,7 @@ def test_another_model_has_no_effects(planted_fit):
 )
 def test_shards_or_disagreement_get_this_models_command(model, verdict, n_clusters, is_advised):
     advice = advice_on_the_model(checked_options(model=model), verdict, n_clusters, 2617)
-    assert ("pllbm fit FILE --model factor" in "".join(advice)) == is_advised
+    assert ("model='factor'" in "".join(advice)) == is_advised
 
 
 def test_an_ensemble_gives_one_drawn_twice_one_position_and_double_weight(tmp_path, monkeypatch):

@@ -155,13 +155,19 @@ def test_a_fit_becomes_a_labelled_tree(planted_fit):
     assert tree.posterior["item"].values.tolist() == DATA.items
     assert set(tree.posterior.data_vars) == {"n_clusters", "n_blocks", "worth"}
     assert (tree.posterior["w"].values == planted_fit.w).all()
+    assert (tree.posterior["x"].values == planted_fit.x).all()
     totals = tree.log_likelihood["ranking"].sum("assessor")
     np.testing.assert_allclose(totals, planted_fit.log_likelihood, rtol=1e-6)
 
 
 @pytest.mark.thorough
 def test_arviz_reads_a_fit(planted_fit):
+    from arviz_base import dataset_to_dataframe
     from arviz_stats import ess, loo
+
+    posterior = planted_fit.to_arviz().posterior
+    flat = dataset_to_dataframe(getattr(posterior, "dataset", posterior))
+    assert flat.shape == (planted_fit.n_blocks.size, 2 + len(DATA.items))
 
     tree, summary = planted_fit.to_arviz(), planted_fit.summary()
     assert ess(tree, var_names="n_blocks")["n_blocks"] == pytest.approx(

@@ -7,7 +7,7 @@ import pytest
 import pllbm
 from pllbm.diagnostics.recovery import contingency
 from pllbm.draws.overlaps import counted_partitions, distinct_partitions
-from pllbm.draws.point_estimate import estimate_partition, expected_vi
+from pllbm.draws.point_estimate import as_estimate, estimate_partition
 from pllbm.model.counted import CountedLabels, Kinds, group_sizes
 from pllbm.storage.chain_file import spaced_draws
 from pllbm.storage.runs import Dealer
@@ -104,5 +104,5 @@ def test_the_estimate_from_counts_is_the_best_that_parts_no_kind():
     runs = [np.column_stack([table.nonzero()[1], table[table > 0]]) for table in tables]
     draws = counted_partitions([CountedLabels(Kinds(of_assessors), r, 0, None) for r in runs])
     plain, every = distinct_partitions([np.array(rows)], 3), np.indices([3] * 4).reshape(4, -1).T
-    best = min(expected_vi(plain, labels[of_assessors]) for labels in every)
+    best = min(as_estimate(plain, labels[of_assessors]).expected_vi for labels in every)
     assert estimate_partition(draws, rng).expected_vi == pytest.approx(best)

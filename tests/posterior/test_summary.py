@@ -60,7 +60,7 @@ def test_chains_that_disagree_are_not_pooled():
     assert (summary.verdict, summary.chains_used) == ("disagree", [1])
     assert "uses only chain 1" in repr(summary)
     assert "Next: use the default sampler" in repr(summary)
-    assert "pllbm fit FILE --ensemble 16" in summary.notes[0]
+    assert "use pllbm.ensemble" in summary.notes[0]
     assert summary.partition_diagnostics["status"].tolist() == ["failed", "failed"]
     support = summary.agreement()
     assert (support["chain_0"] < 0.5).all()

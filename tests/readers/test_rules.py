@@ -137,7 +137,7 @@ def test_an_ordinary_file_is_read(read, text, options, expected):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("player_a,player_b / a,b / b,c / c,a", "the outcome are not clear"),
+        ("id,player_a,player_b / 1,Al,Bo / 2,Bo,Cy / 3,Cy,Al", "the outcome are not clear"),
         ("1st,2nd,students / a,b,3 / b,a,12 / c,a,3", "column 3 may hold counts"),
         ('{"winner": "a", "loser": "b"} / {"winner": "a", "lo', "line 2: expected a whole JSON"),
         (workbook(["1st", "2nd"], ["a", "b"], ["b", "=A2"]), "row 3: .* formula that was never"),

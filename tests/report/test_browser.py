@@ -14,7 +14,7 @@ from pllbm.model.simulate import simulate_rankings
 from support import ODD_NAMES
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("browser")]
-SCREEN = {"width": 1280, "height": 800}
+SCREEN, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
 
 
 def with_odd_names(data):
@@ -122,7 +122,8 @@ def test_anyone_is_found_by_name_and_leads_to_its_branch(page, report):
     for table, frame in (("#items", report[0].items), ("#assessors", report[0].assessors)):
         for name, group, *_ in frame.iloc[[*range(len(ODD_NAMES)), -1]].to_numpy():
             page.fill("#search", name.upper())
-            assert [column(page, table, number)[0] for number in (1, 2)] == [name, str(group)]
+            assert column(page, table, 1)[0] == name
+            assert column(page, table, 2)[0] == str(group) or frame.iloc[:, 1].max() == 1
     page.locator("#assessors a").first.click()
     assert page.is_visible(f"#cluster-{group} .ranking")
     page.click(f"#cluster-{group} > summary .name")
@@ -130,10 +131,91 @@ def test_anyone_is_found_by_name_and_leads_to_its_branch(page, report):
     assert ODD_NAMES[0] in page.inner_text("#tree")
 
 
+def test_the_map_works_by_keyboard_and_by_touch(page, browser, report):
+    shown, items = view_of(report[0]).outline(), report[0].items["item"]
+    page.focus("#map img")
+    for _ in range(3):
+        page.keyboard.press("ArrowRight")
+    assert page.inner_text("#pointer").startswith(items[shown.item_order()[2]])
+    phone = browser.new_page(offline=True, has_touch=True, viewport=PHONE)
+    phone.goto(report[1].as_uri())
+    phone.tap("#map img", position={"x": 200, "y": 120})
+    assert "Strength about" in phone.inner_text("#pointer")
+    phone.close()
+
+
+def test_on_a_phone_whatever_is_clipped_has_a_cue_and_pictures_stay_legible(page):
+    page.set_viewport_size(PHONE)
+    page.evaluate("document.querySelectorAll('details').forEach((one) => (one.open = true))")
+    page.wait_for_timeout(500)
+    cues = page.evaluate(
+        """[...document.querySelectorAll("table, .wide")].map(
+            (one) => [one.scrollWidth > one.clientWidth + 1, !one.previousSibling.hidden])"""
+    )
+    assert {tuple(pair) for pair in cues} == {(True, True), (False, False)}
+    assert page.locator("#map img").bounding_box()["width"] >= 600
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+
+
+def test_focus_never_hides_under_the_bar(page):
+    page.locator("#search").focus()
+    for _ in range(25):
+        page.keyboard.press("Shift+Tab")
+        assert page.evaluate(
+            """() => {
+                const [bar, focus] = [document.querySelector("nav"), document.activeElement];
+                const [under, own] = [bar, focus].map((one) => one.getBoundingClientRect());
+                return bar.contains(focus) || own.top >= under.bottom - 1 || own.top < under.top;
+            }"""
+        )
+
+
+def test_a_link_opens_its_cluster_whose_members_can_be_listed(page, report):
+    sizes = report[0].assessors["cluster"].value_counts().sort_index()
+    page.click("text='Fold all'")
+    page.evaluate(f"location.hash = 'cluster-{len(sizes)}'")
+    page.click(f"#cluster-{len(sizes)} [data-search]")
+    assert f"of {sizes.iloc[-1]:,} assessors" in page.inner_text("#assessors")
+    page.fill("#search", ODD_NAMES[1])
+    assert len(column(page, "#assessors", 1)) > 1, "those with that label are found too"
+
+
+def test_an_item_is_found_with_its_fellows(page, report):
+    summary, items = report[0], report[0].items
+    name = items["item"].iloc[-1]
+    groups = [items["item"][items["block"] == items["block"].iloc[-1]].tolist()]
+    if isinstance(summary, pllbm.EnsembleSummary):
+        groups = [names for names in summary.stable_groups("items")["names"] if name in names]
+    page.fill("#search", name)
+    said = page.text_content("#about-item")
+    assert ("no stable group" in said) == (not groups)
+    assert all(fellow in said for names in groups[-1:] for fellow in names)
+
+
+def test_each_list_that_is_cut_short_opens(page):
+    closed = page.evaluate(
+        """[...document.querySelectorAll("td, p, .about > div")].filter(
+            (one) => / and [\\d,]+ more/.test(one.textContent) && !one.querySelector("details")
+        ).map((one) => one.textContent)"""
+    )
+    assert closed == []
+
+
+def test_print_shows_whole_tables(page):
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert page.is_visible("#cluster-table table")
+    assert page.evaluate(
+        """[...document.querySelectorAll("table")].every(
+            (one) => one.scrollHeight <= one.clientHeight + 2
+                && getComputedStyle(one).overflowX === "visible")"""
+    )
+
+
 def test_tables_sort_by_all_their_rows(page, report):
     for _ in range(2):
-        page.click("#items th:nth-child(2)")
-    assert column(page, "#items", 2)[0] == str(report[0].items["block"].max())
+        page.click("#assessors th:nth-child(2)")
+    assert column(page, "#assessors", 2)[0] == str(report[0].assessors["cluster"].max())
     page.evaluate("document.getElementById('cluster-table').open = true")
     page.click("#cluster-table th:nth-child(2)")
     sizes = [int(size.replace(",", "")) for size in column(page, "#cluster-table", 2)]

@@ -40,13 +40,16 @@ def test_the_workflow_runs(tmp_path, how):
     assert (tmp_path / "results/mine/fits/joint/chain_0.h5").exists()
 
 
-def test_an_own_configuration_takes_the_place_of_the_shipped_cohorts(project):
+@pytest.mark.parametrize("file", ["config/config.yaml", "mine.yaml"])
+def test_an_own_configuration_takes_the_place_of_the_shipped_cohorts(project, file):
     (project.folder / "own/config").mkdir(parents=True)
     (project.folder / "own/a.csv").write_text("a,b\nb,a\n")
-    (project.folder / "own/config/config.yaml").write_text(yaml.safe_dump(CONFIG))
+    (project.folder / "own" / file).write_text(yaml.safe_dump(CONFIG))
     command = [sys.executable, "-m", "snakemake", "cohorts", "-n", "-s", "../workflow/Snakefile"]
+    command += ["--configfile", file] * (file == "mine.yaml")
     planned = subprocess.check_output(command, cwd=project.folder / "own", text=True)
     assert ("results/mine/" in planned, "results/demo/" in planned) == (True, False)
+    assert max(map(len, planned.splitlines())) < 3000
 
 
 def test_a_workflow_without_its_package_says_how_to_install_it(project):
@@ -79,3 +82,12 @@ def test_the_same_command_carries_on_after_each_signal(project):
     assert "carries on" in (project.folder / "results/mine/logs/joint_chain_0.log").read_text()
     resumed = pllbm.load(folder)
     assert same_draws(resumed, pllbm.fit(resumed.data, **fit))
+
+
+@pytest.mark.thorough
+@pytest.mark.skipif(not shutil.which("conda"), reason="conda is not installed")
+def test_jobs_run_in_the_conda_environment(project):
+    (project.folder / "a.csv").write_text("a,b\nb,a\n")
+    project.run("results/mine/report.html", "--software-deployment-method", "conda", **CONFIG)
+    assert list((project.folder / ".snakemake/conda").glob("*/conda-meta/numba-*"))
+    assert pllbm.load(project.folder / "results/mine/fits/joint").options.iterations == 20

@@ -21,6 +21,9 @@ pytestmark = [
 CONF = Path("/etc/slurm/slurm.conf")
 NAME = "it's (b); c"
 CHAIN = f"results/{NAME}/fits/joint/chain_0.h5"
+SACCT = """#!/bin/sh
+squeue --noheader --states=all '--format=%i|%T' | sed 's/CANCELLED/CANCELLED by 1000/'
+"""
 
 
 def ask(*command):
@@ -75,9 +78,13 @@ def slurm():
         yield
 
 
-def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
-    slurm, tmp_path, server
+def test_a_chain_that_is_cancelled_from_outside_finishes_as_a_local_run_does(
+    slurm, tmp_path, server, monkeypatch
 ):
+    # This SLURM keeps no accounting, so squeue stands in for sacct, and words a cancellation as it.
+    (sacct := tmp_path / "sacct").write_text(SACCT)
+    sacct.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     server.answers["/a.csv"] = [planted()[0].to_frame().to_csv().encode()]
     fit = {"iterations": 60_000, "burn_in": 100, "chains": 1}
     cohort = {"rankings": f"{server.url}/a.csv", "form": "ranks", "models": ["joint"], "fit": fit}
@@ -86,8 +93,7 @@ def test_a_cancelled_chain_finishes_on_retry_with_the_tables_of_a_local_run(
     cluster, local = Project(tmp_path / "a 'cluster'"), Project(tmp_path / "local")
     profile = cluster.folder / "workflow/profiles/slurm/config.yaml"
     lines = profile.read_text().replace("my_partition", "short")
-    for key in ("slurm-status-command", "slurm_partition"):
-        lines = lines.replace(f"# {key}", key)
+    lines = lines.replace("# slurm_partition", "slurm_partition")
     quick = "slurm-init-seconds-before-status-checks: 2\nseconds-between-status-checks: 2\n"
     profile.write_text(lines + quick)
 

@@ -1,7 +1,6 @@
 rule measure_speed:
     input:
         rankings=expand(RANKINGS, cohort=config["benchmark"]["cohorts"]),
-        code=code_files("stages.benchmark"),
     output:
         waits="results/benchmark/waits.tsv",
         table="results/benchmark/speed.tsv",
@@ -15,6 +14,7 @@ rule measure_speed:
     resources:
         **RESOURCES.fixed(mem_mb=4000, runtime=240),
     params:
+        code=code_digest("stages.benchmark"),
         settings=config["benchmark"],
     script:
         "../scripts/benchmark.py"
@@ -25,7 +25,6 @@ rule benchmark:
     input:
         table="results/benchmark/speed.tsv",
         moves="results/benchmark/moves.tsv",
-        code=code_files("plots.speed"),
     output:
         png="results/benchmark/speed.png",
         pdf="results/benchmark/speed.pdf",
@@ -34,5 +33,7 @@ rule benchmark:
     localrule: True
     conda:
         ENVIRONMENT
+    params:
+        code=code_digest("plots.speed"),
     script:
         "../scripts/plot_speed.py"

@@ -36,13 +36,12 @@ from pllbm.planning.paths import (
     RANKINGS,
     any_of,
     chain_files,
-    code_files,
+    code_digest,
     main_summary,
     member_files,
     overview_files,
-    report_templates,
 )
-from pllbm.planning.preemption import retry_preempted_jobs
+from pllbm.planning.slurm_states import notice_ended_jobs
 from pllbm.planning.resources import JobResources
 from pllbm.model.models import MODELS
 from pllbm.simulation.plan import simulation_jobs
@@ -56,11 +55,13 @@ def shipped(path):
     return os.path.relpath(local) if local.exists() else workflow.source_path(f"../../{path}")
 
 
-configfile: "config/config.yaml" if os.path.exists("config/config.yaml") else shipped("config/config.yaml")
+if os.path.exists("config/config.yaml"):
+
+    configfile: "config/config.yaml"
 
 
-# A module is handed its configuration, which may hold only cohorts.
-if SIMULATION not in config:
+# A module is handed its configuration. That, or a user's own, may hold only cohorts.
+if SIMULATION not in config or not os.path.exists("config/config.yaml"):
     defaults = shipped_defaults(config, Path(shipped("config/config.yaml")))
     update_config(defaults, config)
     config.update(defaults)
@@ -74,7 +75,7 @@ except InputError as error:
 
 if workflow.is_main_process:
     clear_dead_locks(Path(".snakemake"))
-    retry_preempted_jobs()
+    notice_ended_jobs()
 
 ENVIRONMENT = "../envs/jobs.yaml"
 COHORTS = {name: find_cohort(config, name) for name in config["cohorts"]}

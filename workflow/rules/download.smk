@@ -52,8 +52,6 @@ rule check_sources:
 
 
 rule simulate_demo:
-    input:
-        code=code_files("genomics.demo"),
     output:
         expression="results/demo/simulated/expression.tsv",
         labels="results/demo/simulated/labels.tsv",
@@ -65,5 +63,7 @@ rule simulate_demo:
         ENVIRONMENT
     resources:
         **RESOURCES.for_reading(),
+    params:
+        code=code_digest("genomics.demo"),
     script:
         "../scripts/simulate_demo.py"

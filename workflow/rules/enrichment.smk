@@ -1,7 +1,6 @@
 rule score_genes:
     input:
         summary=lambda w: main_summary(COHORTS[w.cohort]),
-        code=code_files("stages.cohort.enrich"),
     output:
         scores="results/{cohort}/enrichment/scores.tsv",
         by_part="results/{cohort}/enrichment/scores_by_chain.npy",
@@ -12,6 +11,8 @@ rule score_genes:
         ENVIRONMENT
     resources:
         **RESOURCES.for_summary(),
+    params:
+        code=code_digest("stages.cohort.enrich"),
     script:
         "../scripts/cohort/score_genes.py"
 
@@ -22,7 +23,6 @@ rule enrich:
         scores="results/{cohort}/enrichment/scores.tsv",
         by_part="results/{cohort}/enrichment/scores_by_chain.npy",
         gene_sets="results/{cohort}/data/gene_sets.json",
-        code=code_files("stages.cohort.enrich"),
     output:
         tests="results/{cohort}/enrichment/tests.tsv",
         block_sets="results/{cohort}/enrichment/block_sets.tsv",
@@ -33,6 +33,7 @@ rule enrich:
     resources:
         **RESOURCES.for_reading(),
     params:
+        code=code_digest("stages.cohort.enrich"),
         part=FIT.part,
     script:
         "../scripts/cohort/enrich.py"

@@ -1,7 +1,6 @@
 rule sample_member:
     input:
         rankings=RANKINGS,
-        code=code_files("stages.cohort.sample_member"),
     output:
         member=update("results/{cohort}/ensemble/member_{member}.h5"),
     log:
@@ -13,6 +12,7 @@ rule sample_member:
     resources:
         **RESOURCES.for_member(),
     params:
+        code=code_digest("stages.cohort.sample_member"),
         settings=lambda w: COHORTS[w.cohort].member_settings,
     script:
         "../scripts/cohort/sample_member.py"
@@ -22,7 +22,6 @@ rule summarise_ensemble:
     input:
         rankings=RANKINGS,
         parts=lambda w: member_files(COHORTS[w.cohort]),
-        code=code_files("stages.cohort.summarise"),
     output:
         [update(f"results/{{cohort}}/ensemble/{table}.tsv") for table in ENSEMBLE.tables],
         manifest=update("results/{cohort}/ensemble/ensemble.json"),
@@ -37,6 +36,7 @@ rule summarise_ensemble:
     resources:
         **RESOURCES.for_ensemble(),
     params:
+        code=code_digest("stages.cohort.summarise"),
         about=lambda w: COHORTS[w.cohort].about,
         cut=lambda w: COHORTS[w.cohort].ensemble_cut,
     script:
@@ -47,8 +47,6 @@ rule write_ensemble_report:
     input:
         summary=ENSEMBLE_SUMMARY,
         labels=LABELS,
-        templates=report_templates(),
-        code=code_files("stages.cohort.write_report"),
     output:
         page="results/{cohort}/ensemble/report.html",
     log:
@@ -58,6 +56,7 @@ rule write_ensemble_report:
     resources:
         **RESOURCES.for_ensemble(),
     params:
+        code=code_digest("stages.cohort.write_report"),
         label=lambda w: COHORTS[w.cohort].label_heading,
         cut=lambda w: COHORTS[w.cohort].ensemble_cut,
     script:
@@ -67,7 +66,6 @@ rule write_ensemble_report:
 rule score_ensemble_genes:
     input:
         summary=ENSEMBLE_SUMMARY,
-        code=code_files("stages.cohort.enrich"),
     output:
         scores="results/{cohort}/ensemble/enrichment/scores.tsv",
         by_part="results/{cohort}/ensemble/enrichment/scores_by_member.npy",
@@ -78,6 +76,8 @@ rule score_ensemble_genes:
         ENVIRONMENT
     resources:
         **RESOURCES.for_ensemble(),
+    params:
+        code=code_digest("stages.cohort.enrich"),
     script:
         "../scripts/cohort/score_genes.py"
 
@@ -88,7 +88,6 @@ rule enrich_ensemble:
         scores="results/{cohort}/ensemble/enrichment/scores.tsv",
         by_part="results/{cohort}/ensemble/enrichment/scores_by_member.npy",
         gene_sets="results/{cohort}/data/gene_sets.json",
-        code=code_files("stages.cohort.enrich"),
     output:
         tests="results/{cohort}/ensemble/enrichment/tests.tsv",
         block_sets="results/{cohort}/ensemble/enrichment/block_sets.tsv",
@@ -99,6 +98,7 @@ rule enrich_ensemble:
     resources:
         **RESOURCES.for_reading(),
     params:
+        code=code_digest("stages.cohort.enrich"),
         part=ENSEMBLE.part,
     script:
         "../scripts/cohort/enrich.py"

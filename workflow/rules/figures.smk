@@ -1,7 +1,6 @@
 rule figure:
     input:
         results=lambda w: ANALYSES.stored_results(w.analysis, w.name),
-        code=code_files("stages.figure"),
     output:
         png=report(
             "results/{analysis}/figures/{name}.png",
@@ -16,6 +15,7 @@ rule figure:
     conda:
         ENVIRONMENT
     params:
+        code=code_digest("stages.figure"),
         view=lambda w: ANALYSES.views[w.analysis],
         exhibit=lambda w: ANALYSES.exhibit(w.analysis, "figures", w.name),
     script:
@@ -25,7 +25,6 @@ rule figure:
 rule table:
     input:
         results=lambda w: ANALYSES.stored_results(w.analysis, w.name),
-        code=code_files("stages.table"),
     output:
         tsv="results/{analysis}/tables/{name}.tsv",
         tex="results/{analysis}/tables/{name}.tex",
@@ -41,6 +40,7 @@ rule table:
     conda:
         ENVIRONMENT
     params:
+        code=code_digest("stages.table"),
         view=lambda w: ANALYSES.views[w.analysis],
         exhibit=lambda w: ANALYSES.exhibit(w.analysis, "tables", w.name),
     script:
@@ -52,7 +52,6 @@ rule overview:
         results=lambda w: ANALYSES.stored_results(w.analysis),
         figures=lambda w: ANALYSES.exhibit_files(w.analysis, "figures", "png"),
         tables=lambda w: ANALYSES.exhibit_files(w.analysis, "tables", "tsv"),
-        code=code_files("stages.overview"),
     output:
         readme="results/{analysis}/README.md",
         provenance="results/{analysis}/provenance.json",
@@ -62,6 +61,7 @@ rule overview:
     conda:
         ENVIRONMENT
     params:
+        code=code_digest("stages.overview"),
         view=lambda w: ANALYSES.views[w.analysis],
         settings=lambda w: ANALYSES.settings(w.analysis),
     script:

@@ -6,7 +6,6 @@ FITS_TO_TARGET = [
 rule sample_chain:
     input:
         rankings=RANKINGS,
-        code=code_files("stages.cohort.sample_chain"),
     output:
         chain=update("results/{cohort}/fits/{fit}/chain_{chain}.h5"),
     log:
@@ -19,6 +18,7 @@ rule sample_chain:
     resources:
         **RESOURCES.for_chain(),
     params:
+        code=code_digest("stages.cohort.sample_chain"),
         settings=lambda w: COHORTS[w.cohort].chain_settings(w.fit, int(w.chain)),
     script:
         "../scripts/cohort/sample_chain.py"
@@ -32,7 +32,6 @@ for number, (cohort, fit) in enumerate(FITS_TO_TARGET):
             f"sample_to_target_{number}"
         input:
             rankings=RANKINGS.format(cohort=cohort.name),
-            code=code_files("stages.cohort.sample_chain"),
         output:
             [update(path) for path in chain_files(cohort, fit)],
         log:
@@ -43,6 +42,7 @@ for number, (cohort, fit) in enumerate(FITS_TO_TARGET):
         resources:
             **RESOURCES.for_chains_to_target(cohort, fit),
         params:
+            code=code_digest("stages.cohort.sample_chain"),
             cohort=cohort.name,
             settings=cohort.fit_settings(fit),
         script:

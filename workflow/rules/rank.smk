@@ -4,7 +4,6 @@
 rule rank:
     input:
         files=lambda w: COHORTS[w.cohort].ranking_inputs,
-        code=code_files("stages.cohort.rank"),
     output:
         rankings=update(RANKINGS),
         labels=update(LABELS),
@@ -16,6 +15,7 @@ rule rank:
     resources:
         **RESOURCES.for_reading(),
     params:
+        code=code_digest("stages.cohort.rank"),
         settings=lambda w: COHORTS[w.cohort].ranking_settings,
     script:
         "../scripts/cohort/rank.py"
@@ -25,7 +25,6 @@ rule match_gene_sets:
     input:
         files=lambda w: COHORTS[w.cohort].gene_set_inputs,
         rankings=RANKINGS,
-        code=code_files("stages.cohort.match_gene_sets"),
     output:
         sets=update("results/{cohort}/data/gene_sets.json"),
     log:
@@ -35,6 +34,7 @@ rule match_gene_sets:
     resources:
         **RESOURCES.for_reading(),
     params:
+        code=code_digest("stages.cohort.match_gene_sets"),
         settings=lambda w: COHORTS[w.cohort].settings["gene_sets"],
     script:
         "../scripts/cohort/match_gene_sets.py"

@@ -1,6 +1,4 @@
 rule simulate_setting:
-    input:
-        code=code_files("stages.simulate"),
     output:
         table="results/simulation/settings/{setting}.tsv",
     log:
@@ -12,14 +10,13 @@ rule simulate_setting:
     resources:
         **RESOURCES.for_study(),
     params:
+        code=code_digest("stages.simulate"),
         job=lambda w: SIMULATION_JOBS[w.setting],
     script:
         "../scripts/simulate.py"
 
 
 rule simulate_three_chains:
-    input:
-        code=code_files("stages.simulate"),
     output:
         table="results/simulation/settings/three_chain.tsv",
         traces="results/simulation/settings/three_chain_traces.tsv",
@@ -30,14 +27,13 @@ rule simulate_three_chains:
     resources:
         **RESOURCES.for_study(),
     params:
+        code=code_digest("stages.simulate"),
         job=SIMULATION_JOBS["three_chain"],
     script:
         "../scripts/simulate.py"
 
 
 rule simulate_both_samplers:
-    input:
-        code=code_files("stages.compare_samplers"),
     output:
         table="results/simulation/samplers/{setting}.tsv",
     log:
@@ -47,6 +43,7 @@ rule simulate_both_samplers:
     resources:
         **RESOURCES.for_study(length=10),
     params:
+        code=code_digest("stages.compare_samplers"),
         job=lambda w: SIMULATION_JOBS[w.setting],
     script:
         "../scripts/compare_samplers.py"

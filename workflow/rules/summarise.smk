@@ -2,7 +2,6 @@ rule summarise:
     input:
         rankings=RANKINGS,
         parts=lambda w: chain_files(COHORTS[w.cohort], w.fit),
-        code=code_files("stages.cohort.summarise"),
     output:
         [update(f"results/{{cohort}}/fits/{{fit}}/{table}.tsv") for table in FIT.tables],
         manifest=update("results/{cohort}/fits/{fit}/fit.json"),
@@ -19,6 +18,7 @@ rule summarise:
     resources:
         **RESOURCES.for_summary(),
     params:
+        code=code_digest("stages.cohort.summarise"),
         about=lambda w: COHORTS[w.cohort].about,
         held_out=lambda w: COHORTS[w.cohort].held_out(w.fit),
     script:
@@ -28,7 +28,6 @@ rule summarise:
 rule compare_anchors:
     input:
         summary="results/{cohort}/fits/{fit}/summary.json",
-        code=code_files("stages.cohort.compare_anchors"),
     output:
         table="results/{cohort}/fits/{fit}/anchor_acceptance.tsv",
     log:
@@ -37,6 +36,8 @@ rule compare_anchors:
         ENVIRONMENT
     resources:
         **RESOURCES.for_summary(),
+    params:
+        code=code_digest("stages.cohort.compare_anchors"),
     script:
         "../scripts/cohort/compare_anchors.py"
 
@@ -45,7 +46,6 @@ rule predict_held_out:
     input:
         rankings=RANKINGS,
         summary="results/{cohort}/fits/{fit}/summary.json",
-        code=code_files("stages.cohort.predict_held_out"),
     output:
         table="results/{cohort}/fits/{fit}/predictions.tsv",
     log:
@@ -55,6 +55,7 @@ rule predict_held_out:
     resources:
         **RESOURCES.for_summary(),
     params:
+        code=code_digest("stages.cohort.predict_held_out"),
         held_out=lambda w: COHORTS[w.cohort].held_out(w.fit),
     script:
         "../scripts/cohort/predict.py"
@@ -64,8 +65,6 @@ rule write_report:
     input:
         summary=lambda w: main_summary(COHORTS[w.cohort]),
         labels=LABELS,
-        templates=report_templates(),
-        code=code_files("stages.cohort.write_report"),
     output:
         page="results/{cohort}/report.html",
     log:
@@ -75,6 +74,7 @@ rule write_report:
     resources:
         **RESOURCES.for_summary(),
     params:
+        code=code_digest("stages.cohort.write_report"),
         label=lambda w: COHORTS[w.cohort].label_heading,
     script:
         "../scripts/cohort/write_report.py"

@@ -11,6 +11,7 @@ from pllbm.system.version import __version__ as __version__
 if TYPE_CHECKING:
     from pllbm.bootstrap.ensemble import Ensemble
     from pllbm.bootstrap.fitting import ensemble
+    from pllbm.bootstrap.replication import replicate
     from pllbm.bootstrap.results import compare, load
     from pllbm.bootstrap.summary import EnsembleSummary
     from pllbm.data.rankings import Rankings
@@ -43,6 +44,7 @@ __all__ = [
     "rank_expression",
     "read_expression",
     "read_rankings",
+    "replicate",
     "write_report",
 ]
 
@@ -63,6 +65,7 @@ _HOMES = {
     "rank_expression": "genomics.preparing.rank",
     "read_expression": "readers.expression.read",
     "read_rankings": "readers.read",
+    "replicate": "bootstrap.replication",
     "write_report": "report.page",
 }
 

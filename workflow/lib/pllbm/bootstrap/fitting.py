@@ -16,7 +16,6 @@ from pllbm.sampler.options import MEMBERS, MOST_CHAINS
 from pllbm.sampler.start import FILE_KEYWORDS, with_covariates_for
 from pllbm.storage.kinds import EnsembleFolder
 from pllbm.system.errors import whole_number
-from pllbm.system.locks import exclusive_lock
 
 
 def ensemble(
@@ -60,8 +59,7 @@ def ensemble(
         return Ensemble(data, recipe.options, [made[number] for number in numbers], recipe.names)
     folder = Path(out)
     inputs = [*origin(data).sha256, *map(options.get, FILE_KEYWORDS)]
-    EnsembleFolder(folder).check_destination(list(map(recipe.header, numbers)), overwrite, inputs)
-    with exclusive_lock(folder / ".lock"):
+    with EnsembleFolder(folder).claimed(list(map(recipe.header, numbers)), overwrite, inputs):
         made = members_on_disk(folder, recipe, len(numbers), any_code=not overwrite)
         missing = [number for number in numbers if number not in made]
         made |= run_members(recipe, missing, threads, progress, staging_folder(folder, recipe))

@@ -61,10 +61,15 @@ def _by_label(labels: Ints, values: Ints) -> Ints:
 
 
 def _resample(recipe: Recipe, rng: Generator) -> Ints:
-    """A bootstrap sample. Clusters that are held are each resampled alone, so that none is lost."""
+    """A bootstrap sample. Clusters that are held are each resampled alone, so that none is lost.
+
+    Where a cluster fits each item's own strength, two copies of an assessor would pass for a
+    cluster, so it is kept once.
+    """
     everyone, held = np.arange(len(recipe.data)), _held_clusters(recipe)
     strata = [everyone] if held is None else [everyone[held == c] for c in np.unique(held)]
-    return np.sort(np.concatenate([rng.choice(stratum, len(stratum)) for stratum in strata]))
+    sample = np.sort(np.concatenate([rng.choice(stratum, len(stratum)) for stratum in strata]))
+    return np.unique(sample) if held is None and recipe.options.family.has_departures else sample
 
 
 def _place_everyone(

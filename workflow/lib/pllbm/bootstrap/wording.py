@@ -6,11 +6,16 @@ from typing import Any
 import pandas as pd
 
 from pllbm.bootstrap.options import FEWEST_MEMBERS
+from pllbm.bootstrap.trees.halves import LEAST_ARI, LEAST_SIMILARITY
 from pllbm.draws.factors.wording import factors_in_words
 from pllbm.draws.wording import variation_in_words
 from pllbm.system.phrases import pluralised
 
 NOT_THE_POSTERIOR = "This is a bootstrap ensemble, and not the posterior of one fit."
+_CHECKS = {
+    "ari": (LEAST_ARI, "the cuts of the {margin} have an adjusted Rand index of {value:.2f}"),
+    "in_other_half": (LEAST_SIMILARITY, "sure pairs of {margin} keep a similarity of {value:.2f}"),
+}
 
 
 def in_words(content: dict[str, Any], clusters: list[str], data: str) -> str:
@@ -78,17 +83,17 @@ def verdict_in_words(
         )
     stable = "A stable group is one that at least three in four members find."
     if verdict == "unchecked":
-        return f"{stable} With no cut to compare, the number of members is not checked."
+        return f"{stable} With no cut and no sure pair, the number of members is not checked."
     # Rounded down, so that a failure never shows as the pass mark.
-    indices = " and ".join(
-        f"{math.floor(100 * check['ari']) / 100:.2f} for the {margin}"
+    figures = " and ".join(
+        words.format(margin=margin, value=math.floor(100 * check[name]) / 100)
         for margin, check in halves.items()
-        if check["status"] == ("passed" if verdict == "enough" else "failed")
+        for name, (least, words) in _CHECKS.items()
+        if (check[name] >= least if verdict == "enough" else check[name] < least)
     )
-    agree = "the cuts from two halves of them have an adjusted Rand index of"
     if verdict == "enough":
-        return f"{stable} There are enough members: {agree} {indices}."
+        return f"{stable} There are enough members: between two halves of them, {figures}."
     return (
-        f"{stable} There are too few members: {agree} only {indices}. "
+        f"{stable} There are too few members: between two halves of them, {figures}. "
         f"Run it again with {2 * n_members} in the same folder, which fits only the new ones."
     )

@@ -37,9 +37,12 @@ from pllbm.commands.flags import (
     with_reading_options,
 )
 from pllbm.commands.reading import read_as_flagged
+from pllbm.data.rankings import wording
 from pllbm.draws.margins import check_cut
 from pllbm.sampler.options import check_takes, checked_option
+from pllbm.storage.names import REPLICATION
 from pllbm.system.errors import InputError
+from pllbm.system.files import write_table
 
 
 @with_reading_options
@@ -86,6 +89,12 @@ def fit(
             f"chain of {MEMBER_ITERATIONS} iterations, unless other flags say otherwise.",
         ),
     ] = None,
+    replicate: Annotated[
+        bool,
+        option(
+            "Chains", "With --ensemble, also fit two disjoint halves, and compare what they find."
+        ),
+    ] = False,
     labels: Labels = None,
     label_column: LabelColumns = None,
     gene_sets: GeneSets = None,
@@ -109,6 +118,8 @@ def fit(
     What would come back in new data:      pllbm fit ballots.soi --ensemble 16 --out stable
     """
     starts = _parse_init(init or [])
+    if replicate and ensemble is None:
+        raise InputError("--replicate compares two ensembles, so it needs --ensemble")
     cut: dict[str, Any] = cut_as_flagged(context.params)
     data = read_as_flagged(file, context.params)
     check_cut(cut, len(data), len(data.items))
@@ -130,12 +141,20 @@ def fit(
     if ensemble is None:
         summary = fit_rankings(data, **flags).summary(**cut)
     else:
+        from pllbm.bootstrap import replication
         from pllbm.bootstrap.fitting import ensemble as fit_ensemble
 
         # Members have defaults of their own, so only the flags that were typed go to them.
         typed = {name: flags[name] for name in flags if _was_typed(context, name)}
+        of_halves = {name: one for name, one in (typed | tables).items() if name != "out"}
+        if replicate:
+            replication.check_can_replicate(data, of_halves)
         summary = fit_ensemble(data, ensemble, **typed | tables).summary(**cut)
-    print(write_outputs(summary, out, label_table, sets))
+    print(write_outputs(summary, out, label_table, sets), flush=True)
+    if ensemble and replicate:
+        table = replication.replicate(data, ensemble, **of_halves)
+        write_table(table, file := out / f"{REPLICATION}.tsv")
+        print(f"{wording(data)(replication.replication_in_words(table))} See {file}.")
 
 
 def _was_typed(context: typer.Context, name: str) -> bool:

@@ -12,6 +12,7 @@ from pllbm.numerics.arrays import Floats
 from pllbm.sampler.choice import sampler_named
 from pllbm.sampler.options import ENOUGH_ESS, MEMBERS, RHAT_LIMIT, Options
 from pllbm.storage.chain_file import Chain, whole_draws
+from pllbm.system.advice import by_place, model_cure
 from pllbm.system.errors import InputError, whole_number
 
 _SCORED_DRAWS = 50
@@ -20,16 +21,6 @@ _SCORE_ERROR = 20.0
 # Beyond this, chains sit in different modes, and more draws seldom help.
 _STUCK_RHAT = 1.5
 _WORDS = {"n_clusters": "C", "n_blocks": "K", "log_likelihood": "the log-likelihood"}
-ENSEMBLE_ADVICE = (
-    f"To find what replicates, run pllbm fit FILE --ensemble {MEMBERS} --out NEW_FOLDER with the "
-    "same model, reading and priors. Python has pllbm.ensemble, "
-    f"and a cohort ensemble: {{members: {MEMBERS}}}."
-)
-FACTOR_ADVICE = (
-    "If assessors differ by degrees, this model cuts them into shards that chains place "
-    "differently. To allow for that, run pllbm fit FILE --model factor --out NEW_FOLDER with the "
-    'same reading. Python has model="factor", and a cohort models: [factor].'
-)
 # Clusters have shattered if they are as many as the root of the assessors, within these bounds.
 _FEWEST_SHARDS, _MOST_SHARDS = 8, 20
 
@@ -82,15 +73,30 @@ def choose_chains(
     return Pooling(verdict, chains, f"{finding} {use}", advice)
 
 
+def advice_to_replicate() -> str:
+    way = by_place(
+        python="use pllbm.ensemble, with the same model and priors",
+        shell=f"run it again with --ensemble {MEMBERS} and another --out",
+        cohort=f"give the cohort ensemble: {{members: {MEMBERS}}}",
+    )
+    return f"To find what replicates, {way}."
+
+
 def advice_on_the_model(
     options: Options, verdict: str, n_clusters: int, n_assessors: int
 ) -> list[str]:
     """A pointer to the factor model, if a model of identical assessors shows the strain."""
     if options.family.assessors_vary or not options.moves_assessors:
         return []
+    advice = (
+        "If assessors differ by degrees, this model cuts them into shards that chains place "
+        f"differently. To allow for that, fit again with {model_cure('factor')}."
+    )
     if n_clusters >= np.clip(np.sqrt(n_assessors), _FEWEST_SHARDS, _MOST_SHARDS):
-        return [f"So many clusters ({n_clusters:,}) may be shards of a few. {FACTOR_ADVICE}"]
-    return [FACTOR_ADVICE] if verdict == "disagree" else []
+        return [
+            f"The clusters seem to have shattered: {n_clusters:,} may be shards of a few. {advice}"
+        ]
+    return [advice] if verdict == "disagree" else []
 
 
 def _listed(chains: list[int]) -> str:
@@ -142,11 +148,10 @@ def _advice(
         step = "raise burn_in, which gives each chain a longer search for the best mode"
     elif options.family.assessors_vary and are_clusters_apart:
         stuck = "longer chains seldom settle where to divide a cloud"
-        return (
-            f"Next: rely on the clusters that every chain supports, as {stuck}. {ENSEMBLE_ADVICE}"
-        )
+        rely = "rely on the clusters that every chain supports"
+        return f"Next: {rely}, as {stuck}. {advice_to_replicate()}"
     meanwhile = "Until then, rely on the clusters that every chain supports."
-    return f"Next: {step}. {meanwhile} {ENSEMBLE_ADVICE}"
+    return f"Next: {step}. {meanwhile} {advice_to_replicate()}"
 
 
 def _checked(wanted: Iterable[int], n_chains: int) -> list[int]:

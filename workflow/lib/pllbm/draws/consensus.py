@@ -6,6 +6,7 @@ import pandas as pd
 from pllbm.diagnostics.recovery import contingency
 from pllbm.draws.departures import log_departures
 from pllbm.draws.protocol import Draws
+from pllbm.draws.worths.intervals import ranks_with_intervals
 from pllbm.model.parameters import BlockModel
 from pllbm.numerics.arrays import Floats, Ints
 from pllbm.storage.chain_file import affordable_draws
@@ -31,22 +32,26 @@ def consensus(source: Draws, clusters: Ints) -> pd.DataFrame:
         ends = np.take_along_axis(sizes[order].cumsum(axis=1), order.argsort(axis=1), axis=1)
         worths[at], lasts[at] = means[:, draw.x], ends[:, draw.x]
         firsts[at] = lasts[at] - sizes[draw.x] + 1
+    means = worths.mean(axis=0, dtype=float)
+    ranks = pd.concat(
+        pd.DataFrame(ranks_with_intervals(means[c], firsts[:, c], lasts[:, c], 0.05))
+        for c in range(n_clusters)
+    )
     table = pd.DataFrame(
         {
             "cluster": np.repeat(np.arange(n_clusters) + 1, n_items),
+            "rank": ranks["rank"].to_numpy(),
             "item": items * n_clusters,
-            "worth": worths.mean(axis=0, dtype=float).ravel(),
+            "worth": means.ravel(),
             "mean_rank": (firsts + lasts).mean(axis=0, dtype=float).ravel() / 2,
-            "rank_low": np.quantile(firsts, 0.05, axis=0, method="lower").ravel().astype(int),
-            "rank_high": np.quantile(lasts, 0.95, axis=0, method="higher").ravel().astype(int),
+            "rank_low": ranks["rank_low"].to_numpy(),
+            "rank_high": ranks["rank_high"].to_numpy(),
         }
     )
     if departures:
         table["ratio_to_block"] = np.exp(np.mean(departures, axis=0, dtype=float))
         table["p_above_block"] = np.mean([departure > 0 for departure in departures], axis=0)
-    table = table.sort_values(["cluster", "worth"], ascending=[True, False], ignore_index=True)
-    table.insert(1, "rank", np.tile(np.arange(n_items) + 1, n_clusters))
-    return table
+    return table.sort_values(["cluster", "rank"], ignore_index=True)
 
 
 def block_worths(draw: BlockModel) -> Floats:

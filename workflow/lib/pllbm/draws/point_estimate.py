@@ -3,7 +3,8 @@
 VI(p, q) = 2 H(p, q) - H(p) - H(q), where H is the entropy of the groups' shares of the entities.
 
 The search is that of Dahl, Johnson and Mueller's salso: sequential allocation, sweeps, and zealous
-updates that break up a whole group. As there, an estimate has no more groups than some draw.
+updates that break up a whole group. An estimate has no more groups than a usual draw, as VI
+would otherwise set apart every entity that is in doubt.
 """
 
 from typing import NamedTuple
@@ -38,25 +39,36 @@ class Estimate(NamedTuple):
 
 
 def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
-    n_entities, most_groups = len(draws.kinds), int(draws.labels.max()) + 1
-    candidates: list[Ints] = [draws.draw(int(draws.weights.argmax()))]
+    counts = draws.labels.max(axis=0).astype(np.int64) + 1
+    most_groups = _usual_count(counts, draws.weights)
+    candidates = [draws.draw(int(np.argmax(draws.weights * (counts <= most_groups))))]
     if len(draws.weights) > 1:
         candidates += _runs(draws, most_groups, rng)
     table = empty_overlaps(draws, most_groups)
     losses = np.cumsum([_set_estimate(table, candidate) for candidate in candidates])
     _set_estimate(table, candidates[losses.argmin()])
-    loss = losses.min() + _improve(table, rng) + drawn_groups_term(table)
-    fill_support(table, support := np.zeros(len(draws.sizes)))
-    labels = numbered_by_size(table.estimate[draws.kinds])
-    return Estimate(labels, max(loss / n_entities, 0.0), support[draws.kinds])
+    return _estimate_in(table, losses.min() + _improve(table, rng))
 
 
-def expected_vi(draws: Partitions, labels: Ints) -> float:
-    """The mean variation of information in bits, of a partition that parts no kind."""
+def as_estimate(draws: Partitions, labels: Ints) -> Estimate:
+    """A partition that parts no kind, with its expected VI and its support."""
     table = empty_overlaps(draws, int(labels.max()) + 1)
     of_kinds = np.empty(len(draws.sizes), np.int64)
     of_kinds[draws.kinds] = labels
-    return max((_set_estimate(table, of_kinds) + drawn_groups_term(table)) / len(labels), 0.0)
+    return _estimate_in(table, _set_estimate(table, of_kinds))
+
+
+def _estimate_in(table: Overlaps, loss: float) -> Estimate:
+    kinds = table.draws.kinds
+    fill_support(table, support := np.zeros(len(table.estimate)))
+    bits = max((loss + drawn_groups_term(table)) / len(kinds), 0.0)
+    return Estimate(numbered_by_size(table.estimate[kinds]), bits, support[kinds])
+
+
+def _usual_count(counts: Ints, weights: Floats) -> int:
+    """The mode or the median of the draws' numbers of groups, whichever is larger."""
+    chances = np.bincount(counts, weights)
+    return int(max(chances.argmax(), np.searchsorted(chances.cumsum(), 0.5)))
 
 
 def _runs(draws: Partitions, most_groups: int, rng: np.random.Generator) -> list[Ints]:
@@ -81,7 +93,8 @@ def _run(draws: Partitions, most_groups: int, run: int, rng: np.random.Generator
     """One run's result. Runs start in turn from a draw, from one group, and twice from nothing."""
     table = empty_overlaps(draws, most_groups)
     if run % 4 == 0:
-        _set_estimate(table, draws.draw(rng.choice(len(draws.weights), p=draws.weights)))
+        drawn = numbered_by_size(draws.draw(rng.choice(len(draws.weights), p=draws.weights)))
+        _set_estimate(table, np.minimum(drawn, most_groups - 1))
     elif run % 4 == 1:
         _set_estimate(table, np.zeros(len(draws.sizes), int))
     else:

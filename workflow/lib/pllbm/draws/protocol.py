@@ -122,9 +122,11 @@ class Draws(ABC):
     def support_in_cut(self, margin: str, groups: Ints) -> Floats:
         """The share of the others in an entity's drawn group that are in its own of `groups`.
 
-        It is the mean over the draws where there are any. An entity that `groups` leaves alone has
-        the share of draws that do so too.
+        It is the mean over the draws where there are any, and NaN if there never are. An entity
+        that `groups` leaves alone has the share of draws that do so too. One group has them all.
         """
+        if not groups.any():
+            return np.ones(len(groups))
         rows, n = self.label_rows(margin), len(groups)
         total, n_in_company = np.zeros(n), np.zeros(n)
         for labels in rows:
@@ -133,4 +135,5 @@ class Draws(ABC):
             total += (np.bincount(cells)[cells] - 1) / np.maximum(company, 1)
             n_in_company += company > 0
         is_alone = np.bincount(groups)[groups] == 1
-        return np.where(is_alone, 1 - n_in_company / len(rows), total / np.maximum(n_in_company, 1))
+        with np.errstate(invalid="ignore"):
+            return np.where(is_alone, 1 - n_in_company / len(rows), total / n_in_company)

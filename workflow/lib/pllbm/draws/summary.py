@@ -51,6 +51,7 @@ class BaseSummary(ABC):
     def consensus(self) -> pd.DataFrame:
         """Each cluster's items, best first by `worth`: the chance of being ranked first of all.
 
+        Where rare draws swamp that mean, an item keeps the place that most draws give it.
         `rank_low` and `rank_high` bound a 90% interval. A block's items share all of its places,
         but in the hierarchical model, which adds the last two columns of `departures`.
         """

@@ -63,6 +63,9 @@ class KernelCache:
         return content and _results._rebuild(context, *pickle.loads(content))
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        # As in numba's own cache: such code holds addresses that another process lacks.
+        if result.library.has_dynamic_globals or result.lifted:
+            return
         path, content = self._path(signature, result.codegen), dumps(result._reduce())
         partial = path.with_suffix(f".{uuid4().hex}")
         try:
@@ -92,7 +95,8 @@ class KernelCache:
         self._locks.close()
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        versions = sys.implementation.cache_tag, numba.__version__, np.__version__
+        python = sys.implementation.cache_tag, getattr(sys, "abiflags", "")
+        versions = python, numba.__version__, np.__version__
         key = repr((signature, codegen.magic_tuple(), versions, _numba.config.BOUNDSCHECK))
         return self.cache_path / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
 

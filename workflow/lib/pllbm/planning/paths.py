@@ -1,8 +1,9 @@
 """Where the files that several rules share lie, from the working directory."""
 
-import os
+import hashlib
 import re
 from collections.abc import Iterable
+from pathlib import Path
 
 from pllbm.planning.cohort import Cohort
 from pllbm.system.dependencies import PACKAGE, source_files
@@ -33,14 +34,12 @@ def overview_files(analyses: Iterable[str]) -> list[str]:
     return [f"results/{name}/README.md" for name in analyses]
 
 
-def code_files(module: str) -> list[str]:
-    """The files of a module and all it imports, so that a rule reruns after an edit to them."""
-    path = PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
-    return [os.path.relpath(file) for file in source_files(path)]
-
-
-def report_templates() -> list[str]:
-    return sorted(map(os.path.relpath, (PACKAGE / "report" / "templates").iterdir()))
+def code_digest(module: str) -> str:
+    """A digest of a module and all it imports, so that a rule reruns after an edit to them."""
+    files = source_files(PACKAGE.joinpath(*module.split(".")).with_suffix(".py"))
+    if PACKAGE / "report" / "page.py" in files:
+        files += sorted((PACKAGE / "report" / "templates").iterdir())
+    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:16]
 
 
 def any_of(names: Iterable[str]) -> str:

@@ -38,7 +38,10 @@ def assignment_support(assessors: pd.DataFrame) -> Figure:
     first, centres = 0, {}
     for at, (cluster, supports) in enumerate(assessors.groupby("cluster")["support"]):
         steps = np.arange(0, len(supports), len(assessors) // _MOST_STEPS + 1)
-        edges, heights = first + np.append(steps, len(supports)), np.sort(supports)[::-1][steps]
+        edges, heights = (
+            first + np.append(steps, len(supports)),
+            np.sort(supports.fillna(0))[::-1][steps],
+        )
         axes.stairs(heights, edges, fill=True, color=(BLUE, GREY)[at % 2])
         if len(supports) > len(assessors) / 50:
             centres[first + len(supports) / 2] = str(cluster)

@@ -75,9 +75,13 @@ def traces_from_the_start(traces: pd.DataFrame, truth: dict[str, int]) -> Figure
 
 
 def traces_side_by_side(traces: dict[str, pd.DataFrame]) -> Figure:
-    """The traces of the kept draws, with a column for each sampler."""
-    names = NAMES | {"log_likelihood": "Log-likelihood"}
-    figure, grid = panels(PAGE, 4.6, len(names), len(traces), sharex="col", sharey="row")
+    """The traces of the kept draws, with a column for each sampler. A constant is left out."""
+    kept = pd.concat(traces.values()).query("kept")
+    names = {count: name for count, name in NAMES.items() if kept[count].nunique() > 1}
+    names["log_likelihood"] = "Log-likelihood"
+    figure, grid = panels(
+        PAGE, 0.7 + 1.3 * len(names), len(names), len(traces), sharex="col", sharey="row"
+    )
     for column, (sampler, table) in zip(grid.T, traces.items(), strict=True):
         for axes, (quantity, name) in zip(column, names.items(), strict=True):
             _chain_lines(axes, table[table["kept"]], quantity)
@@ -97,9 +101,10 @@ def _trace(axes: Axes, traces: pd.DataFrame, count: str, level: int, meaning: st
 
 def _chain_lines(axes: Axes, traces: pd.DataFrame, count: str) -> None:
     chains = traces.groupby("chain")
+    do_differ = count in NAMES and traces.groupby("iteration")[count].nunique().max() > 1
     for chain, trace in chains:
         # Chains on the same count are set a little apart, so that none hides another.
-        shifted = trace[count] + 0.3 * (count in NAMES) * ((chain + 0.5) / len(chains) - 0.5)
+        shifted = trace[count] + 0.3 * do_differ * ((chain + 0.5) / len(chains) - 0.5)
         axes.plot(
             trace["iteration"],
             shifted,

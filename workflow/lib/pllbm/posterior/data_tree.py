@@ -50,7 +50,9 @@ def as_data_tree(data: Rankings, chains: list[Chain], draws: int | None) -> Any:
     }
     places = {"chain": np.arange(len(chains)), "draw": chosen, "assessor": data.assessors}
     # Labels are coordinates, so that ArviZ takes no mean or R-hat of them.
-    labels: dict[str, Any] = {"item": data.items, "w": (by_assessor, w), "x": (by_item, x)}
+    # It cannot flatten a variable that has one along with it, so `x` has a dimension of its own.
+    labels: dict[str, Any] = {"item": data.items, "labelled_item": data.items}
+    labels |= {"w": (by_assessor, w), "x": ((*by_draw, "labelled_item"), x)}
     if len(names := effect_names(data)):
         of_chains = (cast(Iterable[FactorState], chain.draws(chosen)) for chain in chains)
         counts["effect"] = (

@@ -10,9 +10,10 @@ from pllbm.data.rankings import Rankings, packed
 from pllbm.diagnostics.distances import Distances, partition_distances
 from pllbm.diagnostics.pooling import Pooling, chain_scores, choose_chains
 from pllbm.diagnostics.traces import Diagnosis, diagnose_traces
+from pllbm.draws.alike import with_alike_joined
 from pllbm.draws.margins import MARGINS
 from pllbm.draws.overlaps import Partitions, counted_partitions, distinct_partitions
-from pllbm.draws.point_estimate import Estimate, estimate_partition, expected_vi
+from pllbm.draws.point_estimate import Estimate, as_estimate, estimate_partition
 from pllbm.draws.protocol import PREDICTING_DRAWS, Cut, Draws, placing_draws
 from pllbm.model.counted import CountedLabels
 from pllbm.model.parameters import State
@@ -89,15 +90,19 @@ class ChainDraws(Draws):
         )
 
     def estimate(self, margin: str) -> Estimate:
-        """The partition of least expected variation of information."""
+        """The partition of least expected variation of information, with like clusters joined."""
         if margin not in self._estimates:
-            rng = np.random.default_rng(self.options.seed)
-            self._estimates[margin] = estimate_partition(self._by_kind(margin), rng)
+            draws = self._by_kind(margin)
+            found = estimate_partition(draws, np.random.default_rng(self.options.seed))
+            if margin == "assessors" and self.options.moves_assessors:
+                fewer = with_alike_joined(self, found.labels)
+                found = as_estimate(draws, fewer) if fewer.max() < found.labels.max() else found
+            self._estimates[margin] = found
         return self._estimates[margin]
 
     def expected_vi(self, margin: str, labels: Ints) -> float:
         """The mean variation of information between a partition and the draws, in bits."""
-        return expected_vi(self._by_kind(margin, labels), labels)
+        return as_estimate(self._by_kind(margin, labels), labels).expected_vi
 
     def _by_kind(self, margin: str, labels: Ints | None = None) -> Partitions:
         """The draws as counts, if those are quicker and any `labels` part no kind."""

@@ -18,7 +18,6 @@ from pllbm.sampler.options import (
 from pllbm.sampler.start import FILE_KEYWORDS, chain_starts, held_model, with_covariates_for
 from pllbm.storage.checkpoint import clear_checkpoints
 from pllbm.storage.kinds import FitFolder
-from pllbm.system.locks import exclusive_lock
 
 
 def fit(
@@ -124,10 +123,8 @@ def fit(
     if burn_in is None and not overwrite:
         options = _with_stored_burn_in(options, target, folder)
     headers = [longest_header(data, options, one, n, target) for n, one in enumerate(starts)]
-    folder.check_destination(
-        headers, overwrite, [*origin(data).sha256, *map(given.get, FILE_KEYWORDS)]
-    )
-    with exclusive_lock(folder.path / ".lock"):
+    inputs = [*origin(data).sha256, *map(given.get, FILE_KEYWORDS)]
+    with folder.claimed(headers, overwrite, inputs):
         plan = plan_run(data, options, starts, target, folder.path, any_code=not overwrite)
         result = Fit(data, *run_plan(plan, threads, progress), names)
         result.save(out, overwrite)

@@ -12,6 +12,7 @@ from scipy.special import softmax
 
 from pllbm.data.packed import PackedRankings, take_assessors
 from pllbm.data.rankings import Name
+from pllbm.draws.alike import alike_groups
 from pllbm.model.counted import group_sizes
 from pllbm.model.every_cluster import log_likelihoods_by_cluster
 from pllbm.model.parameters import BlockModel, State
@@ -52,7 +53,8 @@ class Profiles:
         self._of_draw = np.repeat(np.arange(len(models)), [len(m.log_strengths) for m in models])
         points = np.maximum(self._logs - self._logs.max(axis=1, keepdims=True), _DEEPEST_LOG)
         points -= points.mean(axis=1, keepdims=True)
-        self._nearest = _matched(points, self._weights, self._of_draw, n_profiles)
+        nearest = _matched(points, self._weights, self._of_draw, n_profiles)
+        self._nearest = self._with_alike_joined(points, nearest)
         # In each draw, a profile has the summed shares of the clusters that lie nearest to it.
         self._shares = np.zeros((len(models), self._nearest.max() + 1))
         np.add.at(self._shares, (self._of_draw, self._nearest), self._weights)
@@ -61,8 +63,17 @@ class Profiles:
     def __len__(self) -> int:
         return len(self._order)
 
+    def _with_alike_joined(self, points: Floats, nearest: Ints) -> Ints:
+        # What all clusters share in a draw is no doubt about their differences.
+        points = points - _weighted_means(points, self._weights, self._of_draw)[self._of_draw]
+        means = _weighted_means(points, self._weights, nearest)
+        squares = _weighted_means(points**2, self._weights, nearest).mean(axis=1)
+        shares = np.bincount(nearest, self._weights).astype(float)
+        return alike_groups(means, squares, shares)[nearest]
+
     def table(self, items: list[Name]) -> pd.DataFrame:
-        worths = _weighted_means(softmax(self._logs, axis=1), self._weights, self._nearest)
+        # A mean of the worths themselves would be swamped by rare draws.
+        worths = softmax(_weighted_means(self._logs, self._weights, self._nearest), axis=1)
         tables = [
             pd.DataFrame(
                 {

@@ -78,6 +78,7 @@ class Summary(BaseSummary):
 
         There are about as many as the likeliest number of clusters. Each lists its items by
         `worth`, and has a `share` of the assessors, with `share_low` and `share_high` at 90%.
+        Those whose strengths do not differ are one.
         """
         return self._profiles.table(self._data.items)
 
@@ -261,6 +262,8 @@ class Summary(BaseSummary):
 
     @property
     def _other_model(self) -> list[str]:
+        if self._is_one_population:
+            return []
         return advice_on_the_model(
             self._options, self.verdict, self._likeliest_n_clusters, len(self._data)
         )
@@ -282,9 +285,14 @@ class Summary(BaseSummary):
             return False
         draws = whole_draws(self._used, OVERLAP_DRAWS)
         is_one = not self._draws.estimate("assessors").labels.any()
-        if self._options.family.assessors_vary:
-            return is_one
-        return is_one or assignable_share(packed(self._data), draws) < 0.5
+        if not is_one and self._options.family.assessors_vary:
+            return False
+        is_unsure = is_one or assignable_share(packed(self._data), draws) < 0.5
+        return is_unsure and len(self._profiles) > 1
+
+    @property
+    def _is_one_population(self) -> bool:
+        return not self._draws.estimate("assessors").labels.any() and not self._clusters_overlap
 
     @cached_property
     def _alignment(self) -> Alignment:
@@ -301,6 +309,7 @@ class Summary(BaseSummary):
         return {
             "estimate": int(labels.max()) + 1,
             "proposed": int(proposed.max()) + 1,
+            "inferred": getattr(self._options, f"moves_{margin}"),
             "arbitrary": self._cut(margin).is_arbitrary,
             "sizes": np.bincount(labels).tolist(),
             "expected_vi_bits": bits,

@@ -11,7 +11,7 @@ from pllbm.posterior.alignment import Alignment
 from pllbm.storage.chain_file import Chain
 from pllbm.system.phrases import pluralised
 
-_JOINED = ". The estimate joins those that overlap."
+_JOINED = ". The estimate joins those that overlap or do not differ."
 DRAWN_TIES = (
     "The traced log-likelihood is that of the rankings with each tie in the order that the chain "
     "drew for it, so compare it with no other fit's. WAIC and predictions sum over those orders."
@@ -24,10 +24,17 @@ OVERLAP = (
 
 def in_words(content: dict[str, Any], clusters: list[str], data: str) -> str:
     lines = [f"The {content['model']} model on {data}", *profiles_in_words(content)]
-    lines += factors_in_words(content) + counts_in_words(content) + variation_in_words(content)
+    lines += (
+        null_in_words(content)
+        + factors_in_words(content)
+        + counts_in_words(content)
+        + variation_in_words(content)
+    )
     lines += clusters
     return "\n".join(
-        [*lines, *filter(None, [content["leader"]])] + fit_in_words(content) + content["notes"]
+        [*lines, *filter(None, [content["leader"] * (not are_all_equal(content))])]
+        + fit_in_words(content)
+        + content["notes"]
     )
 
 
@@ -56,12 +63,43 @@ def profiles_in_words(content: dict[str, Any]) -> list[str]:
 
 
 def counts_in_words(content: dict[str, Any]) -> list[str]:
+    lines = []
+    for name in ("clusters", "blocks"):
+        groups = content[name]
+        found = (
+            f" in the estimate; posterior mode {groups['mode']} (probability "
+            f"{groups['posterior'][groups['mode']]:.2f})"
+            + _JOINED
+            * (groups["proposed"] < groups["mode"])
+        )
+        about = found if groups["inferred"] else ", which the model assumes"
+        lines.append(f"{name.title()}: {_as_asked(groups)}{groups['proposed']}{about}")
+    return lines
+
+
+def are_all_equal(content: dict[str, Any]) -> bool:
+    """Whether the items of a fit, or of an ensemble's members, most often have one strength."""
+    usual = content["blocks"].get("mode") or content["blocks"]["in_a_member"]
+    is_block_model = not MODELS[content["model"]].family.items_vary
+    return is_block_model and usual == content["blocks"]["estimate"] == 1
+
+
+def null_in_words(content: dict[str, Any]) -> list[str]:
+    """A sentence for each margin that the model may divide, and in which it finds one group."""
+    assessors, items = (content["data"][margin] for margin in ("assessors", "items"))
+    apart = "differ only by degrees" if content.get("factors", {}).get("count") else "rank alike"
+    sentences = {
+        "clusters": f"No clusters were found: as far as these rankings show, the {assessors:,} "
+        f"assessors {apart}.",
+        "blocks": f"No differences were found: all {items:,} items seem equally strong."
+        if are_all_equal(content)
+        else f"No blocks were found: the {items:,} items do not fall into clear groups.",
+    }
     return [
-        f"{name.title()}: {_as_asked(groups)}{groups['proposed']} in the estimate; posterior mode "
-        f"{groups['mode']} (probability {groups['posterior'][groups['mode']]:.2f})"
-        + (_JOINED if groups["proposed"] < groups["mode"] else "")
-        for name in ("clusters", "blocks")
-        for groups in [content[name]]
+        words
+        for name, words in sentences.items()
+        if content[name]["inferred"] and content[name]["estimate"] == content[name]["proposed"] == 1
+        if name == "blocks" or (assessors > 1 and not content["overlap"])
     ]
 
 

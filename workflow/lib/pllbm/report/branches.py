@@ -34,6 +34,7 @@ class Branch(NamedTuple):
     is_stable: bool
     higher: list[Contrast]  # than in its neighbour: the branch that it was split from
     lower: list[Contrast]
+    favoured: list[Contrast]  # the higher ones among the better half of its own items
     make_up: list[MakeUp]
     is_unfolded: bool
     children: list["Branch"]
@@ -59,6 +60,7 @@ def root_branch(
             left, right = tree.children[node - tree.n_leaves]
             children = [branch(left, right), branch(right, left)]
         difference = means[node] - means[neighbour]
+        is_liked = (means[node] > 0) & (means[node] >= np.median(means[node]))
         return Branch(
             titles[clusters[0] - 1] if is_cluster else _name(clusters),
             int(clusters[0]) if is_cluster else 0,
@@ -67,6 +69,7 @@ def root_branch(
             bool(shown.assessors.is_firm[node]),
             _largest(difference, items),
             _largest(-difference, items),
+            _largest(difference * is_liked, items),
             [column.make_up(assessors) for column in labels],
             turn < n_unfolded,
             children,

@@ -24,6 +24,7 @@ from pllbm.plots.maps.tree_map import tree_map
 from pllbm.plots.style import house_style, reword_figure
 from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import Summary
+from pllbm.posterior.wording import are_all_equal
 from pllbm.readers.matching import labels_of_assessors
 from pllbm.report.make_up import Classes, Numbers, label_columns, label_names
 from pllbm.system.errors import InputError, check_choice
@@ -132,6 +133,31 @@ def coloured_map(
     factors = view_of(summary).factors
     assert factors is not None, "only the factor model has positions"
     return assessor_map(summary.positions("assessors"), factors.axes.shares_worth_drawing, colours)
+
+
+def profile_figure(summary: Summary | EnsembleSummary) -> Figure:
+    boards = [board for board in view_of(summary).boards() if board.group.startswith("profile")]
+    with house_style():
+        return reword_figure(worth_intervals(boards), wording(view_of(summary).data))
+
+
+def empty_figures(content: dict[str, Any], n_map_rows: int) -> set[str]:
+    """The names of the figures that would show nothing of the result with this content."""
+    clusters, blocks = content["clusters"], content["blocks"]
+    is_one, are_equal = clusters["estimate"] == 1, are_all_equal(content)
+    is_empty = {
+        "map": are_equal or n_map_rows == 1 or (is_one and not clusters.get("stable_branches")),
+        "worths": are_equal,
+        "beats": are_equal,
+        "support": is_one or not clusters["inferred"],
+        "strengths": is_one or blocks["estimate"] == 1,
+        "counts": all(len(groups.get("posterior", ())) == 1 for groups in (clusters, blocks)),
+        "levels": all(
+            groups.get("in_a_member") == 1 or not groups["inferred"]
+            for groups in (clusters, blocks)
+        ),
+    }
+    return {name for name in is_empty if is_empty[name]}
 
 
 def summary_of(result: object, chains: Iterable[int] | None = None) -> Summary | EnsembleSummary:

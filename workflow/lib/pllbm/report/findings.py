@@ -3,37 +3,82 @@
 from typing import Any
 
 import pandas as pd
+from scipy.special import bdtrc
 
-from pllbm.diagnostics.pooling import ENSEMBLE_ADVICE
+from pllbm.bootstrap.trees.branches import STABLE_SUPPORT
+from pllbm.data.rankings import Rankings, packed
+from pllbm.diagnostics.pooling import advice_to_replicate
 from pllbm.diagnostics.recovery import ari
 from pllbm.draws.wording import equal_to_the_last, in_order, n_equal_beyond
+from pllbm.model.models import MODELS
 from pllbm.numerics.arrays import Ints
-from pllbm.posterior.wording import arbitrary_in_words
+from pllbm.posterior.wording import arbitrary_in_words, null_in_words
 from pllbm.report.branches import Branch, Contrast
 from pllbm.report.make_up import Classes, Numbers
 from pllbm.system.phrases import pluralised
 
+_CHANCE, _LEAST_OUTSIDE = 0.003, 0.25
+_STATISTICS = {
+    "mean rank": "the items' mean ranks",
+    "first places": "the shares of first places",
+    "agreement": "how much assessors agree",
+}
+
 
 def groups_of_fit(content: dict[str, Any]) -> str:
-    clusters, blocks = content["clusters"]["estimate"], content["blocks"]["estimate"]
-    assessors, items = content["data"]["assessors"], content["data"]["items"]
-    first = f"The {assessors:,} assessors fall into {pluralised(clusters, 'cluster')}"
-    if clusters != content["clusters"]["proposed"]:
-        first = f"As asked, the{first.removeprefix('The')}".replace("fall into", "are cut into")
-    elif content["overlap"]:
-        first = f"With those that overlap joined, the{first.removeprefix('The')}"
-    if blocks != content["blocks"]["proposed"]:
-        return f"{first}. As asked, the {items:,} items are cut into {pluralised(blocks, 'block')}."
-    if blocks == items:
-        return f"{first}, and each of the {items:,} items has a strength of its own."
-    both = f"{first}, and the {items:,} items into {pluralised(blocks, 'block')}"
-    if shares := content["variation"]:
-        return (
-            f"{both} of like strength. Blocks explain {shares['blocks']:.0%} of how items differ."
+    """What a fit found, or was told, of each margin."""
+    found = [
+        _margin_of_fit(content, "assessor", "cluster"),
+        _margin_of_fit(content, "item", "block"),
+    ]
+    if content["blocks"]["estimate"] > 1 and (shares := content["variation"]):
+        found.append(f"Blocks explain {shares['blocks']:.0%} of how items differ.")
+    elif "factors" in content and content["blocks"]["estimate"] > 1:
+        found.append("Those of one group still differ by degrees.")
+    return " ".join(filter(None, [*null_in_words(content), *found]))
+
+
+def _margin_of_fit(content: dict[str, Any], entity: str, group: str) -> str:
+    found, size = content[f"{group}s"], content["data"][f"{entity}s"]
+    entities, groups = pluralised(size, entity), pluralised(found["estimate"], group)
+    if found["estimate"] != found["proposed"]:
+        return f"As asked, the {entities} are cut into {groups}."
+    if found["estimate"] == size > 1 and group == "block":
+        assumed = "" if found["inferred"] else ", as the model assumes"
+        return f"Each of the {entities} has a strength of its own{assumed}."
+    if not found["inferred"]:
+        return f"The model assumes that the {entities} form {groups}."
+    if found["estimate"] == 1:
+        return ""
+    if group == "cluster" and content["overlap"]:
+        return f"At best, the {entities} can be put into {groups}."
+    is_equal = group == "block" and not MODELS[content["model"]].family.items_vary
+    return f"The {entities} fall into {groups}{' of equal strength' * is_equal}."
+
+
+def assumptions(data: Rankings, options: dict[str, Any]) -> str:
+    """What the result takes for granted, beyond its model."""
+    arrays, assumed = packed(data), []
+    if len(arrays.ranked) < arrays.n_rankings * arrays.n_items:
+        meaning = "was not seen" if arrays.absent else "is worse than those listed"
+        assumed.append(f"an item that a ranking leaves out {meaning}")
+    family = MODELS[options["model"]].family
+    if family.shapes and "shape" not in family.unused_options and options["shape"] != "learn":
+        assumed.append(
+            f"strengths are about as spread as a prior of shape {options['shape']:g} has them"
         )
-    if "factors" in content:
-        return f"{both}. Those of one group still differ by degrees."
-    return f"{both} of equal strength."
+    return f"It assumes that {', and that '.join(assumed)}." if assumed else ""
+
+
+def misfit_in_words(checks: pd.DataFrame) -> list[str]:
+    """A caution if far more statistics lie outside their 90% intervals than chance explains."""
+    outside, size = checks["size"] - checks["sum"], checks["size"]
+    has_failed = (bdtrc(outside - 1, size, 0.1) < _CHANCE) & (outside > _LEAST_OUTSIDE * size)
+    missed = " or ".join(_STATISTICS[name] for name in checks.index[has_failed])
+    words = (
+        f"The model does not fit well: rankings drawn from it do not match the data in {missed}."
+    )
+    return [words] if missed else []
 
 
 def trust_in_fit(content: dict[str, Any], every_chain: list[bool]) -> str:
@@ -44,7 +89,8 @@ def trust_in_fit(content: dict[str, Any], every_chain: list[bool]) -> str:
     found = found if len(every_chain) > 1 else ""
     if content["verdict"] == "disagree":
         return (
-            f"The chains disagree, so another run may give other groups. {found}{ENSEMBLE_ADVICE}"
+            f"The chains disagree, so another run may give other groups. {found}"
+            + advice_to_replicate()
         )
     if content["verdict"] == "agree":
         return (
@@ -54,16 +100,19 @@ def trust_in_fit(content: dict[str, Any], every_chain: list[bool]) -> str:
     return "It is not known whether another run would give the same groups. Run two long chains."
 
 
-def main_division(root: Branch, worths: pd.DataFrame) -> str:
+def main_division(root: Branch) -> str:
     if root.cluster:
-        return f"Their order of the items is {in_order(worths['item'], worths['mean'])}."
+        return ""
     sides = [
         pluralised(branch.size, "assessor")
-        + (" who favour " if branch.higher else "")
-        + _favoured(branch.higher)
+        + (" who favour " if branch.favoured else "")
+        + _favoured(branch.favoured)
         for branch in root.children
     ]
-    return f"The main division is between {sides[0]}, and {sides[1]}."
+    unstable = [f"{branch.size:,}" for branch in root.children if branch.support < STABLE_SUPPORT]
+    doubt = f" The side of {unstable[0]} is not stable." if unstable else ""
+    doubt = " Neither side is stable." if len(unstable) > 1 else doubt
+    return f"The main division is between {sides[0]}, and {sides[1]}.{doubt}"
 
 
 def _favoured(higher: list[Contrast]) -> str:

@@ -31,6 +31,7 @@ class MakeUp(NamedTuple):
     column: str
     words: str
     shares: list[Share]  # empty for numbers
+    in_full: str = ""  # if the words leave classes out
 
 
 class Classes(NamedTuple):
@@ -50,7 +51,8 @@ class Classes(NamedTuple):
         ]
         named = [f"{one.name} ({_percent(one.share)})" for one in shares]
         words = abbreviated_list(named, _CLASSES_NAMED) + _missing(self.codes[assessors] < 0)
-        return MakeUp(self.name, words.removeprefix("; "), shares[:_MOST_CODES])
+        in_full = ", ".join(named) if len(named) > _CLASSES_NAMED else ""
+        return MakeUp(self.name, words.removeprefix("; "), shares[:_MOST_CODES], in_full)
 
 
 class Numbers(NamedTuple):

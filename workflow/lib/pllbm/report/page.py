@@ -33,23 +33,27 @@ from pllbm.posterior.fit import Fit
 from pllbm.posterior.summary import Summary
 from pllbm.posterior.wording import (
     OVERLAP,
+    are_all_equal,
     counts_in_words,
     fit_in_words,
     listed_profiles,
 )
 from pllbm.readers.matching import labels_of_assessors
 from pllbm.report.branches import root_branch
-from pllbm.report.figures import drawn, figures_of, summary_of
+from pllbm.report.figures import drawn, empty_figures, figures_of, profile_figure, summary_of
 from pllbm.report.findings import (
+    assumptions,
     groups_of_fit,
     main_division,
     match_in_words,
+    misfit_in_words,
     nearest_label,
     trust_in_fit,
 )
 from pllbm.report.make_up import label_columns, label_names
 from pllbm.report.page_data import page_data
 from pllbm.report.rewording import reworded_page
+from pllbm.system.advice import by_place
 from pllbm.system.files import write_text
 from pllbm.system.fonts import notice_of_boxes
 from pllbm.system.phrases import abbreviated_list
@@ -59,7 +63,12 @@ logger = logging.getLogger(__name__)
 
 # The page lists this many groups, and this many members of each. The tables have them all.
 _MOST_LISTED = 100
-_MOST_DEPARTURES, _MOST_MARKERS = 10, 12
+_MOST_DEPARTURES, _MOST_MARKERS, _MOST_OPENED = 10, 12, 3000
+_ANOTHER_CUT = {
+    "python": "write the report of summary(n_clusters=5), or give n_blocks",
+    "shell": "run pllbm summarise FOLDER --n-clusters 5, or give --n-blocks",
+    "cohort": "run pllbm summarise FOLDER --n-clusters 5 on a copy of the result's folder",
+}
 
 
 def write_report(
@@ -94,9 +103,9 @@ def write_page(
     block_sets: pd.DataFrame | None = None,
 ) -> None:
     """Write the report, with `labels` that have a row for each assessor, in order."""
-    context = _common_context(summary, pd.DataFrame() if labels is None else labels)
-    context["block_sets"] = None if block_sets is None else best_sets(block_sets)
     content = summary.to_dict()
+    context = _common_context(summary, content, pd.DataFrame() if labels is None else labels)
+    context["block_sets"] = None if block_sets is None else best_sets(block_sets)
     context["variation_in_words"] = variation_in_words(content)
     context["factors_in_words"] = factors_in_words(content)
     if isinstance(summary, Summary):
@@ -107,12 +116,13 @@ def write_page(
         loader=PackageLoader("pllbm.report"), autoescape=True, undefined=StrictUndefined
     )
     environment.globals |= {"in_order": in_order, "equal_to_the_last": equal_to_the_last}
+    environment.globals |= {"abbreviated_list": abbreviated_list, "most_opened": _MOST_OPENED}
     page = environment.get_template(template).render(content | context | of_kind)
     write_text(reworded_page(page, context["reword"]), path)
 
 
 def _common_context(
-    summary: Summary | EnsembleSummary, label_table: pd.DataFrame
+    summary: Summary | EnsembleSummary, content: dict[str, Any], label_table: pd.DataFrame
 ) -> dict[str, Any]:
     view, assessors, items = view_of(summary), summary.assessors, summary.items
     shown, data = view.outline(), view.data
@@ -127,8 +137,16 @@ def _common_context(
         nearest_label(shown.clusters, labels),
         wording(data, [*label_names(labels), *titles]),
     )
-    figures = {"map": drawn(summary, "map", *(label for label, _ in nearest))}
-    figures |= {n: drawn(summary, n) for n in figures_of(summary) if n not in ("consensus", "map")}
+    left_out = {"consensus", *empty_figures(content, len(shown.log_strengths))}
+    figures = {
+        name: drawn(summary, name, *(label for label, _ in nearest if name == "map"))
+        for name in figures_of(summary)
+        if name not in left_out
+    }
+    if content.get("overlap"):
+        figures["profiles"] = profile_figure(summary)
+    box = map_box(figures["map"]) if "map" in figures else None
+    stable = summary.stable_groups("items") if isinstance(summary, EnsembleSummary) else None
     pictures = {name: as_png(figure) for name, figure in figures.items()}
     maps = [("cluster", pictures["positions"])] if "positions" in pictures else []
     for label in labels if maps else ():
@@ -142,9 +160,12 @@ def _common_context(
     return {
         "version": __version__,
         "most": _MOST_LISTED,
-        "abbreviated_list": abbreviated_list,
         "reading": str(data).splitlines(),
-        "division": main_division(root, boards["all"].worths),
+        "division": main_division(root),
+        "assumptions": assumptions(data, content["options"]),
+        "are_all_equal": are_all_equal(content),
+        "another_cut": by_place(**_ANOTHER_CUT),
+        "stable_blocks": stable,
         "match": match_in_words(*nearest[0]) if nearest and len(in_cluster) > 1 else "",
         "pictures": {name: b64encode(png).decode() for name, png in pictures.items()},
         "maps": [(name, b64encode(png).decode()) for name, png in maps],
@@ -163,8 +184,13 @@ def _common_context(
         if "block_name" in items
         else [],
         "departures": {c: departures_in_words(departures, c, _MOST_DEPARTURES) for c in numbers},
-        "page_data": page_data(shown, assessors, items, labels, map_box(figures["map"]), reword),
-        "markers": {c: markers_in_words(summary.markers, c, _MOST_MARKERS) for c in numbers},
+        "page_data": page_data(shown, assessors, items, labels, stable, box, reword),
+        "markers": {
+            c: [
+                markers_in_words(summary.markers, c, most) for most in (_MOST_MARKERS, _MOST_OPENED)
+            ]
+            for c in numbers
+        },
         "reword": reword,
         "script": script,
         # The page allows this one script alone, so that no name could ever run as one.
@@ -180,6 +206,7 @@ def _by_support(table: pd.DataFrame, group: str, name: str) -> list[list[Any]]:
 
 def _of_fit(summary: Summary, content: dict[str, Any]) -> dict[str, Any]:
     every_chain = summary.agreement()["every_chain"].tolist()
+    checks = summary.predictive_check.groupby("statistic")["inside"].agg(["sum", "size"])
     return {
         "finding": groups_of_fit(content),
         "overlap_in_words": OVERLAP,
@@ -187,7 +214,8 @@ def _of_fit(summary: Summary, content: dict[str, Any]) -> dict[str, Any]:
         "trust": f"{trust_in_fit(content, every_chain)} {content['other_model']}".strip(),
         "figures_in_words": counts_in_words(content) + fit_in_words(content),
         "every_chain": every_chain,
-        "checks": summary.predictive_check.groupby("statistic")["inside"].agg(["sum", "size"]),
+        "checks": checks,
+        "misfits": misfit_in_words(checks),
     }
 
 
@@ -198,5 +226,5 @@ def _of_ensemble(summary: EnsembleSummary, content: dict[str, Any]) -> dict[str,
         "figures_in_words": [out_of_bag_in_words(content)],
         "cluster_table": summary.clusters,
         "block_table": summary.blocks,
-        "stable_blocks": summary.stable_groups("items"),
+        "misfits": [],
     }

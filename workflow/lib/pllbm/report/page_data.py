@@ -26,27 +26,54 @@ def page_data(
     assessors: pd.DataFrame,
     items: pd.DataFrame,
     labels: list[Classes | Numbers],
-    box: list[float],
+    stable: pd.DataFrame | None,
+    box: list[float] | None,
     reword: Callable[[str], str],
 ) -> dict[str, Any]:
+    """The data, given an ensemble's `stable` groups of items, and the `box` of any map."""
+    groups = _groups_of_items(items, stable)
     of_assessors = [
         Column(reword("Assessor"), assessors["assessor"].astype(str).tolist()),
         Column("Cluster", assessors["cluster"].tolist(), "cluster"),
         *_names(assessors, "cluster"),
-        Column("Support", assessors["support"].round(2).tolist(), "share"),
+        Column("Support there", _shares(assessors["support"]), "share"),
         *(Column(column.name, column.cells()) for column in labels),
     ]
     of_items = [
         Column(reword("Item"), items["item"].astype(str).tolist()),
-        Column("Block", items["block"].tolist()),
-        *_names(items, "block"),
-        Column("Support", items["support"].round(2).tolist(), "share"),
-        *_extreme_clusters(shown),
     ]
+    if items["block"].max() > 1:
+        of_items += [Column("Block", items["block"].tolist()), *_names(items, "block")]
+        of_items.append(Column("Support there", _shares(items["support"]), "share"))
+    if stable is not None:
+        found = stable.reindex(groups)
+        sizes = [None if pd.isna(size) else int(size) for size in found["size"]]
+        of_items.append(Column("Size of its stable group", sizes))
+        of_items.append(Column("That group's support", _shares(found["support"]), "share"))
+    of_items += _extreme_clusters(shown)
     return {
         "tables": {"assessors": of_assessors, "items": of_items},
-        "map": _map(shown) | {"box": box},
+        "map": box and _map(shown) | {"box": box},
+        "blocks": items["block"].tolist(),
+        "stable": None if stable is None else _stable(stable, items, groups),
     }
+
+
+def _shares(values: pd.Series) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in values.round(2).tolist()]
+
+
+def _groups_of_items(items: pd.DataFrame, stable: pd.DataFrame | None) -> list[int]:
+    """The row in `stable` of each item's smallest stable group, or -1. The largest come first."""
+    listed = [] if stable is None else stable["names"]
+    smallest = {name: row for row, names in enumerate(listed) for name in names}
+    return [smallest.get(name, -1) for name in items["item"]]
+
+
+def _stable(stable: pd.DataFrame, items: pd.DataFrame, groups: list[int]) -> dict[str, Any]:
+    places = {name: at for at, name in enumerate(items["item"])}
+    members = {row: [places[name] for name in stable["names"][row]] for row in {*groups} - {-1}}
+    return {"ofItem": groups, "members": members, "support": _shares(stable["support"])}
 
 
 def _names(table: pd.DataFrame, group: str) -> list[Column]:

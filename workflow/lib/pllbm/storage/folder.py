@@ -3,8 +3,8 @@
 import logging
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, ClassVar
@@ -19,6 +19,7 @@ from pllbm.storage.upgrade import upgraded_header
 from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 from pllbm.system.files import atomic_write, read_json, write_json, write_table
+from pllbm.system.locks import exclusive_lock
 from pllbm.system.phrases import abbreviated_list
 from pllbm.system.provenance import versions
 from pllbm.system.version import __version__
@@ -57,6 +58,14 @@ class ResultFolder(ABC):
             return self._read_manifest()[1]
         except InputError:
             return []
+
+    @contextmanager
+    def claimed(self, headers: list[Header], overwrite: bool, inputs: list[Any]) -> Iterator[None]:
+        """Check the folder and lock it. It is checked again, as another run may have filled it."""
+        self.check_destination(headers, overwrite, inputs)
+        with exclusive_lock(self.path / ".lock"):
+            self.check_destination(headers, overwrite, inputs)
+            yield
 
     def read(self) -> tuple[Rankings, Options, list[Any], GroupNames]:
         options, headers = self._read_manifest()
@@ -177,7 +186,9 @@ class ResultFolder(ABC):
 
     def _read_manifest(self) -> tuple[Options, list[Header]]:
         if not self.is_stored:
-            raise InputError(f"{self.path}: not a stored fit, as it holds no {self.manifest.name}")
+            raise InputError(
+                f"{self.path}: not a stored {self.kind.noun}, as it holds no {self.manifest.name}"
+            )
         try:
             manifest = read_json(self.manifest)
             if (version := manifest["format_version"]) in READABLE:

@@ -59,4 +59,6 @@ class EnsembleFolder(ResultFolder):
 
 def stored_folder(path: str | Path) -> ResultFolder:
     """The folder of the ensemble that is stored there, or else of a fit."""
-    return EnsembleFolder(path) if EnsembleFolder(path).is_stored else FitFolder(path)
+    ensemble, fit = EnsembleFolder(path), FitFolder(path)
+    has_only_members = ensemble.part_path(0).exists() and not fit.is_stored
+    return ensemble if ensemble.is_stored or has_only_members else fit

@@ -20,6 +20,7 @@ class Kind(NamedTuple):
         """Every file that a result of this kind may write or remove."""
         shared = [*(kind.manifest for kind in KINDS), RANKINGS, SUMMARY, REPORT, WORKBOOK]
         tables = [f"{table}.tsv" for table in (*self.tables, *FACTOR_TABLES, BLOCK_SETS)]
+        tables += [f"{REPLICATION}.tsv"] * (self is ENSEMBLE)
         return [*shared, *tables, *map(self.part_file, range(n_parts))]
 
 
@@ -27,6 +28,8 @@ class Kind(NamedTuple):
 FACTOR_TABLES = ("factor_assessors", "factor_items", "factor_effects", "factor_scores")
 # Gene sets add this one.
 BLOCK_SETS = "block_sets"
+# So does a comparison of two halves.
+REPLICATION = "replication"
 _OF_FIT = ("assessors", "items", "strengths", "counts", "agreement", "consensus")
 _OF_ENSEMBLE = ("assessors", "items", "clusters", "blocks", "consensus", "branches", "levels")
 FIT = Kind("posterior", "fit", "chain", (*_OF_FIT, "worths", "beats", "markers"))

@@ -10,10 +10,11 @@ from pllbm.bootstrap.trees.consensus_tree import consensus_trees
 from pllbm.diagnostics.recovery import ari
 from pllbm.draws.overlaps import distinct_partitions
 from pllbm.draws.similarity import posterior_similarity
+from pllbm.numerics.arrays import Floats, Ints
 from pllbm.storage.member_file import Member
 
 SURE = 0.95
-_LEAST_ARI = 0.8
+LEAST_ARI, LEAST_SIMILARITY = 0.8, 0.9
 # Pairs are compared among at most this many entities.
 _MOST_COMPARED = 3000
 
@@ -23,7 +24,7 @@ class Halves(NamedTuple):
     ari: float  # of the two halves' cuts into that many groups
     sure_pairs: float  # in one half, on average
     in_other_half: float  # the mean similarity of those pairs
-    status: str  # passed or failed, by the cuts; or unchecked
+    status: str  # passed or failed, by the cuts and the sure pairs; or unchecked
 
 
 def compare_halves(
@@ -36,24 +37,25 @@ def compare_halves(
     trees = [consensus_trees(half) for half in halves]
     for margin, n_groups in levels.items():
         cuts = [tree.cut(n_groups)[leaves] for tree, leaves in (both[margin] for both in trees)]
-        n_sure, in_other = _sure_pairs(halves, margin, len(cuts[0]))
-        agreement, status = np.nan, "unchecked"
+        sure = np.concatenate(sure_pairs(*(label_rows(half, margin) for half in halves)))
+        agreement, in_other = np.nan, float(sure.mean()) if len(sure) else np.nan
         # Both halves would make these cuts alike, whatever their members found.
         if 1 < n_groups < len(cuts[0]) and margin not in arbitrary:
             agreement = ari(*cuts)
-            status = "passed" if agreement >= _LEAST_ARI else "failed"
-        found[margin] = Halves(n_groups, agreement, n_sure, in_other, status)
+        status = "unchecked" if np.isnan(agreement) and np.isnan(in_other) else "passed"
+        if agreement < LEAST_ARI or in_other < LEAST_SIMILARITY:
+            status = "failed"
+        found[margin] = Halves(n_groups, agreement, len(sure) / 2, in_other, status)
     return found
 
 
-def _sure_pairs(
-    halves: tuple[list[Member], list[Member]], margin: str, n_entities: int
-) -> tuple[float, float]:
+def sure_pairs(one: Ints, other: Ints) -> list[Floats]:
+    """For each of two sets of drawn labels, the similarity in the other of its sure pairs."""
+    n_entities = one.shape[1]
     among = np.random.default_rng(0).permutation(n_entities)[:_MOST_COMPARED]
     is_pair = np.tri(len(among), k=-1, dtype=bool)
-    one, other = (
-        posterior_similarity(distinct_partitions([rows], n_entities))[is_pair].astype(np.float32)
-        for rows in (label_rows(half, margin)[:, among] for half in halves)
+    first, second = (
+        posterior_similarity(distinct_partitions([rows[:, among]], n_entities))[is_pair].astype("f")
+        for rows in (one, other)
     )
-    others = np.concatenate([other[one >= SURE], one[other >= SURE]])
-    return len(others) / 2, float(others.mean()) if len(others) else np.nan
+    return [second[first >= SURE], first[second >= SURE]]

@@ -107,19 +107,34 @@ def interval(draws: Floats) -> dict[str, Any]:
     return {"mean": draws.mean(axis=0), "sd": draws.std(axis=0), "lower": lower, "upper": upper}
 
 
+def ranks_with_intervals(means: Floats, firsts: Any, lasts: Any, tail: float) -> dict[str, Ints]:
+    """Each item's `rank`, within `rank_low` and `rank_high`, from its drawn first and last places.
+
+    The order is that of the means. But rare draws can swamp a mean, so an item is first moved into
+    the middle half of its drawn places.
+    """
+    low, early = np.quantile(firsts, [tail, 0.25], axis=0, method="lower").astype(int)
+    late, high = np.quantile(lasts, [0.75, 1 - tail], axis=0, method="higher").astype(int)
+    # Items of equal means must stay together, so they share the middle of their places.
+    by_mean = pd.Series(-means).rank().to_numpy()
+    ranks = np.argsort(np.lexsort((by_mean, by_mean.clip(early, late)))) + 1
+    return {"rank": ranks, "rank_low": np.minimum(low, ranks), "rank_high": np.maximum(high, ranks)}
+
+
 def _columns(logs: Floats, reference: int | None) -> dict[str, Floats | Ints]:
     """The summary of one group's log-worths, draws by items. Equal items share all their places."""
     means = logs.mean(axis=0)
-    ranks = np.argsort(np.argsort(-means, kind="stable")) + 1
     firsts, lasts = shared_places(-logs)
+    ranks = ranks_with_intervals(means, firsts, lasts, _LOW)
     shown = logs if reference is None else logs - logs[:, [reference]]
-    return interval(shown) | {
-        "rank": ranks,
-        "rank_low": np.quantile(firsts, _LOW, axis=0, method="lower").astype(int),
-        "rank_high": np.quantile(lasts, _HIGH, axis=0, method="higher").astype(int),
-        "p_best": np.mean(lasts == 1, axis=0),
-        "p_below_leader": np.mean(logs < logs[:, [ranks.argmin()]], axis=0),
-    }
+    return (
+        interval(shown)
+        | ranks
+        | {
+            "p_best": np.mean(lasts == 1, axis=0),
+            "p_below_leader": np.mean(logs < logs[:, [ranks["rank"].argmin()]], axis=0),
+        }
+    )
 
 
 def tiers(table: pd.DataFrame, blocks: Ints) -> Ints:

@@ -1,7 +1,7 @@
 "use strict";
 // Names are only ever set as text, never as HTML.
 
-const { tables, map } = JSON.parse(document.getElementById("page-data").textContent);
+const { tables, map, blocks, stable } = JSON.parse(document.getElementById("page-data").textContent);
 const ROWS_SHOWN = 12;
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -52,6 +52,26 @@ for (const table of document.querySelectorAll("table")) {
 
 const search = document.getElementById("search");
 
+/** Says which others an item goes with: in its stable group, or else in its block. */
+function describeItem(item) {
+  const [names, about] = [tables.items[0][1], document.getElementById("about-item")];
+  if (item === null) return about.replaceChildren();
+  const group = stable?.ofItem[item];
+  if (group === -1) return about.replaceChildren(`${names[item]} is in no stable group.`);
+  const members = stable?.members[group] ?? [...blocks.keys()].filter((at) => blocks[at] === blocks[item]);
+  const fellows = members.filter((at) => at !== item).map((at) => names[at]);
+  const where = stable
+    ? `a stable group, with a support of ${stable.support[group].toFixed(2)}`
+    : `block ${blocks[item]}`;
+  const words = `${names[item]} is in ${where}. `;
+  if (fellows.length <= ROWS_SHOWN) {
+    return about.replaceChildren(words, fellows.length ? `With it: ${fellows.join(", ")}.` : "It is alone there.");
+  }
+  const list = element("details", fellows.join(", "), "more");
+  list.prepend(element("summary", `With it are ${fellows.length.toLocaleString("en")} others`));
+  about.replaceChildren(words, list);
+}
+
 /** A table that sorts and searches all of its rows, and shows the first few. */
 function listEveryone(kind, columns) {
   const names = columns[0][1].map((name) => name.toLowerCase());
@@ -64,8 +84,8 @@ function listEveryone(kind, columns) {
   function cell(column, row) {
     const [, cells, role] = columns[column];
     const made = element("td", cells[row] ?? "", classOf(column));
-    if (role === "share") made.textContent = cells[row].toFixed(2);
-    if (role === "cluster") {
+    if (role === "share") made.textContent = cells[row]?.toFixed(2) ?? "";
+    if (role === "cluster" && document.getElementById(`cluster-${cells[row]}`)) {
       const link = element("a", cells[row]);
       link.href = `#cluster-${cells[row]}`;
       made.replaceChildren(link);
@@ -73,9 +93,20 @@ function listEveryone(kind, columns) {
     return made;
   }
 
+  /** A test of whether a row has the words in its name or in a label, or is in "cluster 2". */
+  function matcher(wanted) {
+    const [, group, number] = wanted.match(/^(cluster|block) (\d+)$/) ?? [];
+    const groups = columns.find(([heading]) => heading.toLowerCase() === group)?.[1];
+    const labels = columns.filter((_, column) => column && !areNumbers[column]);
+    return (row) =>
+      names[row].includes(wanted) ||
+      groups?.[row] === Number(number) ||
+      labels.some(([, cells]) => cells[row]?.toLowerCase().includes(wanted));
+  }
+
   function draw() {
     const wanted = search.value.trim().toLowerCase();
-    const found = order.filter((row) => names[row].includes(wanted));
+    const found = order.filter(matcher(wanted));
     // The very name comes before those that only contain it.
     if (wanted) found.sort((a, b) => (names[b] === wanted) - (names[a] === wanted));
     table.tBodies[0].replaceChildren();
@@ -85,6 +116,8 @@ function listEveryone(kind, columns) {
     const total = found.length.toLocaleString("en");
     count.textContent = `${Math.min(shown, found.length)} of ${total} ${columns[0][0].toLowerCase()}s. `;
     more.hidden = shown >= found.length;
+    const isOne = wanted && (found.length === 1 || names[found[0]] === wanted);
+    if (kind === "items") describeItem(isOne ? found[0] : null);
   }
 
   const headings = columns.map(([heading], column) => element("th", heading, classOf(column)));
@@ -118,53 +151,116 @@ for (const button of document.querySelectorAll("button[data-unfold]")) {
   });
 }
 
-function unfoldTo(cluster) {
-  let branch = document.getElementById(`cluster-${cluster}`);
-  for (; branch; branch = branch.parentElement.closest(".branch")) branch.open = true;
+/** Opens and shows the cluster that an address such as #cluster-2 names. */
+function unfoldTo(hash) {
+  const cluster = /^#cluster-\d+$/.test(hash) && document.querySelector(hash);
+  for (let branch = cluster; branch; branch = branch.parentElement.closest(".branch")) branch.open = true;
+  if (cluster) cluster.scrollIntoView();
 }
 
+unfoldTo(location.hash);
+addEventListener("hashchange", () => unfoldTo(location.hash));
 document.addEventListener("click", (event) => {
-  const link = event.target.closest("a[href^='#cluster-']");
-  if (link) unfoldTo(link.hash.replace("#cluster-", ""));
+  const link = event.target.closest("a");
+  if (link) unfoldTo(link.hash);
+  if (link?.dataset.search) {
+    search.value = link.dataset.search;
+    search.dispatchEvent(new Event("input"));
+  }
 });
+
+// Narrow screens, and paper
+
+const watcher = new ResizeObserver((entries) => {
+  for (const { target } of entries) target.checkWidth();
+});
+for (const wide of document.querySelectorAll("table, .wide")) {
+  const cue = element("p", "Scroll sideways for more →", "cue");
+  const content = wide.tBodies?.[0] ?? wide.firstElementChild;
+  // The cue changes the layout, which must wait until all sizes have been reported.
+  wide.checkWidth = content.checkWidth = () =>
+    requestAnimationFrame(() => (cue.hidden = wide.scrollWidth <= wide.clientWidth + 1));
+  cue.hidden = true;
+  wide.before(cue);
+  watcher.observe(wide);
+  watcher.observe(content);
+}
+
+let openedForPrint = [];
+addEventListener("beforeprint", () => {
+  openedForPrint = [...document.querySelectorAll("details:not([open], .branch, .branch *, .more)")];
+  for (const details of openedForPrint) details.open = true;
+});
+addEventListener("afterprint", () => openedForPrint.forEach((details) => (details.open = false)));
 
 // The map
 
-const picture = document.querySelector("#map img");
-const pointer = document.getElementById("pointer");
-const hasBlocks = new Set(tables.items[1][1]).size > 1;
-const cells = Int8Array.from(atob(map.cells), (letter) => letter.charCodeAt(0));
-
-/** The row and the column under the pointer, or null outside the cells. */
-function cellAt(event) {
+function enlivenMap(picture) {
+  const [pointer, cursor] = ["pointer", "cursor"].map((id) => document.getElementById(id));
+  const cells = Int8Array.from(atob(map.cells), (letter) => letter.charCodeAt(0));
   const [left, bottom, width, height] = map.box;
-  const across = (event.offsetX / picture.clientWidth - left) / width;
-  const down = (event.offsetY / picture.clientHeight - (1 - bottom - height)) / height;
-  if (across < 0 || across >= 1 || down < 0 || down >= 1) return null;
-  const row = map.rowEnds.findIndex((end) => down * map.rowEnds.at(-1) < end);
-  return { row, column: Math.floor(across * map.columnItems.length) };
+  const [nRows, nColumns, total] = [map.rowEnds.length, map.columnItems.length, map.rowEnds.at(-1)];
+  const hasBlocks = new Set(blocks).size > 1;
+  let chosen = null;
+
+  /** The row and the column under the pointer, or null outside the cells. */
+  function cellAt(event) {
+    const across = (event.offsetX / picture.clientWidth - left) / width;
+    const down = (event.offsetY / picture.clientHeight - (1 - bottom - height)) / height;
+    if (across < 0 || across >= 1 || down < 0 || down >= 1) return null;
+    return { row: map.rowEnds.findIndex((end) => down * total < end), column: Math.floor(across * nColumns) };
+  }
+
+  function describe({ row, column }) {
+    const [item, cluster] = [map.columnItems[column], map.rowClusters[row]];
+    const isPart = map.rowClusters.filter((other) => other === cluster).length > 1;
+    const size = (map.rowEnds[row] - (map.rowEnds[row - 1] ?? 0)).toLocaleString("en");
+    const strength = Math.exp(cells[row * nColumns + column] * map.step);
+    return [
+      tables.items[0][1][item] + (hasBlocks ? `, in block ${blocks[item]}` : ""),
+      `${isPart ? "Part of cluster" : "Cluster"} ${cluster} (n = ${size})`,
+      `Strength about ${Number(strength.toPrecision(2))}`,
+    ].join("\n");
+  }
+
+  function choose(cell) {
+    chosen = cell;
+    pointer.hidden = cursor.hidden = !cell;
+    if (!cell) return;
+    const start = map.rowEnds[cell.row - 1] ?? 0;
+    const box = {
+      left: picture.clientWidth * (left + (width * cell.column) / nColumns),
+      width: (picture.clientWidth * width) / nColumns,
+      top: picture.clientHeight * (1 - bottom - height + (height * start) / total),
+      height: (picture.clientHeight * height * (map.rowEnds[cell.row] - start)) / total,
+    };
+    for (const [side, pixels] of Object.entries(box)) cursor.style[side] = `${pixels}px`;
+    pointer.textContent = describe(cell);
+    const view = picture.closest(".wide");
+    const end = Math.min(view.scrollLeft + view.clientWidth, picture.clientWidth);
+    const [below, room] = [box.top + box.height + 6, picture.clientHeight - pointer.offsetHeight];
+    pointer.style.left = `${Math.max(Math.min(box.left, end - pointer.offsetWidth), 0)}px`;
+    pointer.style.top = `${below < room ? below : Math.max(box.top - pointer.offsetHeight - 6, 0)}px`;
+  }
+
+  const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+  const within = (value, count) => Math.max(Math.min(value, count - 1), 0);
+  picture.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") choose(null);
+    if (!STEPS[event.key]) return;
+    event.preventDefault();
+    const [down, across] = chosen ? STEPS[event.key] : [0, 0];
+    const { row, column } = chosen ?? { row: 0, column: 0 };
+    const stride = event.shiftKey ? Math.ceil(nColumns / 40) : 1;
+    choose({ row: within(row + down, nRows), column: within(column + across * stride, nColumns) });
+    cursor.scrollIntoView({ block: "nearest", inline: "nearest" });
+  });
+  for (const kind of ["pointermove", "pointerdown"]) {
+    picture.addEventListener(kind, (event) => choose(cellAt(event)));
+  }
+  // A finger leaves as soon as it is lifted.
+  picture.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && choose(null));
+  picture.addEventListener("blur", () => choose(null));
 }
 
-function describe({ row, column }) {
-  const [[, names], [, blocks]] = tables.items;
-  const [item, cluster] = [map.columnItems[column], map.rowClusters[row]];
-  const isPart = map.rowClusters.filter((other) => other === cluster).length > 1;
-  const size = (map.rowEnds[row] - (map.rowEnds[row - 1] ?? 0)).toLocaleString("en");
-  const strength = Math.exp(cells[row * map.columnItems.length + column] * map.step);
-  return [
-    names[item] + (hasBlocks ? `, in block ${blocks[item]}` : ""),
-    `${isPart ? "Part of cluster" : "Cluster"} ${cluster} (n = ${size})`,
-    `Strength about ${Number(strength.toPrecision(2))}`,
-  ].join("\n");
-}
-
-picture.addEventListener("pointermove", (event) => {
-  const cell = cellAt(event);
-  pointer.hidden = !cell;
-  if (!cell) return;
-  pointer.textContent = describe(cell);
-  const room = picture.clientWidth - pointer.offsetWidth;
-  pointer.style.left = `${Math.max(Math.min(event.offsetX + 14, room), 0)}px`;
-  pointer.style.top = `${event.offsetY + 18}px`;
-});
-picture.addEventListener("pointerleave", () => (pointer.hidden = true));
+if (map) enlivenMap(document.querySelector("#map img"));
