@@ -106,7 +106,8 @@ def test_halves_that_cut_differently_ask_for_more_members(planted_ensemble):
     members[1::2] = pllbm.ensemble(shuffled, 4, iterations=100)._members
     summary = pllbm.Ensemble(DATA, planted_ensemble.options, members).summary(3, 4)
     assert (summary.verdict, summary.halves["status"].tolist()) == ("too few", ["failed", "passed"])
-    assert "for the assessors. Run it again with 16" in summary.notes[0]
+    assert "the cuts of the assessors have an adjusted Rand index" in summary.notes[0]
+    assert "Run it again with 16" in summary.notes[0]
 
 
 def test_the_tables_describe_one_tree(planted_ensemble):
@@ -142,7 +143,7 @@ def test_a_cut_that_is_impossible_is_refused_and_an_arbitrary_one_is_flagged(
     assert planted_ensemble.cut("assessors", 59).nunique() == 59
     assert "fewer than 59 groups of assessors, so this cut is arbitrary" in caplog.text
     summary = planted_ensemble.summary(59)
-    assert summary.halves["status"][0] == "unchecked"
+    assert np.isnan(summary.halves["ari"][0])
     assert "The cut of the assessors is arbitrary" in summary.notes[0]
 
 

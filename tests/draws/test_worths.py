@@ -78,7 +78,7 @@ def test_the_leaderboard_says_whether_the_leader_is_ahead(wins, words, tmp_path)
     ).summary()
     assert words in write_outputs(summary, tmp_path)
     page = (tmp_path / "report.html").read_text()
-    assert page.index(words) < page.index(">Leaderboard<") < page.index('id="map"')
+    assert page.index(words) < page.index(">Leaderboard<") < page.index("<nav>")
     stored = pd.read_table(tmp_path / "worths.tsv")
     assert stored[["group", "item", "rank"]].to_numpy().tolist() == [
         ["all", item, at + 1] for at, item in enumerate("abc")

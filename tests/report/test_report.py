@@ -77,7 +77,7 @@ def test_the_page_says_which_kind_of_result_it_shows(folder, planted_ensemble, t
 def test_a_name_that_no_font_can_draw_gets_a_notice(tmp_path, caplog):
     # No font has a letter of this plane.
     data = pllbm.read_rankings([["Łódź", "x\U000e0100\U000d0001"], ["Łódź"]])
-    pllbm.write_report(pllbm.fit(data, iterations=10, chains=1), tmp_path / "a.html")
+    pllbm.write_report(pllbm.fit(data, "fixed", iterations=10, chains=1), tmp_path / "a.html")
     notices = [message for message in caplog.messages if "No font here" in message]
     assert ["Łódź" in notice for notice in notices] == [False]
     assert "No font here" in (tmp_path / "a.html").read_text()

@@ -84,16 +84,19 @@ def verdict_in_words(
     stable = "A stable group is one that at least three in four members find."
     if verdict == "unchecked":
         return f"{stable} With no cut and no sure pair, the number of members is not checked."
-    # Rounded down, so that a failure never shows as the pass mark.
-    figures = " and ".join(
-        words.format(margin=margin, value=math.floor(100 * check[name]) / 100)
-        for margin, check in halves.items()
-        for name, (least, words) in _CHECKS.items()
-        if (check[name] >= least if verdict == "enough" else check[name] < least)
-    )
-    if verdict == "enough":
-        return f"{stable} There are enough members: between two halves of them, {figures}."
-    return (
-        f"{stable} There are too few members: between two halves of them, {figures}. "
-        f"Run it again with {2 * n_members} in the same folder, which fits only the new ones."
-    )
+    passing, failing = [], []
+    for margin, check in halves.items():
+        for name, (least, words) in _CHECKS.items():
+            if not math.isnan(check[name]):
+                # Rounded down, so that a failure never shows as the pass mark.
+                said = words.format(margin=margin, value=math.floor(100 * check[name]) / 100)
+                (passing if check[name] >= least else failing).append((name, said))
+    faults = " and ".join(said for _, said in failing)
+    if verdict == "too few":
+        return (
+            f"{stable} There are too few members: between two halves of them, {faults}. "
+            f"Run it again with {2 * n_members} in the same folder, which fits only the new ones."
+        )
+    figures = [said for name, said in passing if name == "ari"] or [said for _, said in passing]
+    enough = f"There are enough members: between two halves of them, {' and '.join(figures)}."
+    return f"{stable} {enough}" + f" But do not rely on single pairs: {faults}." * bool(faults)

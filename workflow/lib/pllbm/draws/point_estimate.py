@@ -3,8 +3,8 @@
 VI(p, q) = 2 H(p, q) - H(p) - H(q), where H is the entropy of the groups' shares of the entities.
 
 The search is that of Dahl, Johnson and Mueller's salso: sequential allocation, sweeps, and zealous
-updates that break up a whole group. An estimate has no more groups than a usual draw, as VI
-would otherwise set apart every entity that is in doubt.
+updates that break up a whole group. An estimate has no more groups than some draw, and
+few more than a usual one, as VI would otherwise set apart every entity that is in doubt.
 """
 
 from typing import NamedTuple
@@ -29,6 +29,7 @@ _RUNS, _FEWER_RUNS, _MANY_ENTITIES = 16, 4, 5000
 # The runs see this many draws, or half as many with many entities. Their results are judged, and
 # the best is improved, on all.
 _DRAWS_IN_A_RUN = 200
+_SPARE_GROUPS = 3
 _ROUNDING = 1e-9
 
 
@@ -40,7 +41,7 @@ class Estimate(NamedTuple):
 
 def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
     counts = draws.labels.max(axis=0).astype(np.int64) + 1
-    most_groups = _usual_count(counts, draws.weights)
+    most_groups = min(_usual_count(counts, draws.weights) + _SPARE_GROUPS, int(counts.max()))
     candidates = [draws.draw(int(np.argmax(draws.weights * (counts <= most_groups))))]
     if len(draws.weights) > 1:
         candidates += _runs(draws, most_groups, rng)

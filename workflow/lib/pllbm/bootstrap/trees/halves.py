@@ -24,7 +24,7 @@ class Halves(NamedTuple):
     ari: float  # of the two halves' cuts into that many groups
     sure_pairs: float  # in one half, on average
     in_other_half: float  # the mean similarity of those pairs
-    status: str  # passed or failed, by the cuts and the sure pairs; or unchecked
+    status: str  # passed or failed, by the cuts or else the sure pairs; or unchecked
 
 
 def compare_halves(
@@ -42,9 +42,11 @@ def compare_halves(
         # Both halves would make these cuts alike, whatever their members found.
         if 1 < n_groups < len(cuts[0]) and margin not in arbitrary:
             agreement = ari(*cuts)
-        status = "unchecked" if np.isnan(agreement) and np.isnan(in_other) else "passed"
-        if agreement < LEAST_ARI or in_other < LEAST_SIMILARITY:
-            status = "failed"
+        # Where there is no cut, the sure pairs are all that is found.
+        figure, least = (
+            (in_other, LEAST_SIMILARITY) if np.isnan(agreement) else (agreement, LEAST_ARI)
+        )
+        status = "passed" if figure >= least else "failed" if figure < least else "unchecked"
         found[margin] = Halves(n_groups, agreement, len(sure) / 2, in_other, status)
     return found
 
