@@ -84,7 +84,8 @@ def verdict_in_words(
     stable = "A stable group is one that at least three in four members find."
     if verdict == "unchecked":
         return f"{stable} With no cut and no sure pair, the number of members is not checked."
-    passing, failing = [], []
+    passing: list[tuple[str, str]] = []
+    failing: list[tuple[str, str]] = []
     for margin, check in halves.items():
         for name, (least, words) in _CHECKS.items():
             if not math.isnan(check[name]):

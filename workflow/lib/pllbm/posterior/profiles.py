@@ -63,6 +63,12 @@ class Profiles:
     def __len__(self) -> int:
         return len(self._order)
 
+    @property
+    def are_several(self) -> bool:
+        """Whether most draws have at least two profiles of more than one assessor."""
+        usual_sizes = np.median(self._shares, axis=0) * len(self._draws[0].w)
+        return bool(np.sum(usual_sizes > 1.5) > 1)
+
     def _with_alike_joined(self, points: Floats, nearest: Ints) -> Ints:
         # What all clusters share in a draw is no doubt about their differences.
         points = points - _weighted_means(points, self._weights, self._of_draw)[self._of_draw]

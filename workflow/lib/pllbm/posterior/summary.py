@@ -288,7 +288,7 @@ class Summary(BaseSummary):
         if not is_one and self._options.family.assessors_vary:
             return False
         is_unsure = is_one or assignable_share(packed(self._data), draws) < 0.5
-        return is_unsure and len(self._profiles) > 1
+        return is_unsure and self._profiles.are_several
 
     @property
     def _is_one_population(self) -> bool:
