@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pllbm
-from pllbm.benchmark import waits
+from pllbm.benchmark import commands, waits
 from pllbm.data.rankings import packed
 from support import planted
 
@@ -15,7 +15,7 @@ DATA = planted()[0]
 
 def test_the_command_is_given_the_same_rankings(tmp_path):
     data = pllbm.Rankings.from_orderings([["c", {"a", "b"}], ["b"]], list("abcde"))
-    waits._write_preflib(data, tmp_path / "rankings.toi")
+    waits.write_preflib(data, tmp_path / "rankings.toi")
     np.testing.assert_equal(packed(pllbm.read_rankings(tmp_path / "rankings.toi")), packed(data))
 
 
@@ -45,3 +45,16 @@ def test_the_command_is_timed_from_an_empty_cache(tmp_path):
     assert row["blocks"] == np.median(fit.n_blocks)
     assert any((tmp_path / "kernels").iterdir())
     assert (tmp_path / "fit" / "report.html").exists()
+
+
+def test_a_command_of_any_version_is_timed_with_its_children(tmp_path):
+    (package := tmp_path / "workflow/lib/pllbm").mkdir(parents=True)
+    (package / "__init__.py").write_text("print('Sampled by the version that was asked for')")
+    bench = commands._Bench(tmp_path, tmp_path, None)
+    cost = bench.python("-c", "import pllbm, sys; sys.stdout.flush(); sum(range(10**7))")
+    assert 0 < cost.after_sampling_s < cost.waited_s
+    assert float(str(cost).split()[0]) == pytest.approx(
+        1e3 * cost.processor_s / cost.floor_ms, 1e-4
+    )
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+        bench.python("-c", "1 / 0")

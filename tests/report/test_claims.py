@@ -117,7 +117,7 @@ def test_the_estimate_has_few_more_blocks_than_a_usual_draw():
     data = simulate_rankings(np.zeros(40, int), np.arange(60), worths, 60, rng)
     fit = pllbm.fit(data, "item-only", iterations=1000, chains=2)
     blocks = fit.summary().to_dict()["blocks"]
-    assert 1 < blocks["estimate"] <= max(blocks["mode"], np.ceil(np.median(fit.n_blocks))) + 3
+    assert 1 < blocks["estimate"] <= np.ceil(np.median(fit.n_blocks)) + 3
 
 
 def test_a_hierarchical_ensemble_predicts_one_population_about_as_well_as_a_chain():

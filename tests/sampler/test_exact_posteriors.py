@@ -59,6 +59,13 @@ def test_reallocation_alone(monkeypatch, general_sampler):
     assert max(distances("assessor_only", sampler="default")) <= 0.02
 
 
+def test_assessors_that_move_in_only_some_iterations(monkeypatch, general_sampler):
+    asked = []
+    monkeypatch.setattr(general, "assessor_turns", lambda *given: asked.append(given) or 1 / 3)
+    assert max(distances("joint", sampler="default")) <= 0.02
+    assert len(asked) == 1
+
+
 def test_sweeps_alone():
     assert max(distances("joint", sampler="paper", assessor_proposals=0, item_proposals=0)) <= 0.02
 

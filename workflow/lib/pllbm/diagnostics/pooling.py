@@ -12,7 +12,7 @@ from pllbm.numerics.arrays import Floats
 from pllbm.sampler.choice import sampler_named
 from pllbm.sampler.options import ENOUGH_ESS, MEMBERS, RHAT_LIMIT, Options
 from pllbm.storage.chain_file import Chain, whole_draws
-from pllbm.system.advice import by_place, model_cure
+from pllbm.system.advice import by_place, model_cure, option
 from pllbm.system.errors import InputError, whole_number
 
 _SCORED_DRAWS = 50
@@ -92,6 +92,8 @@ def advice_on_the_model(
         "If assessors differ by degrees, this model cuts them into shards that chains place "
         f"differently. To allow for that, fit again with {model_cure('factor')}."
     )
+    if options.family.has_departures:
+        advice += f" Or hold the joint model's clusters, with {option('clusters')}."
     if n_clusters >= np.clip(np.sqrt(n_assessors), _FEWEST_SHARDS, _MOST_SHARDS):
         return [
             f"The clusters seem to have shattered: {n_clusters:,} may be shards of a few. {advice}"

@@ -4,7 +4,7 @@ VI(p, q) = 2 H(p, q) - H(p) - H(q), where H is the entropy of the groups' shares
 
 The search is that of Dahl, Johnson and Mueller's salso: sequential allocation, sweeps, and zealous
 updates that break up a whole group. An estimate has no more groups than some draw, and
-few more than a usual one, as VI would otherwise set apart every entity that is in doubt.
+few more than their median, as VI would otherwise set apart every entity that is in doubt.
 """
 
 from typing import NamedTuple
@@ -41,7 +41,8 @@ class Estimate(NamedTuple):
 
 def estimate_partition(draws: Partitions, rng: np.random.Generator) -> Estimate:
     counts = draws.labels.max(axis=0).astype(np.int64) + 1
-    most_groups = min(_usual_count(counts, draws.weights) + _SPARE_GROUPS, int(counts.max()))
+    median = np.searchsorted(np.bincount(counts, draws.weights).cumsum(), 0.5)
+    most_groups = int(min(median + _SPARE_GROUPS, counts.max()))
     candidates = [draws.draw(int(np.argmax(draws.weights * (counts <= most_groups))))]
     if len(draws.weights) > 1:
         candidates += _runs(draws, most_groups, rng)
@@ -64,12 +65,6 @@ def _estimate_in(table: Overlaps, loss: float) -> Estimate:
     fill_support(table, support := np.zeros(len(table.estimate)))
     bits = max((loss + drawn_groups_term(table)) / len(kinds), 0.0)
     return Estimate(numbered_by_size(table.estimate[kinds]), bits, support[kinds])
-
-
-def _usual_count(counts: Ints, weights: Floats) -> int:
-    """The mode or the median of the draws' numbers of groups, whichever is larger."""
-    chances = np.bincount(counts, weights)
-    return int(max(chances.argmax(), np.searchsorted(chances.cumsum(), 0.5)))
 
 
 def _runs(draws: Partitions, most_groups: int, rng: np.random.Generator) -> list[Ints]:

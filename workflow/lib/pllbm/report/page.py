@@ -26,6 +26,7 @@ from pllbm.draws.wording import (
     markers_in_words,
     variation_in_words,
 )
+from pllbm.draws.worths.leaderboards import leader_in_words
 from pllbm.genomics.block_sets import best_sets, block_enrichment
 from pllbm.plots.maps.tree_map import map_box
 from pllbm.plots.style import as_png
@@ -117,6 +118,7 @@ def write_page(
     )
     environment.globals |= {"in_order": in_order, "equal_to_the_last": equal_to_the_last}
     environment.globals |= {"abbreviated_list": abbreviated_list, "most_opened": _MOST_OPENED}
+    environment.globals["leader_in_words"] = leader_in_words
     page = environment.get_template(template).render(content | context | of_kind)
     write_text(reworded_page(page, context["reword"]), path)
 

@@ -32,19 +32,13 @@ def page_data(
 ) -> dict[str, Any]:
     """The data, given an ensemble's `stable` groups of items, and the `box` of any map."""
     groups = _groups_of_items(items, stable)
-    of_assessors = [
-        Column(reword("Assessor"), assessors["assessor"].astype(str).tolist()),
-        Column("Cluster", assessors["cluster"].tolist(), "cluster"),
-        *_names(assessors, "cluster"),
-        Column("Support there", _shares(assessors["support"]), "share"),
-        *(Column(column.name, column.cells()) for column in labels),
-    ]
+    of_assessors = [Column(reword("Assessor"), assessors["assessor"].astype(str).tolist())]
+    of_assessors += _group_columns(assessors, "cluster", "cluster")
+    of_assessors += [Column(column.name, column.cells()) for column in labels]
     of_items = [
         Column(reword("Item"), items["item"].astype(str).tolist()),
     ]
-    if items["block"].max() > 1:
-        of_items += [Column("Block", items["block"].tolist()), *_names(items, "block")]
-        of_items.append(Column("Support there", _shares(items["support"]), "share"))
+    of_items += _group_columns(items, "block", "")
     if stable is not None:
         found = stable.reindex(groups)
         sizes = [None if pd.isna(size) else int(size) for size in found["size"]]
@@ -76,12 +70,14 @@ def _stable(stable: pd.DataFrame, items: pd.DataFrame, groups: list[int]) -> dic
     return {"ofItem": groups, "members": members, "support": _shares(stable["support"])}
 
 
-def _names(table: pd.DataFrame, group: str) -> list[Column]:
-    """The column of the user's names for the groups, if they were held."""
-    if f"{group}_name" not in table:
-        return []
-    names = [None if pd.isna(name) else str(name) for name in table[f"{group}_name"]]
-    return [Column(f"{group.title()}'s name", names)]
+def _group_columns(table: pd.DataFrame, group: str, role: str) -> list[Column]:
+    """Each one's group, any name that the user gave it, and its support, unless all are in one."""
+    columns = [Column(group.title(), table[group].tolist(), role)]
+    if f"{group}_name" in table:
+        names = [None if pd.isna(name) else str(name) for name in table[f"{group}_name"]]
+        columns.append(Column(f"{group.title()}'s name", names))
+    columns.append(Column("Support there", _shares(table["support"]), "share"))
+    return columns if table[group].max() > 1 else []
 
 
 def _extreme_clusters(shown: Outline) -> list[Column]:
