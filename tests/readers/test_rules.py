@@ -53,8 +53,10 @@ def test_advice_is_spelt_for_where_the_user_is(place, words):
 def test_each_reading_that_passes_is_offered_with_its_first_ranking(read):
     with pytest.raises(InputError) as refusal:
         read("a,b,c / 2,3,1 / 1,2,3")
-    assert "form='ranks' (the first ranking is then c > a > b)" in str(refusal.value)
-    assert "form='orderings' (the first ranking is then 2 > 3 > 1)" in str(refusal.value)
+    assert "form='ranks' (then 2 rankings, of which the first is c > a > b)" in str(refusal.value)
+    assert "form='orderings' (then 2 rankings, of which the first is 2 > 3 > 1)" in str(
+        refusal.value
+    )
 
 
 def test_a_warning_does_not_advise_what_would_be_refused(read, caplog):
@@ -113,7 +115,31 @@ def test_what_does_not_look_like_rankings_is_read_only_on_insisting(
         ("winner,loser,draw / a,b,7 / b,c,1", {}, "a>b b>c"),
         ("home,away,home_goals,away_goals,winner / a,b,1,1, / a,c,,, / b,c,0,2,c", {}, "a=b c>b"),
         ("winner,loser,Freq / a,a,NA / a,b,2 / b,a,1 / b,b,NA", {}, "a>b a>b b>a"),
-        ("3 > 1 > 0 / 2 > 0 / 1 > 0", {}, "3>1 2 1"),
+        ("3,1,0 / 2,0 / 1,0", {"form": "orderings"}, "3>1 2 1"),
+        ("1>0 / 2>0 / 1>2", {}, "1>0 2>0 1>2"),
+        (
+            "1,2,3 / 2,1,0 / 3,1,0 / 1,3",
+            {"form": "orderings", "header": False},
+            "1>2>3 2>1 3>1 1>3",
+        ),
+        ("winner,loser,half_time / a,b,draw / b,c,home", {}, "a>b b>c"),
+        ("winner,loser,was_draw / a,b,N / b,c,Y", {}, "a>b b=c"),
+        ("winner,loser,result / a,b,W / b,c,D", {}, "a>b b=c"),
+        (
+            "id,Rank 1,Rank 2,Rank 3,Rank 4,best,worst / p,a,b,c,d,a,d / q,b,d,a,c,b,c",
+            {"columns": "2-5"},
+            "a>b>c>d b>d>a>c",
+        ),
+        (
+            "id,shown,favourite,least favourite / p,r|s|t|u,t,r / q,s|u|r|t,r,s",
+            {},
+            "t>s=u>r r>t=u>s",
+        ),
+        ("best1,best2,worst2,worst1 / a,b,c,d / b,c,d,a", {"header": True}, "a>b>c>d b>c>d>a"),
+        ("ranking / [1, 2, 3] / [2, 1, 3]", {}, "1>2>3 2>1>3"),
+        ("[[3 1 2] /  [2 1 3]]", {}, "3>1>2 2>1>3"),
+        ("id,product_1,product_2 / p,a,b / q,b,a", {}, "a>b b>a"),
+        ("subjects,1st,2nd / 1,a,b / 2,b,a / 4,c,a", {}, "a>b b>a c>a"),
         ('[{"winner": "a", "loser": "b"}, / {"winner": "c", "loser": "a"}]', {}, "a>b c>a"),
         ("[['a', 'b'], / ['b', ['a', 'c']]]", {}, "a>b b>a=c"),
         ("('a', 'b', 'c') / ('c', 'a')", {}, "a>b>c c>a"),
@@ -138,11 +164,15 @@ def test_an_ordinary_file_is_read(read, text, options, expected):
     ("content", "cause"),
     [
         ("id,player_a,player_b / 1,Al,Bo / 2,Bo,Cy / 3,Cy,Al", "the outcome are not clear"),
+        ('{"ann": ["a", "b"], "bob": ["b", "a"]}', "one JSON object"),
+        ("[1, 2] / [2, 1] / [1, 3] / Done", "line 4: expected a list. If it is a note"),
+        ("id,best,worst,best.1,worst.1 / p,a,b,c,d / q,b,d,a,c", "which items were shown"),
+        ("task,system,result / t,a,9 / t,b,1 / u,a,8 / u,b,1", "no ranks of 2 .* score_column="),
         ("1st,2nd,students / a,b,3 / b,a,12 / c,a,3", "column 3 may hold counts"),
         ('{"winner": "a", "loser": "b"} / {"winner": "a", "lo', "line 2: expected a whole JSON"),
         (workbook(["1st", "2nd"], ["a", "b"], ["b", "=A2"]), "row 3: .* formula that was never"),
     ],
-    ids=["fixtures", "counts", "cut off", "formula"],
+    ids=lambda value: value[:25] if isinstance(value, str) else "",
 )
 def test_a_file_that_would_mislead_is_refused(read, content, cause):
     with pytest.raises(InputError, match=cause):

@@ -5,8 +5,8 @@ import pytest
 
 from cures import advised
 from pllbm import InputError, read_rankings
+from pllbm.commands.inspection import describe_rankings
 from pllbm.data.rankings import place_of
-from pllbm.readers.inspection import describe_rankings
 from pllbm.readers.options import UNSTATED
 from pllbm.readers.read import read_source
 from support import SHARED, needs_shared

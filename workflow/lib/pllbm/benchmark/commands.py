@@ -1,7 +1,6 @@
 """What a user's commands cost, in floors at the paper's size, for this version or for another."""
 
 import os
-import resource
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -20,7 +19,7 @@ from pllbm.benchmark.waits import write_preflib
 from pllbm.data.packed import pack, take_assessors
 from pllbm.data.rankings import Rankings, packed
 from pllbm.readers.read import read_rankings
-from pllbm.sampler.options import Options
+from pllbm.sampler.options import checked_options
 
 _FIT_AND_SUMMARY = (
     "import sys, pllbm; data = pllbm.read_rankings(sys.argv[1], unranked='below'); "
@@ -82,8 +81,7 @@ class _Bench:
 
 
 def _children_seconds() -> float:
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return used.ru_utime + used.ru_stime
+    return os.times().children_user + os.times().children_system
 
 
 _Rows = Iterator[tuple[str, Cost]]
@@ -110,7 +108,7 @@ def _chain(bench: _Bench) -> _Rows:
     # The first fit compiles.
     bench.python("-c", _CHAIN_AND_MORE, file, 60, 1)
     processor, waited, more, floor = bench.python(
-        "-c", _CHAIN_AND_MORE, file, Options().iterations, _MORE
+        "-c", _CHAIN_AND_MORE, file, checked_options().iterations, _MORE
     )
     yield "a default chain of the tumours", Cost(processor - more, waited - more, 0, floor)
     yield "an iteration of it", Cost(more / _MORE, more / _MORE, 0, floor)

@@ -141,20 +141,21 @@ def fit(
     if ensemble is None:
         summary = fit_rankings(data, **flags).summary(**cut)
     else:
-        from pllbm.bootstrap import replication
         from pllbm.bootstrap.fitting import ensemble as fit_ensemble
+        from pllbm.bootstrap.replication import check_can_replicate, replication_in_words
+        from pllbm.bootstrap.replication import replicate as compare_halves
 
         # Members have defaults of their own, so only the flags that were typed go to them.
         typed = {name: flags[name] for name in flags if _was_typed(context, name)}
         of_halves = {name: one for name, one in (typed | tables).items() if name != "out"}
         if replicate:
-            replication.check_can_replicate(data, of_halves)
+            check_can_replicate(data, of_halves)
         summary = fit_ensemble(data, ensemble, **typed | tables).summary(**cut)
     print(write_outputs(summary, out, label_table, sets), flush=True)
     if ensemble and replicate:
-        table = replication.replicate(data, ensemble, **of_halves)
+        table = compare_halves(data, ensemble, **of_halves)
         write_table(table, file := out / f"{REPLICATION}.tsv")
-        print(f"{wording(data)(replication.replication_in_words(table))} See {file}.")
+        print(f"{wording(data)(replication_in_words(table))} See {file}.")
 
 
 def _was_typed(context: typer.Context, name: str) -> bool:

@@ -42,8 +42,8 @@ def inspect(
     \b
     pllbm inspect survey.csv --drop-columns gender
     """
+    from pllbm.commands.inspection import describe_expression, describe_rankings
     from pllbm.readers.expression.formats import matrix_format
-    from pllbm.readers.inspection import describe_expression, describe_rankings
     from pllbm.readers.read import read_source
 
     reading = checked_reading(context.params)

@@ -131,7 +131,7 @@ def _order(line: Row, contents: _Contents, index: dict[str, int]) -> Ranking:
     if not separator or not listed.strip():
         raise line.error(f"expected a count, {contents.after_count!r}, then item ids, best first")
     # Files from before 2022 may end an order with a comma, and write {} for an unused grade.
-    parts = map(str.strip, listed.strip().removesuffix(",").split(","))
+    parts = map(str.strip, re.sub(r",\s*(?=}|$)|(?<={)\s+", "", listed).split(","))
     cells, tied = without_braces([cell for cell in parts if cell != "{}"], line)
     ordering = [index[cell] if cell in index else _position(line, cell, index) for cell in cells]
     if contents.kind in ("soc", "toc") and len(ordering) < len(index):

@@ -9,6 +9,7 @@ from pllbm.readers.doubts import Doubt, held_warnings
 from pllbm.readers.options import Reading, checked_reading
 from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
+from pllbm.system.phrases import pluralised
 from pllbm.system.warnings_off import warnings_off
 
 # A trial reads the source again, so a message makes only so many, of so many bytes in all.
@@ -56,7 +57,10 @@ class Trials:
             if any(self._leads_on(one, (*earlier, cured)) for one in further):
                 return "a further choice follows"
             raise
-        return f"the first ranking is then {first_ranking(packed(data), data.items, _PLACES_SHOWN)}"
+        first = first_ranking(packed(data), data.items, _PLACES_SHOWN)
+        return (
+            f"then {pluralised(packed(data).n_rankings, 'ranking')}, of which the first is {first}"
+        )
 
     def _leads_on(self, options: dict[str, Any], earlier: tuple[Reading, ...]) -> bool:
         try:

@@ -18,7 +18,7 @@ from pllbm.sampler.start import Start, count_groups
 from pllbm.storage.chain_file import SMALL_CHAIN_BYTES, Chain
 from pllbm.storage.checkpoint import checkpoints_in, unfinished_files
 from pllbm.storage.names import FIT
-from pllbm.system import advice
+from pllbm.system.advice import cure
 from pllbm.system.errors import InputError
 from pllbm.system.phrases import pluralised
 
@@ -139,18 +139,18 @@ class DiskCheck:
         thins = range(self._options.thin + 1, self._options.iterations - self._options.burn_in + 1)
         room = _ADVISED_SHARE * free
         first = bisect_left(thins, True, key=lambda thin: self._whole_fit(self._many, thin) <= room)
-        cure = "No value of thin would fit: run fewer iterations or chains"
+        advice = "No value of thin would fit: run fewer iterations or chains"
         if first < len(thins):
-            cure = f"With {advice.cure(thin=thins[first])} the fit would have room"
+            advice = f"With {cure(thin=thins[first])} the fit would have room"
             if any(isinstance(self._chains[number].start, Chain) for number in self._written):
-                cure += ", but as a new fit, since stored draws keep their thinning"
+                advice += ", but as a new fit, since stored draws keep their thinning"
         if self._folder is None:
-            return f"{cure}. Or give `out`, or set TMPDIR, to a folder with more space."
-        cure += ". Or make room, and run it again."
+            return f"{advice}. Or give `out`, or set TMPDIR, to a folder with more space."
+        advice += ". Or make room, and run it again."
         if self._stale_bytes > _WORTH_MENTIONING_BYTES:
             held = in_units(self._stale_bytes)
-            cure += f" Other runs that were stopped hold {held} there, in `.chain_*` files."
-        return cure
+            advice += f" Other runs that were stopped hold {held} there, in `.chain_*` files."
+        return advice
 
 
 def _stale_bytes(folder: Path, chain: ChainPlan) -> int:

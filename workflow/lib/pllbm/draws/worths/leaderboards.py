@@ -52,7 +52,8 @@ def leader_in_words(worths: pd.DataFrame, most: int = 5) -> str:
         at_least = "at least " * bool(chance == 0.99)
         return f"{leader['item']} is ahead: it is the best with probability {at_least}{chance:.2f}."
     if n_equal := n_equal_beyond(equal_to_the_last(in_order["mean"]), 1):
-        return f"{abbreviated_list(in_order['item'][: n_equal + 1], most)} lead, and are equal in strength."
+        leaders = abbreviated_list(in_order["item"][: n_equal + 1], most)
+        return f"{leaders} lead, and are equal in strength."
     rivals = others["item"][others["p_below_leader"] < _SURE].tolist() or [others["item"].iloc[0]]
     return (
         f"{leader['item']} leads, but is not surely ahead of {abbreviated_list(rivals, most)}: "

@@ -174,9 +174,13 @@ def as_pick(cell: str) -> float | None:
 @lru_cache(maxsize=4096)
 def as_flag(cell: str) -> bool | None:
     """Whether a cell such as 1, 0, TRUE or a blank says yes, or None if it is no such cell."""
-    if cell.lower() in ("1", "1.0", "true", "yes", "x"):
+    if cell.lower() in ("1", "1.0", "true", "t", "yes", "y", "x"):
         return True
-    return False if cell.lower() in BLANKS or cell.lower() in ("0", "0.0", "false", "no") else None
+    return (
+        False
+        if cell.lower() in BLANKS or cell.lower() in ("0", "0.0", "false", "f", "no", "n")
+        else None
+    )
 
 
 def listed_items(cells: list[str]) -> list[str]:

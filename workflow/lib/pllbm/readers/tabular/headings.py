@@ -50,6 +50,7 @@ POSITION = any_case(
 PERSON = any_case(
     rf"({_PEOPLE}|annotator|reviewer|evaluator|worker|farmer|consumer)s?( id| name| no)?"
 )
+PLAIN_RANKS = re.compile(r"(.* )?(rank(ing)?|position|place|placing|pos|finish|order)s?")
 IDENTIFIER = any_case(
     rf"(.+ )?(id|uuid|guid)|no|key|(row|record|response|ballot|case|cvr|{_PEOPLE}) (no|number|num)"
     r"|cast vote record|(sys )?resp (id|num)|unnamed 0( \d)?|index|row"

@@ -49,8 +49,10 @@ def _has_one_ranking_each(table: Table, name: str, found: Collector, absent: boo
     try:
         with warnings_off(), held_warnings():
             _read(table, name, found, absent, may_gather=False)
-    except InputError:
-        return False
+    except InputError as error:
+        # Columns that the user picked as the rankings are not read as tasks without asking.
+        cures = error.cures.values() if isinstance(error, Doubt) else ()
+        return bool(found.reading.columns) and {"form": BEST_WORST} in cures
     return True
 
 

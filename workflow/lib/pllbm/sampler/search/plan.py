@@ -1,5 +1,6 @@
 """How much work the search gets, and how it spends it. Work is counted in iterations."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ _SHARE_WITHOUT_BLOCKS = 0.5
 # Below this retention, assessors change clusters freely, and need no annealing.
 _LEAST_RETENTION_TO_ANNEAL = 0.8
 _CYCLES = 4
+# Annealing seldom leaves hops much to gain, so one cycle follows, on this share of the budget.
+_SHARE_AFTER_ANNEALING = 1 / 16
 
 
 class Plan(NamedTuple):
@@ -62,7 +65,7 @@ def plan_search(
 ) -> Plan:
     """Plan one cycle of all the hops that are wanted, if the budget allows it.
 
-    If not, annealing does most of the work first, and short cycles follow while they gain.
+    If not, it anneals. Where that does not apply, short cycles follow each other while they gain.
     """
     cheap = min(_CHEAP_WORK / iteration_work(data, state), _MOST_BURN_INS * burn_in)
     budget = max(SEARCH_BUDGET * burn_in, cheap)
@@ -75,13 +78,13 @@ def plan_search(
         and schedule.assessors.share == 1
         and retention[0] >= _LEAST_RETENTION_TO_ANNEAL
     )
-    set_aside = is_annealed * min(whole.effort * _USUAL_BURN_IN, budget / 2)
-    rounds = int(_ANNEALING_SHARE * set_aside / _ROUND_COST)
-    if rounds > 0 and not is_moving(schedule.items):
+    work = is_annealed * min(whole.effort * _USUAL_BURN_IN, budget / 2)
+    rounds = math.ceil(_ANNEALING_SHARE * int(work / _ROUND_COST))
+    if rounds == 0:
+        return whole._replace(cycles=_CYCLES, cycle_budget=budget / _CYCLES)
+    if not is_moving(schedule.items):
         return whole._replace(rounds=max(int(_SHARE_WITHOUT_BLOCKS * rounds), 1), cycles=0)
-    return whole._replace(
-        rounds=rounds, cycles=_CYCLES, cycle_budget=(budget - set_aside) / _CYCLES
-    )
+    return whole._replace(rounds=rounds, cycle_budget=_SHARE_AFTER_ANNEALING * budget)
 
 
 def pair_retention(before: Ints, after: Ints) -> float:

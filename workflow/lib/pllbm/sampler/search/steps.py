@@ -31,7 +31,6 @@ from pllbm.sampler.search.relaxation import Mode, Points
 _FIRST_RATE = 0.25
 _STEERING = 0.05
 # The search stops when two cycles together have gained less than this many nats a ranking.
-# After annealing, which seldom leaves hops anything to gain, the first cycle is judged alone.
 _LEAST_GAIN = 0.01
 # Log-strengths are clipped to this range, as a small shape's would overflow single precision.
 _WIDEST_LOG = 20.0
@@ -81,9 +80,7 @@ class Search:
             if not current.modes:
                 start = self._within_range(current.state).as_block_model()
                 mode = self._mode_finder.climb(*start, -np.inf, False)
-                earlier = mode.score if plan.rounds else -math.inf
-                cycle = Cycle(first_score=mode.score, earlier_score=earlier)
-                current = current._replace(cycle=cycle, modes=(mode, mode))
+                current = current._replace(cycle=Cycle(first_score=mode.score), modes=(mode, mode))
             elif current.cycle.progress < 1.0:
                 current = self._hop(current)
             else:

@@ -8,7 +8,7 @@ from pllbm.readers.doubts import Cures, Doubt
 from pllbm.readers.grid.row import Row
 from pllbm.readers.tabular.bookkeeping import bookkeeping_columns
 from pllbm.readers.tabular.cells import as_flag, as_pick, listed_items, position_in_set
-from pllbm.readers.tabular.finding.contests import names_sides
+from pllbm.readers.tabular.finding.contests import names_sides, only_repeats_first_place
 from pllbm.readers.tabular.finding.long_tables import value_columns, with_items_and_groups
 from pllbm.readers.tabular.finding.tasks import evident_task, task_columns, with_owner_of_tasks
 from pllbm.readers.tabular.headings import as_place, bracketed_parts, numbered_parts, plain
@@ -20,7 +20,8 @@ from pllbm.system.advice import option
 # Sawtooth ends its headings with b and w, as in MD_3_b, and others write B3 and W3.
 _POLE = re.compile(r"\b(?:(best|most)|worst|least)\b|(?<=[0-9] )(?:(b)|w)$|^(?:(b)|w)(?= [0-9]+$)")
 _FROM_BEST_TO_WORST = re.compile(r"\b(best|most)\b.* to (the )?(worst|least)\b")
-_OTHERS = re.compile(r"\b(others?|also|shown)\b")
+_LIKED = re.compile("^(?=favou?rite|liked)")
+_OTHERS = re.compile(r"\b(others?|also|shown|rest)\b")
 _TABLE_TO_MAKE = (
     "Join the design to the answers, in a table with a row for each task and the columns "
     "assessor, task, item1, item2, ..., best and worst"
@@ -34,6 +35,8 @@ def is_best_worst(table: Table, layout: Layout) -> bool:
     if any(_is_plainly_picked(table, columns) for columns in _marked_questions(table, layout)):
         return True
     screens = _screens_of_picks(table, layout)
+    if any(only_repeats_first_place(table, one.shown, one.picks[0]) for one in screens):
+        return False
     if len(screens) != 1 or screens[0].shown:
         # Two sides with a winner and a loser are a contest.
         return len(screens) > 1 or any(
@@ -108,7 +111,12 @@ def misreads_tasks(table: Table, layout: Layout) -> bool:
         names = packed_names("".join(cells), layout.packing) if layout.packing else cells
         return names[:1] + names[-1:]
 
-    for screen in _screens_of_picks(table, unread):
+    screens = _screens_of_picks(table, unread)
+    if len(screens) > 1:
+        poles = {at: pole for screen in screens for pole, at in enumerate(screen.picks)}
+        in_turn = [poles[at] for at in ranked if at in poles]
+        return in_turn != sorted(in_turn)
+    for screen in screens:
         picks = [(list(map(row.cell, screen.picks)), row) for row in table.sample[:200]]
         agree = [cells == ends(row) for cells, row in picks if all(cells)]
         if {*screen.picks, *screen.shown} & set(ranked) and 2 * sum(agree) < len(agree):
@@ -176,12 +184,13 @@ def _pairs_of_picks(table: Table, columns: list[int]) -> list[Columns]:
     """The columns of each task's best and worst, whose headings differ only in those words."""
     found: dict[str, dict[bool, int]] = defaultdict(dict)
     for at in columns:
-        words = plain(table.heading(at))
+        words = _LIKED.sub("most ", plain(table.heading(at)).replace("disliked", "least liked"))
         for pole in list(_POLE.finditer(words))[-1:]:
             found[words[: pole.start()] + words[pole.end() :]][any(pole.groups())] = at
     pairs = {task: (own[True], own[False]) for task, own in found.items() if len(own) == 2}
     # Pairs that differ in more than a number are about several traits.
-    return list(pairs.values()) if len({re.sub("[0-9]+", "", t) for t in pairs}) == 1 else []
+    traits = {re.sub(r"[0-9 ]|\b[a-h]\b", "", task) for task in pairs}
+    return list(pairs.values()) if len(traits) == 1 else []
 
 
 def _screens_of_picks(table: Table, layout: Layout) -> list[Screen]:
@@ -194,9 +203,9 @@ def _screens_of_picks(table: Table, layout: Layout) -> list[Screen]:
         return re.findall("[0-9]+", table.heading(at))
 
     return [
-        _with_shown(table, pair, [at for at in others if numbers(at)[: len(task)] == task])
+        _with_shown(table, pair, [at for at in others if task and numbers(at)[: len(task)] == task])
         for pair in pairs
-        if (task := numbers(pair[0]))
+        for task in [numbers(pair[0])]
     ]
 
 

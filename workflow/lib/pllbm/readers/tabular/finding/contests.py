@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from pllbm.readers.doubts import Cures
 from pllbm.readers.tabular.cells import as_flag, is_time
-from pllbm.readers.tabular.headings import ITEM, as_place, plain
+from pllbm.readers.tabular.headings import are_positions, as_place, plain
 from pllbm.readers.tabular.layout import WINS, Columns, Layout
 from pllbm.readers.tabular.table import Table, without
 from pllbm.system.advice import option
@@ -21,7 +21,8 @@ _NAMES = re.compile(
 )
 COUNTS_WINS = re.compile(r"((n|no|num|number|total)( of)? )?(wins?|won|victories)( count)?")
 TIES = re.compile(r"((n|no|num|number|total)( of)? )?(ties?|tied|draws?|drawn)( count)?")
-_MOST_OUTCOMES = 6
+_RIVALS = re.compile("team|player|fighter|model|system")
+_DRAW = re.compile(r"(tie|tied|draw|drawn|equal|same|both|neither)\b.*|no (preference|difference)")
 _WINS = r"winner|winning|won|best|better|most|top|preferred|chosen|pos"
 _LOSES = r"loser|losing|lost|worst|worse|least|bottom|rejected|neg"
 _OUTCOME = re.compile(
@@ -84,6 +85,8 @@ def contests(table: Table, layout: Layout) -> Layout | None:
     if layout.form is None and layout.picked and _are_no_sides(table, layout, sides or ()):
         return None
     found = _with_outcome(table, layout.but(ranked=sides), groups) if sides else None
+    if found and not layout.form and only_repeats_first_place(table, sides or (), found.winner):
+        return None
     if found:
         return found.but(form="contests")
     if layout.winner is not None and layout.loser is not None and not sides:
@@ -115,9 +118,24 @@ def _are_rivals(table: Table, layout: Layout, sides: Columns) -> bool:
     if len(sides) != 2 or layout.picked or any(map(as_place, table.headings(sides))):
         return False
     # Two items may be numbered in order of merit.
-    is_dated = any(table.share(at, is_time) > 0.9 for at in layout.free) and not layout.tool
-    is_contestant = _NAMES.fullmatch(kind) and not ITEM.fullmatch(kind)
-    return bool(kind and (side.isalpha() or is_dated or is_contestant))
+    is_dated = any(
+        table.share(at, lambda c: is_time(c) and ":" not in c) > 0.9 for at in layout.free
+    )
+    return bool(kind and (side.isalpha() or is_dated or _RIVALS.fullmatch(kind)))
+
+
+def only_repeats_first_place(table: Table, places: Columns, best: int | None) -> bool:
+    """Whether a column of the best adds nothing to an ordering, as it always names the first."""
+    return (
+        best is not None
+        and len(places) > 2
+        and are_positions(table.headings(places))
+        and all(row.cell(best) == row.cell(places[0]) for row in table.sample)
+    )
+
+
+def says_draw(cell: str) -> bool:
+    return bool(_DRAW.fullmatch(plain(cell))) or cell in ("D", "d", "X", "x", "=")
 
 
 def with_draws(table: Table, layout: Layout) -> Layout:
@@ -127,9 +145,10 @@ def with_draws(table: Table, layout: Layout) -> Layout:
         return layout
     for at in layout.free:
         cells = {row.cell(at) for row in table.rows}
-        is_headed = TIES.fullmatch(plain(table.heading(at)).removeprefix("is "))
-        is_flag = is_headed and None not in map(as_flag, cells) and any(map(as_flag, cells))
-        if is_flag or (len(cells) < _MOST_OUTCOMES and any(map(TIES.fullmatch, map(plain, cells)))):
+        words = plain(table.heading(at))
+        is_flag = any(map(TIES.fullmatch, words.split())) and None not in map(as_flag, cells)
+        is_worded = _OUTCOME.fullmatch(words) and any(map(says_draw, cells))
+        if (is_flag and any(map(as_flag, cells))) or is_worded:
             winner = pair[0] if layout.winner is None else layout.winner
             return layout.but(form="contests", winner=winner, draws=at)
     return layout

@@ -64,9 +64,10 @@ def _may_count_people(table: Table, column: int) -> bool:
         return False
     numbers = list(map(int, cells))
     is_run = sorted(numbers) == list(range(min(numbers), min(numbers) + len(numbers)))
+    are_names = numbers == sorted(set(numbers)) or (is_run and len(numbers) > 4)
     # Counts include small ones, and names seldom fall from row to row.
     are_counts = min(numbers) < 10 or numbers == sorted(numbers, reverse=True)
-    return words in ("voters", "ballots") or (are_counts and not (is_run and len(numbers) > 4))
+    return words in ("voters", "ballots") or (are_counts and not are_names)
 
 
 def _has_packed(table: Table, columns: list[int]) -> bool:

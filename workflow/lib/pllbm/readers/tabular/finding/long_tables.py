@@ -7,7 +7,16 @@ from itertools import accumulate, groupby, permutations
 
 from pllbm.readers.doubts import Cures, either
 from pllbm.readers.tabular.cells import as_rank, as_score, is_time
-from pllbm.readers.tabular.headings import ASSESSOR, COUNT, ITEM, PERSON, RANK, SCORE, plain
+from pllbm.readers.tabular.headings import (
+    ASSESSOR,
+    COUNT,
+    ITEM,
+    PERSON,
+    PLAIN_RANKS,
+    RANK,
+    SCORE,
+    plain,
+)
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.table import Table
 from pllbm.system.advice import option
@@ -22,7 +31,6 @@ _GROUPS = re.compile(
     "(race|match|game|ballot|sample|dataset|data set|task|benchmark|query|topic|event|round|contest"
     f"|heat|stage|trial|instance|problem|response|tournament|grand prix){_NAMED}|qid|id"
 )
-PLAIN_RANKS = re.compile(r"(.* )?(rank(ing)?|position|place|placing|pos|finish|order)s?")
 _RANKS = re.compile(f"{PLAIN_RANKS.pattern}|preference|result")
 _NO_RESULT = re.compile(r"\b(start\w*|grid|qual\w*|post|draw|fastest|serving|display|present\w*)\b")
 _LARGER = re.compile(
@@ -196,28 +204,28 @@ def with_items_and_groups(table: Table, layout: Layout) -> Layout:
     if not pairs:
         usual = f"{option('assessor_column')} and {option('item_column')}"
         raise table.error(f"{cause}; say which, with {usual}")
-    cures: Cures = {
+    raise table.error(cause, _as_pairs(table, pairs))
+
+
+def _check_has_no_rival(table: Table, layout: Layout, group: int) -> None:
+    """Refuse a guess at the assessors if the rows come in runs of a column that would do too."""
+    is_person = PERSON.fullmatch(plain(table.heading(group)))
+    if is_person or _is_in_runs(table, group):
+        return
+    pairs = _possible_pairs(table, layout)
+    if rivals := [pair for pair in pairs if _is_in_runs(table, pair[0]) and group not in pair]:
+        own = [pair for pair in pairs if pair[0] == group]
+        raise table.error("several columns may name the assessors", _as_pairs(table, rivals + own))
+
+
+def _as_pairs(table: Table, pairs: list[tuple[int, int]]) -> Cures:
+    return {
         f"If each {group!r} ranks the values of {item!r}, give": {
             "assessor_column": group,
             "item_column": item,
         }
         for group, item in (map(table.name, pair) for pair in pairs[:6])
     }
-    raise table.error(cause, cures)
-
-
-def _check_has_no_rival(table: Table, layout: Layout, group: int) -> None:
-    """Refuse a guess at the assessors if the rows come in runs of a column that would do too."""
-    is_person = PERSON.fullmatch(plain(table.heading(group)))
-    if is_person or layout.item is None or _is_in_runs(table, group):
-        return
-    rivals = [at for at, _ in _possible_pairs(table, layout) if _is_in_runs(table, at)]
-    if rivals:
-        cures: Cures = {
-            f"If {table.described([at])} does, give": {"assessor_column": table.name(at)}
-            for at in (*rivals[:3], group)
-        }
-        raise table.error("several columns may name the assessors", cures)
 
 
 def _with_names_first(table: Table, columns: list[int]) -> list[int]:

@@ -7,7 +7,7 @@ from pllbm.readers.grid.row import Row
 from pllbm.readers.items import as_id
 from pllbm.readers.numbers import MISSING, NumberReader
 from pllbm.readers.tabular.cells import BLANKS, as_flag, as_score, scoreline
-from pllbm.readers.tabular.finding.contests import side_of
+from pllbm.readers.tabular.finding.contests import says_draw, side_of
 from pllbm.readers.tabular.forms.rows import counted_rows, whole_count
 from pllbm.readers.tabular.forms.values import ValueRankings
 from pllbm.readers.tabular.headings import plain
@@ -15,7 +15,6 @@ from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.table import Table
 from pllbm.system.phrases import abbreviated_list, pluralised
 
-_DRAW = re.compile(r"(tie|tied|draw|drawn|equal|same|both|neither)\b.*|no (preference|difference)")
 NO_RESULT = MISSING | {
     "-",
     "*",
@@ -110,6 +109,7 @@ class _Outcomes:
     def __init__(self, table: Table, layout: Layout):
         self._winner, self._loser = layout.winner or 0, layout.loser
         self._draws, self._goals, self.n_without_worst = layout.draws, layout.goals, 0
+        self._are_flags = table.share(layout.draws or 0, lambda c: as_flag(c) is not None) == 1
         self._sign = -1 if layout.lower_is_better else 1
         sides = layout.ranked or ()
         labels = [parts[1] if (parts := side_of(table.heading(at))) else "" for at in sides]
@@ -156,9 +156,8 @@ class _Outcomes:
         mark = "" if self._draws is None else row.cell(self._draws)
         goals = {as_id(row.cell(at)) for at in self._goals}
         are_level = len(goals) == 1 and goals.pop().isdecimal()
-        return bool(as_flag(mark) or _DRAW.fullmatch(plain(mark))) or (
-            are_level and winner.lower() in BLANKS
-        )
+        is_marked = as_flag(mark) if self._are_flags else says_draw(mark)
+        return bool(is_marked) or (are_level and winner.lower() in BLANKS)
 
     def _contestant(self, row: Row, cell: str, names: list[str]) -> int | None:
         """The index of the side that the cell names, or None for a draw."""
@@ -169,7 +168,7 @@ class _Outcomes:
         side = self._sides.get(words)
         if not self._by_name and words in self._sides and (side is None or names[side]):
             return side
-        if _DRAW.fullmatch(words) or cell in ("D", "d", "X", "x", "="):
+        if says_draw(cell):
             return None
         raise row.error(
             f"{cell[:40]!r} is none of the sides ({abbreviated_list(names)}), and no draw; write "

@@ -8,10 +8,8 @@ from pllbm.readers.grid.row import Row
 from pllbm.readers.items import as_id
 from pllbm.readers.numbers import NumberReader
 from pllbm.readers.tabular.cells import as_rank, as_score
-from pllbm.readers.tabular.finding.long_tables import PLAIN_RANKS
 from pllbm.readers.tabular.forms.rows import assessor_name, row_count
 from pllbm.readers.tabular.forms.values import ValueRankings
-from pllbm.readers.tabular.headings import plain
 from pllbm.readers.tabular.layout import Layout
 from pllbm.readers.tabular.table import Table, without
 
@@ -51,8 +49,7 @@ def read_long(table: Table, layout: Layout, found: Collector) -> list[str]:
         }
         row = again[0]._replace(cells=row.cells) if again else row
         rankings.add(row, names, values, times, assessor, causes)
-    is_headed = table.header and PLAIN_RANKS.fullmatch(plain(table.heading(column)))
-    rankings.finish(is_guess=None if is_headed else not is_stated)
+    rankings.finish(is_stated, table.headings([column]))
     if not are_ranks and len(entries) == len(table.rows) > 1 and not layout.insists:
         raise table.error("each ranking would hold one item, so no score is compared", INSIST)
     best = "the smallest" if layout.lower_is_better else "the largest"

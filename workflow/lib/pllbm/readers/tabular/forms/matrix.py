@@ -31,7 +31,7 @@ def read_matrix(table: Table, layout: Layout, found: Collector) -> list[str]:
     rows = matrix_rows(table, layout, as_rank if layout.form == "ranks" else as_score)
     for (row, values), (_, times, assessor) in zip(rows, counted_rows(table, layout), strict=True):
         rankings.add(row, names, values, times, assessor)
-    rankings.finish(is_guess=False)
+    rankings.finish(True, names[:1])
     has_zeros = are_ranks and found.reading.first_rank != 0
     return ["Blank, NA and 0 are unranked." if has_zeros else "Blank and NA are unranked."]
 

@@ -151,6 +151,5 @@ def _zero_pads_nothing(table: Table, layout: Layout, rows: list[Cells]) -> bool:
         return False
     if any(map(names_the_worst, table.headings((layout.ranked or ())[1:2]))):
         return len(layout.ranked or ()) == 2
-    widths = {len(cells) for cells in rows if "0" in cells}
-    is_unpadded = any(len(cells) < max(widths) for cells in rows if cells)
-    return is_unpadded and not all("0" in cells for cells in rows)
+    widths = [len(cells) for cells in rows if "0" in cells]
+    return layout.packing == ">" or (len(set(widths)) > 1 and len(widths) < len(rows))

@@ -9,6 +9,7 @@ from pllbm.readers.doubts import INSIST, Cures, Doubt
 from pllbm.readers.grid.row import Row
 from pllbm.readers.numbers import as_number
 from pllbm.readers.tabular.cells import NON_FINISHER
+from pllbm.readers.tabular.headings import PLAIN_RANKS, plain
 from pllbm.readers.tabular.rank_rows import are_strict, first_gap, is_unranked
 
 # So many rows with a single 0 each are likelier to count from 0 than to leave out one item each.
@@ -83,21 +84,26 @@ class ValueRankings:
             causes = (causes or {}) | {"skipped_ranks": cause}
         found.add_places(row, [*places, unplaced], times, assessor, causes)
 
-    def finish(self, is_guess: bool | None) -> None:
-        """Refuse ranks that look like scores, unless `is_guess` is None, or that may count from 0.
+    def finish(self, are_stated: bool, headings: list[str]) -> None:
+        """Refuse ranks that look like scores, or that may count from 0.
 
-        Ranks within a larger field can pass the number of items, so it takes more to doubt those
-        that the user has stated.
+        Ranks within a larger field can pass the number of items. So it takes more to doubt those
+        that the user has stated, and those that are headed as ranks are not doubted.
         """
         if not self._first_row:
             return
         n_items, n_rankings = len(self._found.items.names), sum(self._zeros)
-        far = [best for best, worst in self._with_gaps if best > 1 and worst > n_items]
-        are_all_far = len(far) == n_rankings > 1 and min(far) > n_items
-        are_unlike = 2 * len(far) > n_rankings if is_guess else are_all_far
-        if are_unlike and is_guess is not None and not self._found.reading.insist:
-            cause = f"numbers such as {far[0]:g} at best are no ranks of {n_items:,} items"
-            raise self._first_row.error(cause, self._as_scores | INSIST)
+        far = [(best, worst) for best, worst in self._with_gaps if worst > n_items]
+        # One large value, such as 99, is a mark for no rank.
+        are_unlike = 2 * len(far) > n_rankings and len({worst for _, worst in far}) > 1
+        if are_stated:
+            are_unlike = are_unlike and len(far) == n_rankings and min(far)[0] > n_items
+        is_headed = any(PLAIN_RANKS.fullmatch(w) for one in headings for w in plain(one).split())
+        if are_unlike and not (is_headed or self._found.reading.insist):
+            cause = f"numbers such as {far[0][1]:g} are no ranks of {n_items:,} items"
+            if self._found.reading.rank_column is None:
+                raise self._first_row.error(cause, self._as_scores | INSIST)
+            self._first_row.warn(f"{cause}, unless of a larger field", self._as_scores)
         self._check_zeros(self._first_row)
 
     def _check_zeros(self, first: Row) -> None:

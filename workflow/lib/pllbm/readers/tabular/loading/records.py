@@ -2,9 +2,10 @@
 
 import ast
 import json
+import re
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import islice
+from itertools import filterfalse, islice
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,9 @@ from pllbm.readers.grid.workbook import is_workbook
 from pllbm.readers.options import Reading
 from pllbm.readers.tabular.packing import LIST, find_packing, unpacked
 from pllbm.readers.tabular.table import Table
+from pllbm.system.errors import InputError
 
+_NUMPY_MATRIX = re.compile(r"\[(\[[^][]*+\]\n?)++\]")
 _NOT_PARSED = (ValueError, SyntaxError, TypeError, RecursionError, MemoryError)
 
 
@@ -23,21 +26,38 @@ def printed_table(path: Path, reading: Reading) -> Table | None:
     if reading.separator or reading.transpose or reading.sheet or is_workbook(path):
         return None
     first = list(islice(_texts(peek_lines(path, reading)), FIRST_ROWS))
-    if not first or first[0][1][0] not in "[{(":
+    if not any(text[0] in "[{(" for _, text in first[:2]):
         return None
-    source, lines = f"{path}, line", list(_texts(read_lines(path, reading)))
-    whole = _parsed("\n".join(text for _, text in lines)) if first[0][1][0] == "[" else None
-    if isinstance(whole, list) and whole and all(isinstance(one, dict | list) for one in whole):
-        source = f"{path}, entry"
-        lines = [(number, json.dumps(one, default=list)) for number, one in enumerate(whole, 1)]
-    rows = [Row(source, [text.removesuffix(",")], number) for number, text in lines]
+    rows = _entries(path, list(_texts(read_lines(path, reading))))
     if isinstance(top := _parsed(rows[0].cells[0]), dict) and top:
         return _of_records(rows)
-    if not all(map(_is_one_list, rows)) or find_packing([row.cells[0] for row in rows]) != LIST:
+    has_header = not (_is_one_list(rows[0]) or re.search(r"[][{}(),;\t]", rows[0].cells[0]))
+    header, rows = rows[0] if has_header else None, rows[has_header:]
+    lists = [row.cells[0] for row in rows if _is_one_list(row)]
+    if 2 * len(lists) <= len(rows) or find_packing(lists) != LIST:
         return None
+    for row in filterfalse(_is_one_list, rows):
+        raise row.error("expected a list", {"If it is a note, give": {"skip_footer": 1}})
     if reading.form in ("ranks", "scores"):
-        rows = [row._replace(cells=unpacked(row.cells[0], LIST)) for row in rows]
-    return Table(None, rows, ["Each line is a list."])
+        header, rows = None, [row._replace(cells=unpacked(row.cells[0], LIST)) for row in rows]
+    return Table(header, rows, ["Each line is a list."])
+
+
+def _entries(path: Path, lines: list[tuple[int, str]]) -> list[Row]:
+    """A row of one cell for each line, or for each entry if the file is one array."""
+    text = "\n".join(text for _, text in lines)
+    whole = _parsed(text)
+    if isinstance(whole, dict) and all(isinstance(one, dict | list) for one in whole.values()):
+        raise InputError(
+            f"{path}: this is one JSON object; write a record for each ranking or contest, as "
+            'to_json(orient="records") does in pandas'
+        )
+    if isinstance(whole, list) and whole and all(isinstance(one, dict | list) for one in whole):
+        entries = enumerate((json.dumps(one, default=list) for one in whole), start=1)
+        return [Row(f"{path}, entry", [entry], number) for number, entry in entries]
+    if whole is None and _NUMPY_MATRIX.fullmatch(text):
+        lines = [(number, f"[{line.strip('[]')}]") for number, line in lines]
+    return [Row(f"{path}, line", [line.removesuffix(",")], number) for number, line in lines]
 
 
 def _texts(lines: Iterable[tuple[int, str]]) -> Iterable[tuple[int, str]]:

@@ -33,7 +33,11 @@ def _check_are_calculated(table: Table, layout: Layout) -> None:
     for row in table.rows if ", sheet " in table.first.source else ():
         for at, cell in enumerate(row.cells):
             if cell is UNCALCULATED and at in roles:
-                raise row.error(f"the cell in {table.described([at])} {UNCALCULATED_CAUSE}")
+                cures: Cures = {
+                    "If it is in a footer, give": {"skip_footer": 1},
+                    "If its column is not needed, give": {"drop_columns": [table.name(at)]},
+                }
+                raise row.error(f"the cell in {table.described([at])} {UNCALCULATED_CAUSE}", cures)
 
 
 def _check_are_of_one_kind(table: Table, layout: Layout) -> None:
@@ -44,7 +48,7 @@ def _check_are_of_one_kind(table: Table, layout: Layout) -> None:
     values = {cell for at in numbers for cell in table.cells(at)} - {"0", "-1", "-99"}
     n_cells = sum(len(table.cells(at)) for at in numbers)
     is_apart = values.isdisjoint(cell for at in texts for cell in table.cells(at))
-    if texts and is_apart and len(values) > 1 and n_cells >= ENOUGH_ROWS:
+    if texts and is_apart and len(values) * len(numbers) > 1 and n_cells >= ENOUGH_ROWS:
         cures: Cures = {
             "If a row counts each side's wins, give": {"form": WINS},
             "If a row is for one item of one assessor, give": {"form": "long"},
@@ -62,7 +66,10 @@ def _check_items_move(table: Table, layout: Layout) -> None:
     are_places = series_of_places(table, columns) or (
         len(columns) == 2 and (not table.header or names_the_worst(table.heading(columns[1])))
     )
-    if len(varied) > 1 and not are_places and not any(table.shared_shares(columns).values()):
+    # Under a header, one column that repeats its values is enough, if the others vary at all.
+    all_vary = len(table.rows) >= ENOUGH_ROWS and all(len({*table.cells(at)}) > 1 for at in columns)
+    is_varied = len(varied) > (0 if table.header and all_vary else 1)
+    if is_varied and not are_places and not any(table.shared_shares(columns).values()):
         raise table.error(
             "no two columns share a value, so these are no orderings",
             {"If a row is for one item of one assessor, give": {"form": "long"}} | INSIST,

@@ -12,6 +12,7 @@ from pllbm.readers.grid.separators import GENE_PIPE
 from pllbm.readers.tabular.cells import is_address, is_time
 from pllbm.readers.tabular.plausibility.strays import ENOUGH_ROWS
 
+_R_INDEX = re.compile(r"\[1,?\]")
 _WITH_NUMBER = re.compile(r'[^\W\d]"?: [0-9.]+$')
 _OTHER_SEPARATORS = re.compile(r"[;,|\t]|\S [<>] \S")
 
@@ -36,6 +37,8 @@ def check_item_names(found: Collector, rankings: Rankings) -> None:
             f"list the items in order",
             INSIST,
         )
+    if index := next(filter(_R_INDEX.fullmatch, names), None):
+        raise first.error(f"{index!r} is how R prints a position; write the file as CSV", INSIST)
     if common and not any(map(_is_stamp, common)):
         _check_stamps(found, rare)
     if len(data.ranked) - np.count_nonzero(data.tied) == len(data.starts) - 1 and len(data.tied):
