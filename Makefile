@@ -3,6 +3,8 @@ CORES ?= all
 INSTALL = .venv/bin/pip install --quiet --constraint constraints.txt --editable
 PYTEST = .venv/bin/pytest --numprocesses auto --maxprocesses 4
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
+# Many containers set this, and each job would then compile the package's source anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: all check-sources test test-thorough lint docs
 

@@ -52,6 +52,8 @@ class _Bench:
         self._environment = os.environ | {
             "PYTHONPATH": str(source / "workflow" / "lib"),
             "NUMBA_CACHE_DIR": str(folder / "kernels"),
+            # An installed package has its bytecode, even where this is set.
+            "PYTHONDONTWRITEBYTECODE": "",
         }
 
     def python(self, *arguments: object) -> Cost:

@@ -5,7 +5,7 @@ import re
 from pllbm.readers.collecting import Collector, Ranking
 from pllbm.readers.grid.row import Row
 from pllbm.readers.items import as_id
-from pllbm.readers.numbers import MISSING, NumberReader
+from pllbm.readers.numbers import MISSING, NumberReader, as_number
 from pllbm.readers.tabular.cells import BLANKS, as_flag, as_score, scoreline
 from pllbm.readers.tabular.finding.contests import says_draw, side_of
 from pllbm.readers.tabular.forms.rows import counted_rows, whole_count
@@ -154,8 +154,8 @@ class _Outcomes:
     def _is_drawn(self, row: Row, winner: str) -> bool:
         """Whether another column shows a draw, as equal scores do where no winner is named."""
         mark = "" if self._draws is None else row.cell(self._draws)
-        goals = {as_id(row.cell(at)) for at in self._goals}
-        are_level = len(goals) == 1 and goals.pop().isdecimal()
+        goals = [as_number(row.cell(at)) for at in self._goals]
+        are_level = bool(goals) and None not in goals and all(one == goals[0] for one in goals)
         is_marked = as_flag(mark) if self._are_flags else says_draw(mark)
         return bool(is_marked) or (are_level and winner.lower() in BLANKS)
 

@@ -29,7 +29,7 @@ def printed_table(path: Path, reading: Reading) -> Table | None:
     if not any(text[0] in "[{(" for _, text in first[:2]):
         return None
     rows = _entries(path, list(_texts(read_lines(path, reading))))
-    if isinstance(top := _parsed(rows[0].cells[0]), dict) and top:
+    if any(isinstance(top := _parsed(row.cells[0]), dict) and top for row in rows[:2]):
         return _of_records(rows)
     has_header = not (_is_one_list(rows[0]) or re.search(r"[][{}(),;\t]", rows[0].cells[0]))
     header, rows = rows[0] if has_header else None, rows[has_header:]
@@ -83,7 +83,8 @@ def _of_records(rows: list[Row]) -> Table:
     records = [_parsed(row.cells[0]) for row in rows]
     for row, record in zip(rows, records, strict=True):
         if not isinstance(record, dict):
-            raise row.error("expected a whole JSON record, as the first line has")
+            skip = {"skip_rows": row.number} if row is rows[0] else {"skip_footer": 1}
+            raise row.error("expected a whole JSON record", {"If it is a note, give": skip})
     keys = list(dict.fromkeys(key for record in records for key in record))
     body = [
         row._replace(cells=[_as_cell(record.get(key)) for key in keys])
