@@ -23,6 +23,7 @@ def batch_means(w, x):
         {"assessor_sweeps": 0, "item_sweeps": 0, "assessor_proposals": 2},
     ],
 )
+@pytest.mark.thorough
 def test_both_implementations_agree(moves):
     data = pllbm.Rankings.from_orderings(RANKED, items=range(5))
     fit = pllbm.fit(

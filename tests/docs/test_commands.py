@@ -53,6 +53,7 @@ def clone(project, monkeypatch):
     return project.folder
 
 
+@pytest.mark.thorough
 def test_every_command_of_the_readme_runs(clone):
     # This stands in for what `make` would have installed.
     venv.create(".venv")
@@ -62,6 +63,7 @@ def test_every_command_of_the_readme_runs(clone):
     assert list(clone.glob("*/*/report.html"))
 
 
+@pytest.mark.thorough
 def test_every_command_of_the_tutorial_runs(clone, capsys):
     page = "docs/tutorial.md"
     # A reader comes here from the README, in the same folder.

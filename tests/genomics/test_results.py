@@ -126,6 +126,7 @@ def test_equal_items_are_said_to_be_equal():
     assert in_order("abc", [3, 2, 1], 2) == "a, b and 1 more"
 
 
+@pytest.mark.thorough
 def test_the_shell_goes_from_an_h5ad_to_a_report_and_back(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     write_h5ad(cells(), "a.h5ad")

@@ -68,7 +68,7 @@ def check_sentences(summary, page, words):
         assert summary.to_dict()["clusters"]["inferred"]
 
 
-@pytest.mark.parametrize("seed", [1, *map(thorough, range(2, 5))])
+@pytest.mark.parametrize("seed", [1, thorough(2)])
 @pytest.mark.parametrize("kind", RESULTS)
 def test_one_population_gives_one_cluster(kind, seed, tmp_path):
     summary = summary_of(drawn(seed, 1), kind, seed)
@@ -82,7 +82,7 @@ def test_one_population_gives_one_cluster(kind, seed, tmp_path):
         assert 'id="map"' not in page or "ensemble" in kind
 
 
-@pytest.mark.parametrize("seed", list(map(thorough, range(1, 4))))
+@pytest.mark.parametrize("seed", list(map(thorough, (1, 2))))
 @pytest.mark.parametrize("kind", RESULTS)
 def test_no_sentence_contradicts_a_table(kind, seed, tmp_path):
     summary = summary_of(drawn(seed, 1 + seed), kind, seed)

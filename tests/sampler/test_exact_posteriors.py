@@ -10,7 +10,7 @@ from pllbm.sampler.schedule import make_schedule
 from support import births_only, reference, thorough, total_variation
 
 CASES = {case["name"]: case for case in reference("exact_posteriors")}
-TOP_M = ["joint", "assessor_only", "item_only"]
+TOP_M = ["joint", thorough("assessor_only"), thorough("item_only")]
 RULES = [rule if rule == "informed" else thorough(rule) for rule in ANCHORS]
 
 

@@ -96,6 +96,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.thorough
 def test_the_test_fails_just_when_a_proposal_term_is_dropped(fault):
     proposals = interpreted(
         split_merge_proposals, split_merge=interpreted(split_merge, **FAULTS[fault])
@@ -107,6 +108,7 @@ def test_the_test_fails_just_when_a_proposal_term_is_dropped(fault):
     assert (z < Z_LIMIT) == (fault == "none")
 
 
+@pytest.mark.thorough
 def test_the_test_fails_when_births_ignore_the_empty_components():
     wrong = interpreted(reallocate, draw_size=lambda entities, groups, *_: int(groups))
     faulty = interpreted(birth_death, reallocate=wrong)

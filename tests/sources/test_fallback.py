@@ -194,6 +194,7 @@ def test_the_check_target_fails_and_names_what_cannot_be_had(hosts, project):
     ) in project.run("check_sources", "--quiet", "all", fails=True)
 
 
+@pytest.mark.thorough
 def test_the_workflow_uses_a_file_saved_by_hand_even_when_forced(hosts, matrix, project):
     hosts.refuse("")
     hosts.install(project)
@@ -204,6 +205,7 @@ def test_the_workflow_uses_a_file_saved_by_hand_even_when_forced(hosts, matrix, 
     assert (project.folder / target).read_bytes() == hosts.body(url)
 
 
+@pytest.mark.thorough
 def test_a_failed_collection_is_tried_again_until_it_comes(hosts, project):
     (project.folder / "a.csv").write_text("G1,G2,G3\nG4,G5,G1\nG6,G2,G7\n")
     sets = {"collections": {"Reactome": "source:Reactome_2022"}}

@@ -132,6 +132,7 @@ def test_a_refit_predicts_just_the_assessors_that_it_never_saw():
     assert len(predicted) == 30
 
 
+@pytest.mark.thorough
 def test_the_anchor_rules_are_compared_at_three_draws():
     compare_anchors(Path("joint"), Path("anchors.tsv"))
     table = pd.read_table("anchors.tsv", index_col="state")

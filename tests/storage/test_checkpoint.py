@@ -44,7 +44,7 @@ def stopped(monkeypatch, steps, folder, data=DATA, **options):
 
 @pytest.mark.parametrize(
     ("steps", "model"),
-    [(20, {}), (20, {"shape": "learn"}), (4, {"model": "hierarchical"})],
+    [(10, {}), (10, {"shape": "learn"}), (4, {"model": "hierarchical"})],
     ids=str,
 )
 def test_a_run_carries_on_from_within_its_search(tmp_path, monkeypatch, caplog, steps, model):

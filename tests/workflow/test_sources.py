@@ -62,14 +62,8 @@ def documented_layout(url):
     return gzip.compress(body) if url.endswith(".gz") else body
 
 
-@pytest.mark.parametrize(
-    "cohort",
-    [
-        pytest.param("pancan12", marks=pytest.mark.thorough),
-        pytest.param("pancanatlas", marks=pytest.mark.thorough),
-        "pancan12_synapse",
-    ],
-)
+@pytest.mark.thorough
+@pytest.mark.parametrize("cohort", ["pancan12", "pancanatlas", "pancan12_synapse"])
 def test_paper_runs_from_each_source(project, server, cohort):
     config = project.folder / "config" / "config.yaml"
     text = config.read_text()

@@ -9,7 +9,7 @@ import pytest
 import pllbm
 from support import same_members
 
-pytestmark = pytest.mark.xdist_group("demo")
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("demo")]
 FIT = {"iterations": 300, "chains": 2}
 SMALL_STUDIES = {
     "fit": {"iterations": 200, "burn_in": 50},
@@ -60,7 +60,6 @@ def test_the_demo_finds_what_was_planted_and_says_that_it_is_simulated(finished)
     assert (len(record["input_sha256"]), record["configuration"]["fit"]["chains"]) == (4, 2)
 
 
-@pytest.mark.thorough
 def test_a_cohorts_ensemble_is_pythons_and_grows_by_a_job_for_each_member(project):
     def with_ensemble(**settings):
         only = {"models": ["joint"], "held_out": {"share": 0}, "fit": FIT | {"shape": 4}}
@@ -82,7 +81,6 @@ def test_a_cohorts_ensemble_is_pythons_and_grows_by_a_job_for_each_member(projec
     assert {"enrich_ensemble", "sample_member", "sample_chain"} & set(recut) == {"enrich_ensemble"}
 
 
-@pytest.mark.thorough
 def test_a_cohort_can_lead_with_the_hierarchical_model(project):
     changes = {"models": ["hierarchical", "joint"], "fit": FIT | {"shape": "learn"}}
     changes["ensemble"] = {"members": 4, "iterations": 60}
@@ -100,7 +98,6 @@ def test_a_cohort_can_lead_with_the_hierarchical_model(project):
         assert best["gene_set"].str.startswith("Simulated programme").all()
 
 
-@pytest.mark.thorough
 def test_a_cohort_can_lead_with_the_factor_model_and_give_it_covariates(project):
     project.run("results/demo/data/rankings.h5", **demo())
     labels = pd.read_table(project.folder / "results/demo/simulated/labels.tsv", index_col=0)
@@ -177,7 +174,6 @@ def test_a_new_level_or_an_edited_plot_refits_nothing_else(finished):
         assert set(finished.planned(**demo())) == {"figure", "write_report", "overview", "all"}
 
 
-@pytest.mark.thorough
 def test_figures_redraws_the_same_files_even_if_the_fits_are_out_of_date(finished):
     path = finished.folder / "results/demo/figures/strength_map.pdf"
     before = path.read_bytes()
@@ -186,7 +182,6 @@ def test_figures_redraws_the_same_files_even_if_the_fits_are_out_of_date(finishe
     assert path.read_bytes() == before
 
 
-@pytest.mark.thorough
 def test_the_benchmark_writes_its_table_and_its_plot(finished):
     small = {"cases": ["simulation size"], "other_iterations": 50, "rounds": 1}
     finished.run("benchmark", benchmark=small, **demo())
@@ -195,7 +190,6 @@ def test_the_benchmark_writes_its_table_and_its_plot(finished):
     assert (finished.folder / "results/benchmark/speed.png").exists()
 
 
-@pytest.mark.thorough
 def test_the_report_holds_every_figure_and_table(finished):
     finished.run("--report", "report.html", **demo())
     report = (finished.folder / "report.html").read_text()
@@ -208,7 +202,6 @@ def test_the_report_holds_every_figure_and_table(finished):
     assert "1. Published against ours" in report
 
 
-@pytest.mark.thorough
 def test_the_samplers_and_other_priors_are_set_side_by_side(finished):
     levels = {"shape": [50], "gamma_w": [0.5], "gamma_x": []}
     finished.run("samplers", "sensitivity", **demo(sensitivity=levels))
@@ -231,7 +224,6 @@ def test_a_cohort_runs_to_target_as_python_does(project):
     assert (pllbm.fit(stored.data, "item-only", **settings).x == stored.x).all()
 
 
-@pytest.mark.thorough
 def test_a_cohort_can_start_from_rankings(project):
     (project.folder / "races.csv").write_text("first,second,third\n" + "a,{b,c}\nd,a\nb,d,c\n" * 5)
     cohort = {"rankings": "races.csv", "unranked": "absent", "models": ["joint"], "fit": FIT}
@@ -243,7 +235,6 @@ def test_a_cohort_can_start_from_rankings(project):
     assert pllbm.load(results / "fits/joint").data.unranked == "absent"
 
 
-@pytest.mark.thorough
 def test_a_cohort_holds_out_judges_with_all_their_pairs(project):
     rows = "".join(f"j{n},{pair}\n" for pair in ("a,b", "b,c", "a,c") for n in range(20))
     (project.folder / "pairs.csv").write_text("judge,winner,loser\n" + rows)
@@ -280,7 +271,6 @@ def test_bad_input_stops_before_sampling_and_costs_no_result(finished, changes, 
     assert results() == before
 
 
-@pytest.mark.thorough
 def test_new_labels_cost_no_sampling(finished):
     finished.run("results/demo/tables/clusters.tsv", **demo(labels={"rename": {"SimA": "NA"}}))
     results = finished.folder / "results" / "demo"

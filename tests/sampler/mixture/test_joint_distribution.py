@@ -90,6 +90,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.thorough
 def test_the_test_fails_just_when_a_term_is_dropped(fault):
     follow_trajectory = interpreted(iteration.follow_trajectory, **FAULTS[fault])
     clusters = interpreted(iteration.move_clusters, follow_trajectory=follow_trajectory)
