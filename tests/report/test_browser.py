@@ -1,6 +1,7 @@
 """The report in Chromium with no network, for a fit and an ensemble, small and at real size."""
 
 import shutil
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from pllbm.benchmark.cases import hard_cohort
 from pllbm.data.rankings import packed
 from pllbm.draws.summary import view_of
 from pllbm.model.simulate import simulate_rankings
+from project import wait_for
 from support import ODD_NAMES
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("browser")]
@@ -147,12 +149,13 @@ def test_the_map_works_by_keyboard_and_by_touch(page, browser, report):
 def test_on_a_phone_whatever_is_clipped_has_a_cue_and_pictures_stay_legible(page):
     page.set_viewport_size(PHONE)
     page.evaluate("document.querySelectorAll('details').forEach((one) => (one.open = true))")
-    page.wait_for_timeout(500)
-    cues = page.evaluate(
-        """[...document.querySelectorAll("table, .wide")].map(
-            (one) => [one.scrollWidth > one.clientWidth + 1, !one.previousSibling.hidden])"""
-    )
-    assert {tuple(pair) for pair in cues} == {(True, True), (False, False)}
+    wrong = """[...document.querySelectorAll("table, .wide")]
+        .filter((one) => one.scrollWidth > one.clientWidth + 1 === one.previousSibling.hidden)
+        .map((one) => one.outerHTML.slice(0, 200))"""
+    with suppress(AssertionError):
+        wait_for(lambda: not page.evaluate(wrong), 10)
+    assert page.evaluate(wrong) == []
+    assert page.locator(".cue:visible").count() > 0
     assert page.locator("#map img").bounding_box()["width"] >= 600
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
@@ -194,7 +197,7 @@ def test_an_item_is_found_with_its_fellows(page, report):
 
 def test_each_list_that_is_cut_short_opens(page):
     closed = page.evaluate(
-        """[...document.querySelectorAll("td, p, .about > div")].filter(
+        """[...document.querySelectorAll("#finding, td, .about > *")].filter(
             (one) => / and [\\d,]+ more/.test(one.textContent) && !one.querySelector("details")
         ).map((one) => one.textContent)"""
     )

@@ -89,10 +89,16 @@ def test_no_sentence_contradicts_a_table(kind, seed, tmp_path):
     check_orders(summary)
     page, words = first_screen(summary, tmp_path)
     check_sentences(summary, page, words)
-    if kind in ("fixed", "item-only"):
-        assert "does not fit well" in words
-    else:
+    if "does not fit well" in words:
+        assert not summary.predictive_check["inside"].all()
+    if kind in ("joint", "assessor-only", "hierarchical"):
         assert summary.assessors["cluster"].max() > 1
+
+
+def test_a_failed_check_is_on_the_first_screen(planted_fit, tmp_path):
+    plain = pllbm.fit(planted_fit.data, "fixed", **SHORT)
+    screens = [first_screen(fit.summary(), tmp_path)[1] for fit in (plain, planted_fit)]
+    assert ["does not fit well" in words for words in screens] == [True, False]
 
 
 def test_rare_draws_do_not_upset_an_order():

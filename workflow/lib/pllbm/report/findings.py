@@ -70,11 +70,16 @@ def assumptions(data: Rankings, options: dict[str, Any]) -> str:
     return f"It assumes that {', and that '.join(assumed)}." if assumed else ""
 
 
-def misfit_in_words(checks: pd.DataFrame) -> list[str]:
-    """A caution if far more statistics lie outside their 90% intervals than chance explains."""
-    outside, size = checks["size"] - checks["sum"], checks["size"]
+def misfit_in_words(check: pd.DataFrame) -> list[str]:
+    """A caution if the data miss the 90% intervals more often, or by more, than by chance."""
+    kinds = check.groupby("statistic")["inside"]
+    outside, size = kinds.size() - kinds.sum(), kinds.size()
     has_failed = (bdtrc(outside - 1, size, 0.1) < _CHANCE) & (outside > _LEAST_OUTSIDE * size)
-    missed = " or ".join(_STATISTICS[name] for name in checks.index[has_failed])
+    # Missing clusters show in only a few percentiles of the agreement.
+    rows = check[(check["statistic"] == "agreement") & (check["high"] > check["low"])]
+    if (abs(rows["observed"] - rows["median"]) > rows["high"] - rows["low"]).any():
+        has_failed["agreement"] = True
+    missed = " or ".join(_STATISTICS[name] for name in size.index[has_failed])
     words = (
         f"The model does not fit well: rankings drawn from it do not match the data in {missed}."
     )

@@ -217,7 +217,7 @@ def _of_fit(summary: Summary, content: dict[str, Any]) -> dict[str, Any]:
         "figures_in_words": counts_in_words(content) + fit_in_words(content),
         "every_chain": every_chain,
         "checks": checks,
-        "misfits": misfit_in_words(checks),
+        "misfits": misfit_in_words(summary.predictive_check),
     }
 
 
