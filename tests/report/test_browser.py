@@ -198,7 +198,8 @@ def test_an_item_is_found_with_its_fellows(page, report):
 def test_each_list_that_is_cut_short_opens(page):
     closed = page.evaluate(
         """[...document.querySelectorAll("#finding, td, .about > *")].filter(
-            (one) => / and [\\d,]+ more/.test(one.textContent) && !one.querySelector("details")
+            (one) => / and [\\d,]+ more/.test(one.textContent)
+                && !one.matches("details, :has(details)")
         ).map((one) => one.textContent)"""
     )
     assert closed == []
