@@ -27,9 +27,9 @@ def assessor_name(row: Row, layout: Layout) -> str:
 
 def row_count(row: Row, layout: Layout) -> int:
     cell = row.cell(layout.count[0]) if layout.count else "1"
-    pair = set(map(row.cell, layout.ranked or ()))
+    sides = layout.ranked or ()
     # A table of all pairs has no count for an item against itself.
-    if len(layout.ranked or ()) == 2 and len(pair) == 1 and cell.lower() in MISSING:
+    if cell.lower() in MISSING and len(sides) == 2 and row.cell(sides[0]) == row.cell(sides[1]):
         return 0
     if (count := whole_count(cell)) is None:
         raise row.error(
